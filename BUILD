@@ -1,0 +1,7 @@
+package(default_visibility = ["//visibility:public"])
+
+# The Lua 5.4 to build against: any cc_library that provides <lua.h>.
+label_flag(
+    name = "lua",
+    build_setting_default = "@ahu_system_lua//:lua",
+)

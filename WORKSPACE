@@ -1,0 +1,5 @@
+workspace(name = "ahu")
+
+load("//:deps.bzl", "ahu_dependencies")
+
+ahu_dependencies()

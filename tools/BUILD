@@ -1,0 +1,1 @@
+# Build rules, and the scripts behind ./dev.

@@ -1,0 +1,63 @@
+#!/usr/bin/env bash
+# Makes sure that each named group of tools is present. On Debian 12 it installs
+# what is missing; elsewhere it lists it.
+# Usage: tools/setup.sh [build|clang|lint|cmake|compat]...
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+# Each need is "Debian package:command" or "Debian package:pc:pkg-config module".
+needs=()
+for group in "$@"; do
+  case $group in
+    build)
+      needs+=(g++:g++ pkg-config:pkg-config git:git lua5.4:lua5.4
+        bazel-bootstrap:bazel bazel-rules-java:bazel
+        "liblua5.4-dev:pc:lua5.4 lua-5.4 lua54 lua" libabsl-dev:pc:absl_statusor
+        libgtest-dev:pc:gtest libgmock-dev:pc:gmock libbenchmark-dev:pc:benchmark)
+      ;;
+    clang)
+      needs+=(clang-19:clang libclang-rt-19-dev:clang lld-19:ld.lld llvm-19:llvm-symbolizer)
+      ;;
+    lint)
+      needs+=(clang-format-19:clang-format-19 clang-tidy-19:clang-tidy-19
+        lua-check:luacheck shellcheck:shellcheck jq:jq)
+      command -v npm >/dev/null || needs+=(npm:npm)
+      ;;
+    cmake) needs+=(cmake:cmake make:make) ;;
+    compat) needs+=(debootstrap:debootstrap) ;;
+    *)
+      echo "setup: unknown group: $group" >&2
+      exit 2
+      ;;
+  esac
+done
+
+is_present() {
+  local module
+  if [[ $1 != pc:* ]]; then
+    command -v "$1" >/dev/null
+    return
+  fi
+  for module in ${1#pc:}; do
+    pkg-config --exists "$module" 2>/dev/null && return
+  done
+  return 1
+}
+
+if grep -qsx VERSION_CODENAME=bookworm /etc/os-release; then
+  tools/install.sh "${needs[@]%%:*}"
+else
+  missing=()
+  for need in "${needs[@]}"; do
+    is_present "${need#*:}" || missing+=("${need%%:*}")
+  done
+  if ((${#missing[@]} > 0)); then
+    echo "Install your system's equivalents of these Debian packages, then try again:" >&2
+    printf '  %s\n' "${missing[@]}" >&2
+    exit 1
+  fi
+fi
+
+if [[ " $* " == *" build "* ]]; then
+  tools/system_bazelrc.sh >system.bazelrc
+fi
