@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Makes sure that each named group of tools is present. On Debian 12 it installs
 # what is missing; elsewhere it lists it.
-# Usage: tools/setup.sh [build|clang|lint|cmake|compat]...
+# Usage: tools/setup.sh [build|clang|lint|json|cmake|compat]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -20,9 +20,10 @@ for group in "$@"; do
       ;;
     lint)
       needs+=(clang-format-19:clang-format-19 clang-tidy-19:clang-tidy-19
-        lua-check:luacheck shellcheck:shellcheck jq:jq)
+        clang-19:clang++-19 lua-check:luacheck shellcheck:shellcheck)
       command -v npm >/dev/null || needs+=(npm:npm)
       ;;
+    json) needs+=(jq:jq) ;;
     cmake) needs+=(cmake:cmake make:make) ;;
     compat) needs+=(debootstrap:debootstrap) ;;
     *)

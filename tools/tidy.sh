@@ -1,0 +1,32 @@
+#!/usr/bin/env bash
+# Runs clang-tidy on the given files, in parallel. Sources with no compile
+# command are skipped. So are headers when any source is given that includes
+# them, since they are checked with it.
+# Usage: tools/tidy.sh FILE... (relative to the repository)
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+tools/compile_commands.sh
+compiled=$(jq --raw-output '.[].file' compile_commands.json)
+
+sources=()
+for file in "$@"; do
+  [[ $file == *.cc ]] || continue
+  if grep -qxF "$file" <<<"$compiled"; then
+    sources+=("$file")
+  else
+    echo "clang-tidy: skipping $file, which has no compile command"
+  fi
+done
+
+headers=()
+for file in "$@"; do
+  [[ $file == *.h ]] || continue
+  grep -qF "#include \"ahu/$file\"" "${sources[@]}" /dev/null || headers+=("$file")
+done
+
+((${#sources[@]} + ${#headers[@]} > 0)) || exit 0
+# A finding in a header comes from each file that includes it. Shows it once.
+printf '%s\n' "${sources[@]}" "${headers[@]}" |
+  xargs -d '\n' -n 1 -P "$(nproc)" tools/tidy_file.sh |
+  awk '/: (error|warning): / { repeated = seen[$0]++ } !repeated'
