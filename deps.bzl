@@ -31,10 +31,6 @@ _ABSEIL = {
 }
 
 _REPOSITORIES = {
-    "ahu_system_lua": {
-        ":lua": ["lua5.4", "lua-5.4", "lua54", "lua >= 5.4 lua < 5.5"],
-        ":lua_cxx": ["lua5.4-c++", "lua++5.4"],
-    },
     "com_github_google_benchmark": {
         ":benchmark": ["benchmark"],
     },
@@ -59,6 +55,16 @@ _REPOSITORIES = {
 
 def ahu_dependencies():
     """Declares each repository Ahu needs, unless the workspace already has it."""
+    if not native.existing_rule("ahu_system_lua"):
+        pkg_config_repository(
+            name = "ahu_system_lua",
+            c_symbol = "lua_gettop",
+            cxx_linkage_define = "AHU_LUA_CXX_LINKAGE",
+            targets = {
+                ":lua": ["lua5.4", "lua-5.4", "lua54", "lua >= 5.4 lua < 5.5"],
+                ":lua_cxx": ["lua5.4-c++", "lua++5.4"],
+            },
+        )
     for name, targets in _REPOSITORIES.items():
         if not native.existing_rule(name):
             pkg_config_repository(name = name, targets = targets)

@@ -1,1 +1,3 @@
 # Build rules, and the scripts behind ./dev.
+
+exports_files(["lua_module.lds"])

@@ -16,4 +16,4 @@ as_root=(env DEBIAN_FRONTEND=noninteractive)
 # One unreachable source fails the update, yet the others may have it all.
 "${as_root[@]}" apt-get update -qq >&2 || true
 "${as_root[@]}" apt-get install -qq --yes --no-install-recommends \
-  -o DPkg::Lock::Timeout=300 "${missing[@]}" >&2
+  -o Dpkg::Use-Pty=0 -o DPkg::Lock::Timeout=300 "${missing[@]}" >&2

@@ -40,6 +40,12 @@ def _query(ctx, modules):
             return [flag for flag in result.stdout.strip().split(" ") if flag]
     return None
 
+def _links_as_c(ctx, symbol, flags):
+    """Returns whether the library has the function `symbol` with C linkage."""
+    ctx.file("probe.cc", 'extern "C" void %s();\nint main() { %s(); }\n' % (symbol, symbol))
+    result = ctx.execute(["c++", "probe.cc", "-o", "probe"] + flags)
+    return result.return_code == 0 or symbol not in result.stderr
+
 def _impl(ctx):
     if not ctx.which("pkg-config"):
         fail("pkg-config is not installed")
@@ -55,6 +61,8 @@ def _impl(ctx):
         if flags == None:
             builds[package] += "\nmissing_library(name = %r, modules = %r)\n" % (name, modules)
             continue
+        if ctx.attr.c_symbol and not _links_as_c(ctx, ctx.attr.c_symbol, flags):
+            flags.append("-D" + ctx.attr.cxx_linkage_define)
         includes = [flag[2:] for flag in flags if flag.startswith("-I")]
         for path in includes:
             if path not in headers:
@@ -76,6 +84,8 @@ def _impl(ctx):
 pkg_config_repository = repository_rule(
     implementation = _impl,
     attrs = {
+        "c_symbol": attr.string(doc = "A function of each library, by which to tell its linkage."),
+        "cxx_linkage_define": attr.string(doc = "Defined for a library with C++ linkage."),
         "targets": attr.string_list_dict(
             doc = "For each 'package:target', the pkg-config modules to try, in order.",
             mandatory = True,

@@ -1,16 +1,19 @@
 #!/usr/bin/env bash
 # Makes sure that each named group of tools is present. On Debian 12 it installs
-# what is missing; elsewhere it lists it.
-# Usage: tools/setup.sh [build|clang|lint|json|cmake|compat]...
+# what is missing; elsewhere it lists it, unless told to --install.
+# Usage: tools/setup.sh [--install] [build|clang|lint|json|cmake|compat]...
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 # Each need is "Debian package:command" or "Debian package:pc:pkg-config module".
 needs=()
+install=false
+if grep -qsx VERSION_CODENAME=bookworm /etc/os-release; then install=true; fi
 for group in "$@"; do
   case $group in
+    --install) install=true ;;
     build)
-      needs+=(g++:g++ pkg-config:pkg-config git:git lua5.4:lua5.4
+      needs+=(g++:g++ pkgconf:pkg-config git:git lua5.4:lua5.4
         bazel-bootstrap:bazel bazel-rules-java:bazel
         "liblua5.4-dev:pc:lua5.4 lua-5.4 lua54 lua" libabsl-dev:pc:absl_statusor
         libgtest-dev:pc:gtest libgmock-dev:pc:gmock libbenchmark-dev:pc:benchmark)
@@ -25,7 +28,7 @@ for group in "$@"; do
       ;;
     json) needs+=(jq:jq) ;;
     cmake) needs+=(cmake:cmake make:make) ;;
-    compat) needs+=(debootstrap:debootstrap) ;;
+    compat) needs+=(debootstrap:/usr/sbin/debootstrap) ;;
     *)
       echo "setup: unknown group: $group" >&2
       exit 2
@@ -45,7 +48,7 @@ is_present() {
   return 1
 }
 
-if grep -qsx VERSION_CODENAME=bookworm /etc/os-release; then
+if $install; then
   tools/install.sh "${needs[@]%%:*}"
 else
   missing=()

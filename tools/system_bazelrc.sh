@@ -21,4 +21,11 @@ common "--override_repository=rules_cc=$stand_ins/rules_cc"
 common "--override_repository=remote_coverage_tools=$stand_ins/remote_coverage_tools"
 EOF
     ;;
+  7.*)
+    echo "build --nosandbox_debug"
+    echo "common --noenable_workspace"
+    for module in apple_support buildozer protobuf zlib; do
+      echo "common \"--override_module=$module=$stand_ins/$module\""
+    done
+    ;;
 esac

@@ -1,0 +1,29 @@
+# Finds Abseil and Lua, unless the project has its own. Both Ahu's build and its
+# installed package use this file.
+
+if(NOT TARGET absl::status)
+  find_package(absl CONFIG REQUIRED)
+endif()
+
+if(TARGET ahu::lua)
+  return()
+endif()
+
+if(AHU_LUA_TARGET)
+  set(ahu_lua ${AHU_LUA_TARGET})
+else()
+  find_package(Lua 5.4 EXACT REQUIRED)
+  set(ahu_lua ahu::system_lua)
+  add_library(${ahu_lua} INTERFACE IMPORTED GLOBAL)
+  target_include_directories(${ahu_lua} INTERFACE ${LUA_INCLUDE_DIR})
+  target_link_libraries(${ahu_lua} INTERFACE ${LUA_LIBRARIES})
+endif()
+
+# Lua's headers for every target, and its library for all but Lua modules.
+add_library(ahu::lua INTERFACE IMPORTED GLOBAL)
+target_include_directories(ahu::lua INTERFACE
+  "$<TARGET_PROPERTY:${ahu_lua},INTERFACE_INCLUDE_DIRECTORIES>")
+target_compile_definitions(ahu::lua INTERFACE
+  "$<TARGET_PROPERTY:${ahu_lua},INTERFACE_COMPILE_DEFINITIONS>")
+target_link_libraries(ahu::lua INTERFACE
+  "$<$<NOT:$<BOOL:$<TARGET_PROPERTY:AHU_LUA_MODULE>>>:${ahu_lua}>")

@@ -1,0 +1,1 @@
+# The built-in C++ providers, under their rules_cc names.
