@@ -1,0 +1,17 @@
+// Opens Lua's standard libraries, whole or as a sandbox.
+
+#ifndef AHU_BINDING_LIBRARIES_H_
+#define AHU_BINDING_LIBRARIES_H_
+
+#include "ahu/binding/options.h"
+#include "ahu/refs/lua.h"
+
+namespace ahu::internal {
+
+// Opens `libraries` in a new state. It is no way to take libraries from a
+// state that scripts have used: they may have kept the functions. [-0, +0, m]
+void OpenLibraries(lua_State* state, Libraries libraries);
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_LIBRARIES_H_
