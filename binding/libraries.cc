@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 #include <climits>
+#include <cstdint>
+#include <cstdlib>
 #include <cstring>
 #include <initializer_list>
 #include <string_view>
@@ -100,9 +102,62 @@ int OpenOs(lua_State* state) {
   return 1;
 }
 
+#if LUA_VERSION_RELEASE_NUM < 50405
+
+constexpr lua_Integer kMaxClosingStack = 128 << 10;
+
+// Its address is the registry key of where on the C stack the outermost
+// coroutine.close is, or of 0.
+constexpr char kClosingKey = 0;
+
+void SetOutermostClose(lua_State* state, lua_Integer address) {
+  lua_pushinteger(state, address);
+  lua_rawsetp(state, LUA_REGISTRYINDEX, &kClosingKey);
+}
+
+// coroutine.close(). Lua 5.4.4 forgets its count of nested C calls here, so a
+// chain of __close handlers that close coroutines would overflow the C stack.
+int CloseCoroutine(lua_State* state) {
+  lua_State* thread = lua_tothread(state, 1);
+  luaL_argexpected(state, thread != nullptr, 1, "thread");
+  lua_Debug call;
+  if (lua_status(thread) == LUA_OK && lua_getstack(thread, 0, &call) != 0) {
+    return luaL_error(state, "cannot close a %s coroutine",
+                      thread == state ? "running" : "normal");
+  }
+  const auto here = static_cast<lua_Integer>(
+      reinterpret_cast<std::intptr_t>(__builtin_frame_address(0)));
+  lua_rawgetp(state, LUA_REGISTRYINDEX, &kClosingKey);
+  const lua_Integer outermost = lua_tointeger(state, -1);
+  if (outermost == 0) {
+    SetOutermostClose(state, here);
+  } else if (std::abs(outermost - here) > kMaxClosingStack) {
+    return luaL_error(state, "C stack overflow");
+  }
+  const bool closed = lua_resetthread(thread) == LUA_OK;
+  SetOutermostClose(state, outermost);
+  lua_pushboolean(state, closed ? 1 : 0);
+  if (closed) return 1;
+  lua_xmove(thread, state, 1);
+  return 2;
+}
+
+int OpenCoroutine(lua_State* state) {
+  luaopen_coroutine(state);
+  lua_pushcfunction(state, CloseCoroutine);
+  lua_setfield(state, -2, "close");
+  return 1;
+}
+
+#else
+
+int OpenCoroutine(lua_State* state) { return luaopen_coroutine(state); }
+
+#endif
+
 constexpr std::array<luaL_Reg, 7> kSandbox = {{
     {.name = LUA_GNAME, .func = OpenBase},
-    {.name = LUA_COLIBNAME, .func = luaopen_coroutine},
+    {.name = LUA_COLIBNAME, .func = OpenCoroutine},
     {.name = LUA_MATHLIBNAME, .func = luaopen_math},
     {.name = LUA_OSLIBNAME, .func = OpenOs},
     {.name = LUA_STRLIBNAME, .func = OpenString},

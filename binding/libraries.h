@@ -1,4 +1,8 @@
 // Opens Lua's standard libraries, whole or as a sandbox.
+//
+// A sandbox is only as sound as the Lua beneath it, so run untrusted scripts on
+// the latest 5.4 release. On 5.4.4 the sandbox bounds the nesting of
+// coroutine.close, with which a script can otherwise overflow the C stack.
 
 #ifndef AHU_BINDING_LIBRARIES_H_
 #define AHU_BINDING_LIBRARIES_H_

@@ -102,6 +102,38 @@ TEST_F(SandboxTest, ScriptsCanStillCollect) {
             "true");
 }
 
+TEST_F(SandboxTest, NestedCoroutineClosesCannotOverflowTheCStack) {
+  Eval(R"(function close_chain(length)
+    local last = coroutine.create(print)
+    for i = 1, length do
+      local previous = last
+      last = coroutine.create(function()
+        local closer <close> = setmetatable({}, {__close = function()
+          local ok, message = coroutine.close(previous)
+          if not ok then error(message, 0) end
+        end})
+        coroutine.yield()
+      end)
+      coroutine.resume(last)
+    end
+    return select(-1, coroutine.close(last))
+  end)");
+  EXPECT_THAT(Eval("return close_chain(30000)"), HasSubstr("C stack overflow"));
+  EXPECT_EQ(Eval("return close_chain(50)"), "true");
+}
+
+TEST_F(SandboxTest, CoroutineCloseFailsAsLuasOwnDoes) {
+  for (const char* code : {
+           "coroutine.close(1)",
+           "coroutine.close(coroutine.running())",
+           "coroutine.wrap(coroutine.close)(coroutine.running())",
+           "local co = coroutine.create(error) coroutine.resume(co, 'x') "
+           "return select(2, coroutine.close(co))",
+       }) {
+    EXPECT_EQ(Eval(code), Evaluate(NewPlainLua().get(), code));
+  }
+}
+
 TEST_F(SandboxTest, WarnSendsNoControlMessages) {
   std::string heard;
   lua_setwarnf(
