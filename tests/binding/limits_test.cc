@@ -355,9 +355,9 @@ TEST_P(MemoryLimitTest, GarbageDoesNotStarveStringBuffers) {
   EXPECT_EQ(Call(R"(
     local live = {}
     for i = 1, 600 do live[i] = ('x'):rep(990) end
-    for i = 1, 2000 do
-      for j = 1, 20 do local garbage = {} end
-      local text = ('x'):rep(20000)
+    for i = 1, 500 do
+      for j = 1, i * 7 % 2000 do local garbage = {} end
+      local text = ('x'):rep(60000)
     end
     return 'done')"),
             "done");
