@@ -2,6 +2,7 @@ load("//tools:defs.bzl", "ahu_cc_library")
 
 package(default_visibility = [
     "//:__pkg__",
+    "//addons:__subpackages__",
     "//binding:__subpackages__",
     "//core:__subpackages__",
     "//tests:__subpackages__",
@@ -21,5 +22,29 @@ ahu_cc_library(
     deps = [
         ":lua",
         "@com_google_absl//absl/functional:function_ref",
+    ],
+)
+
+ahu_cc_library(
+    name = "refs",
+    srcs = [
+        "protect.cc",
+        "ref.cc",
+        "ref_store.cc",
+        "slot_table.cc",
+    ],
+    hdrs = [
+        "protect.h",
+        "ref.h",
+        "ref_store.h",
+        "registry_ref.h",
+        "slot_table.h",
+    ],
+    deps = [
+        ":lua",
+        "@com_google_absl//absl/functional:function_ref",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings",
     ],
 )
