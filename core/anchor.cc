@@ -1,0 +1,36 @@
+#include "ahu/core/anchor.h"
+
+#include "ahu/core/heap.h"
+
+namespace ahu::internal {
+
+AnchorRef::AnchorRef(const Object* object) {
+  if (object == nullptr || object->is_dying()) return;
+  Object& target = object->Mutable();
+  if (target.anchor_ == nullptr) target.anchor_ = new Anchor{&target, 0};
+  anchor_ = target.anchor_;
+  ++anchor_->refs;
+}
+
+bool AnchorRef::IsAlive() const {
+  if (get() == nullptr) return false;
+  const Object& whole = get()->Outermost();
+  if (whole.is_dying()) return false;
+  if (whole.count_ == 0 && whole.peer_ != nullptr &&
+      !SlotTable::HasValue(*whole.peer_)) {
+    // Condemned, unless something that reaches it has just been rescued.
+    // Finding out may run finalizers, so the object is looked up again.
+    Heap::Of(*whole.peer_).SettleRescues();
+    if (get() == nullptr || !SlotTable::HasValue(*get()->Outermost().peer_)) {
+      return false;
+    }
+  }
+  return !get()->is_destroyed();
+}
+
+void AnchorRef::Free() noexcept {
+  if (anchor_->object != nullptr) anchor_->object->anchor_ = nullptr;
+  delete anchor_;
+}
+
+}  // namespace ahu::internal

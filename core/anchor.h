@@ -1,0 +1,50 @@
+// Internal. How a pointer that does not retain learns of its object's deletion.
+
+#ifndef AHU_CORE_ANCHOR_H_
+#define AHU_CORE_ANCHOR_H_
+
+#include <cstddef>
+#include <utility>
+
+#include "ahu/core/object.h"
+
+namespace ahu::internal {
+
+// Shared by all such pointers to one object.
+struct Anchor {
+  Object* object;  // Null from the moment its deletion begins.
+  std::size_t refs;
+};
+
+class AnchorRef {
+ public:
+  AnchorRef() = default;
+  explicit AnchorRef(const Object* object);
+  AnchorRef(const AnchorRef& other) noexcept : anchor_(other.anchor_) {
+    if (anchor_ != nullptr) ++anchor_->refs;
+  }
+  AnchorRef(AnchorRef&& other) noexcept
+      : anchor_(std::exchange(other.anchor_, nullptr)) {}
+  AnchorRef& operator=(AnchorRef other) noexcept {
+    std::swap(anchor_, other.anchor_);
+    return *this;
+  }
+  ~AnchorRef() {
+    if (anchor_ != nullptr && --anchor_->refs == 0) Free();
+  }
+
+  // Null once the object is deleted.
+  Object* get() const { return anchor_ == nullptr ? nullptr : anchor_->object; }
+
+  // Whether the object is neither deleted, destroyed nor condemned.
+  bool IsAlive() const;
+
+ private:
+  void Free() noexcept;
+
+  Anchor* anchor_ = nullptr;
+};
+
+}  // namespace ahu::internal
+
+#endif  // AHU_CORE_ANCHOR_H_

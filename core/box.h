@@ -1,0 +1,77 @@
+// Internal. What is inside Ahu's userdata.
+
+#ifndef AHU_CORE_BOX_H_
+#define AHU_CORE_BOX_H_
+
+#include <cstdint>
+
+#include "ahu/core/object.h"
+#include "ahu/refs/slot_table.h"
+
+namespace ahu::internal {
+
+struct ClassInfo;
+
+// The state of one instance. A call tests all that could be unusual about an
+// argument with one mask over `flags`.
+struct Cell {
+  // Scripts may no longer use it, and `instance` may dangle.
+  static constexpr std::uint64_t kDead = 1U << 0U;
+  // C++ has only ever shown it to Lua as const.
+  static constexpr std::uint64_t kConst = 1U << 1U;
+  // It lies inside another userdata's instance.
+  static constexpr std::uint64_t kView = 1U << 2U;
+  // It is an object inside another object.
+  static constexpr std::uint64_t kEmbedded = 1U << 3U;
+
+  // This cell is a Peer. The flags below apply to peers only.
+  static constexpr std::uint64_t kPeer = 1U << 4U;
+  // Its own class is not registered, so it shows as a base.
+  static constexpr std::uint64_t kInexact = 1U << 5U;
+  // See SlotTable::List().
+  static constexpr std::uint64_t kListed = 1U << 6U;
+  // Rescued after it was condemned: its pending finalizer must let it live.
+  static constexpr std::uint64_t kSpared = 1U << 7U;
+  // In the heap's queue of rescues, or of objects with edges to trace.
+  static constexpr std::uint64_t kRescueQueued = 1U << 8U;
+  static constexpr std::uint64_t kTraceQueued = 1U << 9U;
+  // Set by every change to its edges, for loops over them that run finalizers.
+  static constexpr std::uint64_t kEdgesChanged = 1U << 10U;
+  static constexpr std::uint64_t kHasFinalizer = 1U << 11U;
+  // A script has stored a function in one of its fields.
+  static constexpr std::uint64_t kHasFunctions = 1U << 12U;
+  // At shutdown: reachable from C++, and the target of a reachable edge.
+  static constexpr std::uint64_t kMarked = 1U << 13U;
+  static constexpr std::uint64_t kEdgeTarget = 1U << 14U;
+
+  // The remaining bits are a Bloom filter of the names of its script methods.
+  static constexpr int kFirstNameBit = 15;
+
+  void* instance = nullptr;  // As the C++ class of its box.
+  std::uint64_t flags = 0;
+  std::uint32_t holds = 0;  // See Hold.
+};
+
+// The start of every userdata.
+struct Box {
+  // The runtime's random secret plus the class's id. Subtracting a class's own
+  // seal both proves that the userdata is ours and indexes that class's casts.
+  std::uint64_t seal;
+  Cell* cell;
+};
+
+// A bound object's record, in its slot of the strong and weak tables. It lives
+// until its userdata is finalized, so a box never points at freed memory.
+// Nothing points back at the box: Lua skips a finalizer that it has no memory
+// or C stack to call, and then frees the userdata unannounced.
+struct Peer : Cell, Slot {
+  Object* object = nullptr;  // Null once the two have parted.
+  const ClassInfo* type = nullptr;
+  Peer* next_rescue = nullptr;
+  // The peer that replaced this one, which this one holds.
+  Peer* successor = nullptr;
+};
+
+}  // namespace ahu::internal
+
+#endif  // AHU_CORE_BOX_H_

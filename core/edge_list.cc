@@ -1,0 +1,205 @@
+#include "ahu/core/edge_list.h"
+
+#include <algorithm>
+#include <vector>
+
+#include "ahu/core/heap.h"
+#include "ahu/core/hold.h"
+
+namespace ahu::internal {
+namespace {
+
+Hold HoldOf(const Object* object) {
+  return object == nullptr ? Hold() : Hold(*object);
+}
+
+}  // namespace
+
+// Letting go of an edge can delete anything, this list's owner included. So
+// each change moves the old edges into a local and lets go of them last.
+
+EdgeList::EdgeList(const Object* owner) : owner_(owner) {
+  if (owner != nullptr) Join(owner->Mutable().Outermost());
+}
+
+EdgeList::~EdgeList() { Orphan(); }
+
+void EdgeList::Insert(std::size_t position, const Object* target,
+                      const void* address) {
+  const Hold hold = HoldOf(carrier_);
+  Place(position, MakeEdge(target, address));
+}
+
+void EdgeList::Insert(std::size_t position, const Ref& function,
+                      std::uint32_t serial) {
+  const Hold hold = HoldOf(carrier_);
+  Place(position, MakeEdge(function, serial));
+}
+
+void EdgeList::Assign(const Object* target, const void* address) {
+  if (target == nullptr) return Clear();
+  if (size() == 1 && edges_[0].target.get() == target) return;
+  const Hold hold = HoldOf(carrier_);
+  Replace(MakeEdge(target, address));
+}
+
+void EdgeList::Assign(const Ref& function) {
+  if (function.empty()) return Clear();
+  const Hold hold = HoldOf(carrier_);
+  Replace(MakeEdge(function, 0));
+}
+
+void EdgeList::Erase(std::size_t position) {
+  if (position >= size()) return;
+  const Edge old = std::move(edges_[position]);
+  edges_.erase(edges_.begin() + position);
+  NoteChange();
+  if (Heap* heap = this->heap(); heap != nullptr && old.is_traced()) {
+    heap->Unlink(*carrier_, old.ref);
+  }
+}
+
+void EdgeList::Clear() { const Edges old = TakeAll(); }
+
+RefStore* EdgeList::StoreAt(std::size_t position) const {
+  if (position >= size()) return nullptr;
+  const Edge& edge = edges_[position];
+  if (!edge.is_traced()) return RefAccess::StoreOf(edge.value);
+  return &Heap::Of(*carrier_->peer_);
+}
+
+bool EdgeList::PushAt(lua_State* state, std::size_t position) const {
+  const Edge& edge = edges_[position];
+  if (!edge.is_traced()) return RefAccess::Push(state, edge.value);
+  if (!Heap::PushScriptState(state, *carrier_->peer_)) {
+    lua_pushnil(state);
+    return false;
+  }
+  const bool found = lua_rawgeti(state, -1, edge.ref) != LUA_TNIL;
+  lua_replace(state, -2);
+  return found;
+}
+
+Ref EdgeList::FunctionAt(std::size_t position) const {
+  if (position >= size()) return {};
+  if (!edges_[position].is_traced()) return edges_[position].value;
+  return Heap::Of(*carrier_->peer_).RootFunction(*this, position);
+}
+
+void EdgeList::Orphan() {
+  const Edges old = TakeAll();
+  Leave();
+  owner_ = nullptr;
+}
+
+void EdgeList::ClearAll(Object& owner) {
+  std::vector<Edges> old;
+  for (EdgeList* list = owner.Outermost().edges_; list != nullptr;
+       list = list->next_) {
+    if (list->owner_ == &owner || list->carrier_ == &owner) {
+      old.push_back(list->TakeAll());
+    }
+  }
+}
+
+void EdgeList::MoveAll(Object& from, Object& to) {
+  if (from.edges_ == nullptr) return;
+  if (from.peer_ != nullptr) Heap::Of(*from.peer_).Untrace(from, true);
+  while (EdgeList* list = from.edges_) {
+    list->Leave();
+    list->Join(to);
+  }
+  if (to.peer_ != nullptr) Heap::Of(*to.peer_).QueueTrace(to);
+}
+
+// Null if there is no ref table worth keeping up to date.
+Heap* EdgeList::heap() const {
+  if (carrier_ == nullptr || carrier_->peer_ == nullptr ||
+      carrier_->is_dying()) {
+    return nullptr;
+  }
+  return &Heap::Of(*carrier_->peer_);
+}
+
+Edge EdgeList::MakeEdge(const Object* target, const void* address) {
+  AnchorRef anchor(target);
+  Edge edge;
+  edge.address = address;
+  if (Heap* heap = this->heap(); heap != nullptr && anchor.get() != nullptr) {
+    edge.ref = heap->Link(*carrier_, *anchor.get());
+  }
+  edge.target = std::move(anchor);
+  if (!edge.is_traced() && edge.target.get() != nullptr) target->Retain();
+  return edge;
+}
+
+Edge EdgeList::MakeEdge(const Ref& function, std::uint32_t serial) {
+  Edge edge;
+  edge.serial = serial;
+  edge.address = IdentityOf(function);
+  edge.value = function;
+  edge.value.MakeStrong();
+  if (Heap* heap = this->heap()) edge.ref = heap->Link(*carrier_, edge.value);
+  if (edge.is_traced()) edge.value.reset();
+  return edge;
+}
+
+void EdgeList::Place(std::size_t position, Edge edge) {
+  edges_.insert(edges_.begin() + std::min(position, size()), std::move(edge));
+  Settle();
+}
+
+void EdgeList::Replace(Edge edge) {
+  const Edges old = TakeAll();
+  Place(0, std::move(edge));
+}
+
+void EdgeList::Settle() {
+  NoteChange();
+  if (Heap* heap = this->heap()) heap->TracePending();
+}
+
+EdgeList::Edges EdgeList::TakeAll() {
+  Edges old = std::move(edges_);
+  edges_.clear();
+  NoteChange();
+  if (Heap* heap = this->heap()) {
+    for (const Edge& edge : old) {
+      if (edge.is_traced()) heap->Unlink(*carrier_, edge.ref);
+    }
+  }
+  return old;
+}
+
+void EdgeList::Join(Object& carrier) {
+  carrier_ = &carrier;
+  previous_ = &carrier.edges_;
+  next_ = std::exchange(carrier.edges_, this);
+  if (next_ != nullptr) next_->previous_ = &next_;
+}
+
+void EdgeList::Leave() {
+  if (carrier_ == nullptr) return;
+  NoteChange();
+  *previous_ = next_;
+  if (next_ != nullptr) next_->previous_ = previous_;
+  carrier_ = nullptr;
+}
+
+void EdgeList::NoteChange() {
+  if (carrier_ != nullptr && carrier_->peer_ != nullptr) {
+    carrier_->peer_->flags |= Cell::kEdgesChanged;
+  }
+}
+
+const void* IdentityOf(const Ref& function) {
+  const RefStore* store = RefAccess::StoreOf(function);
+  if (store == nullptr) return nullptr;
+  lua_State* scratch = store->scratch();
+  RefAccess::Push(scratch, function);
+  const void* identity = lua_topointer(scratch, 1);
+  lua_settop(scratch, 0);
+  return identity;
+}
+
+}  // namespace ahu::internal

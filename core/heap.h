@@ -1,0 +1,222 @@
+// Internal. The bound objects of one runtime.
+
+#ifndef AHU_CORE_HEAP_H_
+#define AHU_CORE_HEAP_H_
+
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "ahu/core/anchor.h"
+#include "ahu/core/box.h"
+#include "ahu/core/class_registry.h"
+#include "ahu/core/object.h"
+#include "ahu/core/pacer.h"
+#include "ahu/refs/lua.h"
+#include "ahu/refs/ref.h"
+#include "ahu/refs/ref_store.h"
+#include "ahu/refs/slot_table.h"
+
+namespace ahu::internal {
+
+// Hears of every binding and unbinding, for tools. Must not allocate in Lua.
+class HeapObserver {
+ public:
+  virtual ~HeapObserver() = default;
+  virtual void OnBind(lua_State* state, const Peer& peer) = 0;
+  virtual void OnUnbind(const Peer& peer) = 0;
+};
+
+// An object's userdata has one user value, its script state, made on first use.
+// String keys in it are the member table. The other keys are the ref table:
+// integers for edges, userdata for pins, and `true` for the finalizer.
+//
+// An object is *condemned* from when the collector clears its weak slot until
+// its finalizer runs. Retaining or pushing it then is a *rescue*.
+class Heap : public RefStore {
+ public:
+  static Heap& Of(const Peer& peer) {
+    return static_cast<Heap&>(*peer.page->store);
+  }
+
+  // Binding (heap.cc).
+
+  // The common case of Push(). On success the page's weak table is left under
+  // the userdata. Needs two free stack slots. [-0, +(0|2), -]
+  bool TryPushOverPage(lua_State* state, const Object& object,
+                       bool as_const) const {
+    const Peer* peer = object.peer_;
+    const std::uint64_t unusual =
+        Cell::kInexact | (as_const ? 0 : Cell::kConst);
+    if (peer == nullptr || peer->page->store != this ||
+        (peer->flags & unusual) != 0) {
+      return false;
+    }
+    lua_rawgeti(state, LUA_REGISTRYINDEX, peer->page->weak);
+    if (lua_rawgeti(state, -1, peer->index) != LUA_TNIL) return true;
+    lua_pop(state, 2);
+    return false;
+  }
+
+  // Why a script cannot be shown this object, if it cannot.
+  absl::Status CheckPushable(const Object& object) const;
+  // Pushes the userdata of a pushable object that the caller holds, binding or
+  // rescuing it as needed. Follow it with TracePending(). [-0, +1, m]
+  void Push(lua_State* state, const Object& object, bool as_const);
+
+  // Creation without a protected call, in two halves around the constructor.
+  // The first pushes an unused userdata. [-0, +1, m]
+  Box* PushBlank(lua_State* state);
+  // The second binds a new `type` to that userdata, on top of the stack, and
+  // drops the one count it has. It does nothing and returns false if the
+  // constructor did anything that calls for Push(). [-0, +0, -]
+  bool TryAdopt(lua_State* state, Box& box, Object& object,
+                const ClassInfo& type);
+
+  // Call before making a finalized userdata. May run the collector. [-0, +0, -]
+  void Charge(lua_State* state) {
+    pacer_.Charge(state);
+    if (watch_memory_) CheckMemory(state);
+  }
+
+  // Shows a bound object as its most derived registered class.
+  void Reclassify(Object& object);
+  // Makes the object at `userdata` an instance of `type`. [-0, +0, -]
+  static void SetClass(lua_State* state, int userdata, const ClassInfo& type);
+
+  // Pushes the userdata, condemned or not, without rescuing it; or nothing,
+  // returning false. Needs two free stack slots. [-0, +(0|1), -]
+  static bool PushUserdata(lua_State* state, const Peer& peer);
+  // The same for its script state, which it may not have.
+  static bool PushScriptState(lua_State* state, const Peer& peer);
+  // Pushes the script state of the live object at `userdata`, creating it on
+  // first use. May run the collector. [-0, +1, m]
+  static void EnsureScriptState(lua_State* state, int userdata);
+  // If `value` is an object, makes sure that a rescue finds this very userdata.
+  // For values that another object refers to. [-0, +0, m]
+  void KeepFindable(lua_State* state, int value) const;
+  void DropScriptState(Peer& peer);
+
+  // The flip.
+  void Root(Peer& peer) noexcept;
+  void Unroot(Peer& peer) noexcept;
+  // Parts an object from its userdata, which is dead from then on.
+  void Detach(Object& object) noexcept;
+
+  // Edges (heap_edges.cc).
+
+  // Record a target in the ref table of `carrier`, which the caller holds, and
+  // return its key; or 0 if the edge must stay a root. May run the collector.
+  int Link(Object& carrier, Object& target);
+  int Link(Object& carrier, const Ref& function);
+  void Unlink(Object& carrier, int ref) noexcept;
+  // Turns an object's traced edges back into roots.
+  void Untrace(Object& carrier, bool keep_functions);
+  // A root for the function that a traced edge holds, if it holds one. Runs no
+  // finalizer.
+  Ref RootFunction(const EdgeList& list, std::size_t position);
+  void QueueTrace(Object& carrier);
+  // Traces the edges of newly bound objects, binding their targets in turn.
+  void TracePending() {
+    if (!untraced_.empty()) TraceAll();
+  }
+
+  // Counted edges that scripts make. Unpin() is false if there was no pin.
+  absl::Status Pin(Object& carrier, Object& target);
+  bool Unpin(Object& carrier, Object& target);
+  // An empty `function` removes the finalizer.
+  absl::Status SetFinalizer(Object& object, const Ref& function);
+
+  // Collection (heap_finalize.cc).
+
+  // The body of an object's __gc, with the userdata at 1. [-0, +0, -]
+  void Finalize(lua_State* state);
+  // Extends the rescues so far to every condemned object they reach.
+  void SettleRescues();
+  // Calls the object's script finalizer, if it has one, and forgets it.
+  void RunFinalizer(Peer& peer);
+
+  // Shutdown (heap_shutdown.cc).
+
+  // Deletes every object that C++ does not reach through a count or a Member.
+  void Sweep();
+  // Unbinds the rest. Their Members act as Ptrs again.
+  void UnbindAll();
+  // Whether lua_close() has begun, as far as can be known.
+  bool is_closing() const { return closing_; }
+  void MarkClosing() { closing_ = true; }
+  // From now on, binding an object is an error.
+  void RefuseBinding() { refuse_binding_ = true; }
+  bool refuses_binding() const { return refuse_binding_; }
+
+  // `visit` must not bind, unbind or run the collector.
+  void ForEachObject(absl::FunctionRef<void(Peer&)> visit) const;
+
+  ClassRegistry& classes() { return classes_; }
+  const ClassRegistry& classes() const { return classes_; }
+  Pacer& pacer() { return pacer_; }
+  const SlotTable& peers() const { return peers_; }
+  HeapObserver* observer() const { return observer_.get(); }
+  void set_observer(std::unique_ptr<HeapObserver> observer) {
+    observer_ = std::move(observer);
+  }
+
+ protected:
+  // Calls the function under the object on top of the main thread's stack, and
+  // reports any error. [-2, +0, -]
+  virtual void CallFinalizer() = 0;
+
+  // Called by Charge() once WatchMemory() has been. May run the collector.
+  virtual void CheckMemory(lua_State* state) = 0;
+  void WatchMemory() { watch_memory_ = true; }
+
+ private:
+  static constexpr int kPeersPerPage = 1024;
+
+  void PushOrBind(lua_State* state, Object& object);
+  bool PushExisting(lua_State* state, Object& object);
+  void Bind(lua_State* state, Box& box, Object& object, Instance instance,
+            std::uint64_t flags);
+  static void List(lua_State* state, Peer& peer, int userdata);
+
+  absl::Status EditScriptState(Object& carrier, absl::FunctionRef<void()> push,
+                               absl::FunctionRef<void(int)> edit);
+  int LinkPushed(Object& carrier, absl::FunctionRef<void()> push);
+  void TraceAll();
+  bool Trace(Object& carrier);
+
+  void QueueRescue(Peer& peer) noexcept;
+  static bool IsRescued(const Peer& peer);
+  static void Spare(lua_State* state, Peer& peer, int userdata);
+  void SpareReachable(lua_State* state);
+  bool Survives(lua_State* state, Peer& peer);
+
+  bool SweepOnce();
+  void Mark(const std::vector<Peer*>& peers);
+
+  ClassRegistry classes_;
+  SlotTable peers_{*this, kPeersPerPage, sizeof(Peer)};
+  Pacer pacer_;
+  bool watch_memory_ = false;
+  // The cell of every userdata that has no peer.
+  Cell dead_cell_{nullptr, Cell::kDead, 0};
+  std::unique_ptr<HeapObserver> observer_;
+
+  std::vector<AnchorRef> untraced_;
+  bool tracing_ = false;
+
+  Peer* rescues_ = nullptr;
+  int failed_settlements_ = 0;
+
+  bool closing_ = false;
+  bool refuse_binding_ = false;
+  // During Sweep(), the objects whose count has just reached 0.
+  std::vector<Peer*>* unrooted_ = nullptr;
+  int rounds_with_births_ = 0;
+};
+
+}  // namespace ahu::internal
+
+#endif  // AHU_CORE_HEAP_H_

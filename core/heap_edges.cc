@@ -1,0 +1,197 @@
+// Keeping objects' ref tables in step with their edges.
+
+#include <utility>
+
+#include "absl/cleanup/cleanup.h"
+#include "ahu/core/edge_list.h"
+#include "ahu/core/heap.h"
+#include "ahu/core/hold.h"
+#include "ahu/refs/protect.h"
+
+namespace ahu::internal {
+
+// Calls push(), which pushes one value and may run the collector, and then
+// edit(table) with that value on top, after which no finalizer can intervene.
+absl::Status Heap::EditScriptState(Object& carrier,
+                                   absl::FunctionRef<void()> push,
+                                   absl::FunctionRef<void(int)> edit) {
+  lua_State* state = main();
+  bool found = false;
+  absl::Status status = Protect(state, 0, 0, [&] {
+    constexpr int kUserdata = 1;
+    constexpr int kValue = 2;
+    constexpr int kTable = 3;
+    found = PushUserdata(state, *carrier.peer_);
+    if (!found) return;
+    push();
+    KeepFindable(state, kValue);
+    EnsureScriptState(state, kUserdata);
+    lua_pushvalue(state, kValue);
+    edit(kTable);
+  });
+  if (!status.ok() || found) return status;
+  return absl::FailedPreconditionError("the object is being collected");
+}
+
+int Heap::LinkPushed(Object& carrier, absl::FunctionRef<void()> push) {
+  int ref = 0;
+  const absl::Status status = EditScriptState(
+      carrier, push, [&](int table) { ref = luaL_ref(main(), table); });
+  // Memory or stack may be had later. A condemned carrier is queued if rescued.
+  if (!status.ok() && !absl::IsFailedPrecondition(status)) QueueTrace(carrier);
+  return ref;
+}
+
+int Heap::Link(Object& carrier, Object& target) {
+  const bool foreign = target.peer_ != nullptr && &Of(*target.peer_) != this;
+  if (foreign || refuse_binding_ || target.Outermost().is_dying()) return 0;
+  const Hold hold(target);
+  return LinkPushed(carrier, [&] { PushOrBind(main(), target); });
+}
+
+int Heap::Link(Object& carrier, const Ref& function) {
+  if (RefAccess::StoreOf(function) != this) return 0;
+  return LinkPushed(carrier, [&] { RefAccess::Push(main(), function); });
+}
+
+void Heap::Unlink(Object& carrier, int ref) noexcept {
+  lua_State* scratch = this->scratch();
+  if (!PushScriptState(scratch, *carrier.peer_)) return;
+  luaL_unref(scratch, 1, ref);  // Writes only keys that exist.
+  lua_settop(scratch, 0);
+}
+
+void Heap::Untrace(Object& carrier, bool keep_functions) {
+  for (EdgeList* list = carrier.edges_; list != nullptr; list = list->next_) {
+    for (std::size_t position = 0; position < list->size(); ++position) {
+      Edge& edge = list->edges_[position];
+      if (!edge.is_traced()) continue;
+      if (Object* target = edge.target.get()) {
+        target->Retain();
+      } else if (keep_functions) {
+        edge.value = RootFunction(*list, position);
+      }
+      Unlink(carrier, std::exchange(edge.ref, 0));
+    }
+  }
+  carrier.peer_->flags |= Cell::kEdgesChanged;
+}
+
+Ref Heap::RootFunction(const EdgeList& list, std::size_t position) {
+  lua_State* state = main();
+  if (lua_checkstack(state, 3) == 0) return {};
+  list.PushAt(state, position);
+  const absl::Cleanup pop = [state] { lua_pop(state, 1); };
+  if (!lua_isfunction(state, -1)) return {};
+  const bool pause = !refs().HasRoom() && lua_gc(state, LUA_GCISRUNNING) == 1;
+  if (pause) lua_gc(state, LUA_GCSTOP);
+  Ref function = RefAccess::Capture(*this, state, -1).value_or(Ref());
+  if (pause) lua_gc(state, LUA_GCRESTART);
+  return function;
+}
+
+void Heap::QueueTrace(Object& carrier) {
+  Peer& peer = *carrier.peer_;
+  if ((peer.flags & Cell::kTraceQueued) != 0) return;
+  peer.flags |= Cell::kTraceQueued;
+  untraced_.emplace_back(&carrier);
+}
+
+// A queue, not recursion: a chain of Members may be a million long.
+void Heap::TraceAll() {
+  if (std::exchange(tracing_, true)) return;  // The outer call will get there.
+  const absl::Cleanup done = [this] { tracing_ = false; };
+  while (!untraced_.empty()) {
+    const AnchorRef next = std::move(untraced_.back());
+    untraced_.pop_back();
+    Object* carrier = next.get();
+    if (carrier == nullptr || carrier->peer_ == nullptr) continue;
+    carrier->peer_->flags &= ~Cell::kTraceQueued;
+    if (!Trace(*carrier)) return;
+  }
+}
+
+// False if it ran out of memory, and queued the carrier again.
+bool Heap::Trace(Object& carrier) {
+  const Hold hold(carrier);
+  Peer& peer = *carrier.peer_;
+  EdgeList* list = carrier.edges_;
+  std::size_t position = 0;
+  while (list != nullptr) {
+    if (position == list->size()) {
+      list = list->next_;
+      position = 0;
+      continue;
+    }
+    Edge& edge = list->edges_[position++];
+    if (edge.is_traced()) continue;
+    peer.flags &= ~Cell::kEdgesChanged;
+    const AnchorRef target = edge.target;
+    const int ref = target.get() != nullptr ? Link(carrier, *target.get())
+                                            : Link(carrier, Ref(edge.value));
+    if (carrier.peer_ != &peer) return true;  // Its successor is queued.
+    if ((peer.flags & Cell::kTraceQueued) != 0 && ref == 0) return false;
+    if ((peer.flags & Cell::kEdgesChanged) != 0) {
+      // A finalizer got in, and `edge` may be gone. Start over.
+      if (ref != 0) Unlink(carrier, ref);
+      list = carrier.edges_;
+      position = 0;
+    } else if (ref != 0) {
+      edge.ref = ref;
+      edge.value.reset();
+      // It is bound, so this deletes nothing.
+      if (target.get() != nullptr) target.get()->Release();
+    }
+  }
+  return true;
+}
+
+absl::Status Heap::Pin(Object& carrier, Object& target) {
+  lua_State* state = main();
+  return EditScriptState(
+      carrier, [&] { PushOrBind(state, target); },
+      [&](int table) {
+        lua_pushvalue(state, -1);
+        lua_rawget(state, table);
+        lua_pushinteger(state, lua_tointeger(state, -1) + 1);
+        lua_replace(state, -2);
+        lua_rawset(state, table);
+      });
+}
+
+bool Heap::Unpin(Object& carrier, Object& target) {
+  lua_State* scratch = this->scratch();
+  const absl::Cleanup clear = [scratch] { lua_settop(scratch, 0); };
+  constexpr int kTable = 1;
+  constexpr int kTarget = 2;
+  if (!PushScriptState(scratch, *carrier.peer_) ||
+      !PushUserdata(scratch, *target.peer_)) {
+    return false;
+  }
+  lua_pushvalue(scratch, kTarget);
+  if (lua_rawget(scratch, kTable) == LUA_TNIL) return false;
+  const lua_Integer count = lua_tointeger(scratch, -1) - 1;
+  lua_settop(scratch, kTarget);
+  if (count == 0) {
+    lua_pushnil(scratch);
+  } else {
+    lua_pushinteger(scratch, count);
+  }
+  lua_rawset(scratch, kTable);
+  return true;
+}
+
+absl::Status Heap::SetFinalizer(Object& object, const Ref& function) {
+  if (refuse_binding_) return RuntimeClosed();
+  lua_State* state = main();
+  return EditScriptState(
+      object, [&] { RefAccess::Push(state, function); },
+      [&](int table) {
+        lua_pushboolean(state, 1);
+        lua_insert(state, -2);
+        lua_rawset(state, table);
+        object.peer_->flags |= Cell::kHasFinalizer;
+      });
+}
+
+}  // namespace ahu::internal

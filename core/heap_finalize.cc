@@ -1,0 +1,216 @@
+// What happens between the collector condemning an object and its deletion.
+
+#include <utility>
+
+#include "ahu/core/heap.h"
+#include "ahu/core/hold.h"
+#include "ahu/refs/protect.h"
+#include "ahu/refs/value_graph.h"
+
+namespace ahu::internal {
+namespace {
+
+constexpr int kUserdata = 1;  // The argument of __gc.
+
+// With no memory to settle rescues, deletions wait this many times. After that
+// they go ahead, since they are what frees memory.
+constexpr int kMaxFailedSettlements = 3;
+
+// Puts a userdata back in its slots, and has it finalized again. [-0, +0, -]
+void Reinstate(lua_State* state, const Peer& peer, int userdata, bool rooted) {
+  lua_pushvalue(state, userdata);
+  SlotTable::SetWeak(state, peer);
+  if (rooted) {
+    SlotTable::Root(peer);
+  } else {
+    SlotTable::Unroot(peer);
+  }
+  lua_getmetatable(state, userdata);
+  lua_setmetatable(state, userdata);
+}
+
+}  // namespace
+
+void Heap::Finalize(lua_State* state) {
+  Box* box = classes_.ToBox(state, kUserdata);
+  if (box == nullptr || (box->cell->flags & Cell::kPeer) == 0) return;
+  auto& peer = static_cast<Peer&>(*box->cell);
+  lua_rawgeti(state, LUA_REGISTRYINDEX, peer.page->weak);
+  if (lua_rawgeti(state, -1, peer.index) != LUA_TNIL &&
+      (peer.flags & Cell::kSpared) == 0) {
+    // Only lua_close() finalizes what is not condemned. Sweep() will follow.
+    closing_ = true;
+    return;
+  }
+  const bool wanted =
+      rescues_ != nullptr || peer.holds > 0 ||
+      (peer.flags & (Cell::kSpared | Cell::kHasFinalizer)) != 0 ||
+      (peer.object != nullptr && peer.object->count_ > 0);
+  if (wanted && Survives(state, peer)) return;
+
+  peer.flags |= Cell::kDead;
+  if (peer.object != nullptr) {
+    if ((peer.flags & Cell::kListed) != 0) {
+      // So that the destructor finds its Callbacks without a search.
+      lua_pushvalue(state, kUserdata);
+      SlotTable::SetStrong(state, peer);
+    }
+    peer.object->Delete();
+  }
+  if ((peer.flags & Cell::kListed) != 0) {
+    SlotTable::Unlist(state, peer, kUserdata);
+    SlotTable::Unroot(peer);
+  }
+  if (peer.successor != nullptr) --peer.successor->holds;
+  box->cell = &dead_cell_;
+  SlotTable::Release(peer);
+}
+
+bool Heap::Survives(lua_State* state, Peer& peer) {
+  const auto rooted = [&] {
+    return peer.object != nullptr && peer.object->count_ > 0;
+  };
+  const auto settle = [&] {
+    // A hold means that a script resurrected the userdata and is using it.
+    if ((rooted() || peer.holds > 0) && (peer.flags & Cell::kSpared) == 0) {
+      Spare(state, peer, kUserdata);
+      QueueRescue(peer);
+    }
+    SettleRescues();
+    return rescues_ != nullptr || (peer.flags & Cell::kSpared) != 0;
+  };
+  if (!settle()) {
+    RunFinalizer(peer);
+    if (!settle()) return false;
+  }
+  Reinstate(state, peer, kUserdata, rooted());
+  peer.flags &= ~Cell::kSpared;
+  if (peer.object != nullptr && peer.object->edges_ != nullptr) {
+    QueueTrace(*peer.object);
+    TracePending();
+  }
+  return true;
+}
+
+void Heap::RunFinalizer(Peer& peer) {
+  if ((peer.flags & Cell::kHasFinalizer) == 0) return;
+  peer.flags &= ~Cell::kHasFinalizer;
+  lua_State* state = main();
+  if (peer.object == nullptr || lua_checkstack(state, 4) == 0 ||
+      !PushScriptState(state, peer)) {
+    return;
+  }
+  lua_pushboolean(state, 1);
+  const bool found = lua_rawget(state, -2) == LUA_TFUNCTION;
+  lua_replace(state, -2);
+  if (found && PushUserdata(state, peer)) {
+    const Hold hold(*peer.object);
+    CallFinalizer();
+  } else {
+    lua_pop(state, 1);
+  }
+}
+
+// Retain() cannot allocate, so the search for what a rescued object reaches is
+// put off until the answer matters: before anything is deleted.
+void Heap::QueueRescue(Peer& peer) noexcept {
+  if ((peer.flags & Cell::kRescueQueued) != 0) return;
+  peer.flags |= Cell::kRescueQueued;
+  peer.next_rescue = std::exchange(rescues_, &peer);
+}
+
+// [-0, +0, -]
+void Heap::Spare(lua_State* state, Peer& peer, int userdata) {
+  peer.flags |= Cell::kSpared;
+  Reinstate(state, peer, userdata,
+            peer.object != nullptr && peer.object->count_ > 0);
+}
+
+void Heap::SettleRescues() {
+  const auto dequeue = [this] {
+    std::exchange(rescues_, rescues_->next_rescue)->flags &=
+        ~Cell::kRescueQueued;
+  };
+  // Most often a Ptr has come and gone, and nothing was rescued.
+  while (rescues_ != nullptr && !IsRescued(*rescues_)) dequeue();
+  if (rescues_ == nullptr) return;
+  lua_State* state = main();
+  if (!Protect(state, 0, 0, [&] { SpareReachable(state); }).ok() &&
+      ++failed_settlements_ <= kMaxFailedSettlements) {
+    return;
+  }
+  failed_settlements_ = 0;
+  while (rescues_ != nullptr) dequeue();
+}
+
+bool Heap::IsRescued(const Peer& peer) {
+  return peer.object != nullptr && !peer.object->is_dying() &&
+         (peer.object->count_ > 0 || SlotTable::HasValue(peer));
+}
+
+// Walks the Lua values that rescued objects reach, and spares each condemned
+// object among them. It stops at what is known to be alive, since all that such
+// a value reaches is alive too. [-0, +0, m]
+void Heap::SpareReachable(lua_State* state) {
+  constexpr int kSeen = 1;
+  constexpr int kWork = 2;
+  lua_newtable(state);
+  lua_newtable(state);
+  // No finalizer runs from here on.
+  const auto first_sight = [&] {
+    lua_pushvalue(state, -1);
+    const bool seen = lua_rawget(state, kSeen) != LUA_TNIL;
+    lua_pop(state, 1);
+    if (seen) return false;
+    lua_pushvalue(state, -1);
+    lua_pushboolean(state, 1);
+    lua_rawset(state, kSeen);
+    return true;
+  };
+  lua_pushvalue(state, LUA_REGISTRYINDEX);
+  first_sight();
+  lua_pushglobaltable(state);
+  first_sight();
+  lua_pushthread(state);
+  first_sight();
+  lua_settop(state, kWork);
+
+  lua_Integer pending = 0;
+  const auto enqueue = [&] {
+    luaL_checkstack(state, 3, nullptr);
+    if (!first_sight()) return;
+    lua_pushvalue(state, -1);
+    lua_rawseti(state, kWork, ++pending);
+  };
+  // Ahu's userdata lead on only through their user value.
+  const auto expand_box = [&](int userdata) {
+    if (lua_getiuservalue(state, userdata, 1) > LUA_TNIL) enqueue();
+    lua_pop(state, 1);
+  };
+
+  constexpr int kValue = 3;
+  for (Peer* peer = rescues_; peer != nullptr; peer = peer->next_rescue) {
+    if (!IsRescued(*peer) || !PushUserdata(state, *peer)) continue;
+    if (!SlotTable::HasValue(*peer)) Spare(state, *peer, kValue);
+    expand_box(kValue);
+    lua_settop(state, kWork);
+  }
+  while (pending > 0) {
+    lua_rawgeti(state, kWork, pending--);
+    const Box* box = classes_.ToBox(state, kValue);
+    if (box == nullptr) {
+      ForEachReference(state, kValue, [&](const Reference&) { enqueue(); });
+    } else if ((box->cell->flags & Cell::kPeer) == 0) {
+      expand_box(kValue);
+    } else if (auto& peer = static_cast<Peer&>(*box->cell);
+               peer.object != nullptr && !peer.object->is_dying()) {
+      const bool condemned = !SlotTable::HasValue(peer);
+      if (condemned) Spare(state, peer, kValue);
+      // After a walk that was cut short, spared does not mean walked.
+      if (condemned || failed_settlements_ > 0) expand_box(kValue);
+    }
+    lua_settop(state, kWork);
+  }
+}
+
+}  // namespace ahu::internal
