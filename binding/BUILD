@@ -2,6 +2,7 @@ load("//tools:defs.bzl", "ahu_cc_library")
 
 package(default_visibility = [
     "//:__pkg__",
+    "//addons:__subpackages__",
     "//tests:__subpackages__",
 ])
 
@@ -67,6 +68,42 @@ ahu_cc_library(
     srcs = ["text.cc"],
     hdrs = ["text.h"],
     deps = [
+        "@com_google_absl//absl/strings",
+        "@com_google_absl//absl/strings:str_format",
+        "@com_google_absl//absl/types:span",
+    ],
+)
+
+# The parts above need only Lua.
+STANDALONE = [
+    "error_message",
+    "libraries",
+    "limits",
+    "options",
+    "script_source",
+    "text",
+]
+
+ahu_cc_library(
+    name = "binding",
+    srcs = glob(
+        ["*.cc"],
+        exclude = [name + ".cc" for name in STANDALONE],
+    ),
+    hdrs = glob(
+        ["*.h"],
+        exclude = [name + ".h" for name in STANDALONE],
+    ),
+    deps = [":" + name for name in STANDALONE] + [
+        "//core",
+        "//refs",
+        "//refs:lua",
+        "@com_google_absl//absl/cleanup",
+        "@com_google_absl//absl/container:flat_hash_map",
+        "@com_google_absl//absl/container:inlined_vector",
+        "@com_google_absl//absl/functional:function_ref",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
         "@com_google_absl//absl/strings",
         "@com_google_absl//absl/strings:str_format",
         "@com_google_absl//absl/types:span",

@@ -162,6 +162,14 @@ std::string BriefMessage(std::string_view text) {
                       tail);
 }
 
+bool IsIdentifier(std::string_view text) {
+  return !text.empty() && text.size() <= kMaxBrief &&
+         !absl::ascii_isdigit(text[0]) &&
+         std::all_of(text.begin(), text.end(), [](char byte) {
+           return absl::ascii_isalnum(byte) || byte == '_';
+         });
+}
+
 std::string_view ClosestName(std::string_view key,
                              absl::Span<const std::string> names) {
   std::string_view closest;

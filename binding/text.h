@@ -25,6 +25,9 @@ std::string Brief(std::string_view text);
 // loses its middle. Applying it twice changes nothing more.
 std::string BriefMessage(std::string_view text);
 
+// Whether `text` has the form of a Lua name, and a length that Brief() keeps.
+bool IsIdentifier(std::string_view text);
+
 // Returns the element of `names` that `key` most likely misspells, or an empty
 // view. Case is ignored, and swapping two neighbours is one edit. Keys of 3, 6
 // and 10 bytes may be 1, 2 and 3 edits away; keys over 64 bytes match nothing.

@@ -1,0 +1,213 @@
+// Calling Lua from C++, and converters for the handles that hold Lua values.
+
+#ifndef AHU_BINDING_CALLS_H_
+#define AHU_BINDING_CALLS_H_
+
+#include <functional>
+#include <optional>
+#include <string_view>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "ahu/binding/containers.h"
+#include "ahu/binding/converter.h"
+#include "ahu/binding/native_function.h"
+#include "ahu/binding/primitives.h"
+#include "ahu/binding/returns.h"
+#include "ahu/core/event.h"
+#include "ahu/core/function.h"
+#include "ahu/refs/lua.h"
+#include "ahu/refs/ref.h"
+
+namespace ahu {
+namespace internal {
+
+using WriteArguments = absl::FunctionRef<void(Writer&)>;
+// Given the first result, or the one value being read.
+using ReadResults = absl::FunctionRef<bool(Reader)>;
+
+absl::Status CallFunction(const Ref& function, WriteArguments write,
+                          ReadResults read);
+absl::Status CallFunction(const EdgeList& callback, WriteArguments write,
+                          ReadResults read);
+bool FireHandlers(const Handlers& handlers, WriteArguments write);
+// Gives the error to the error handler of `function`'s runtime, if it is open.
+void ReportErrorOf(const Ref& function, const absl::Status& error);
+
+absl::Status ReadStack(lua_State* state, int index, ReadResults read);
+absl::Status ReadHandle(const Ref& ref, ReadResults read);
+absl::Status WriteStack(lua_State* state, WriteArguments write);
+
+// Calls `run` with a ReadResults that takes one T.
+template <class T, class Run>
+absl::StatusOr<T> ReadOne(Run run) {
+  std::optional<T> result;
+  absl::Status status = run([&](Reader in) {
+    if (auto value = in.AsOwned<T>()) result.emplace(std::move(*value));
+    return result.has_value();
+  });
+  if (!status.ok() || !result.has_value()) return status;
+  return absl::StatusOr<T>(absl::in_place, std::move(*result));
+}
+
+// The same for a call's results: none for void, and several for a tuple.
+template <class R, class Run>
+CallResult<R> ReadAll(Run run) {
+  if constexpr (std::is_void_v<R>) {
+    return run([](Reader) { return true; });
+  } else if constexpr (kIsA<R, std::tuple>) {
+    std::optional<R> results;
+    absl::Status status = run([&](Reader first) {
+      auto values = Converter<R>::ReadEach(
+          [&]<class U>(std::optional<U>& result, int offset) {
+            auto value = ValueAfter(first, offset).AsOwned<U>();
+            if (value.has_value()) result.emplace(std::move(*value));
+          });
+      if (values.has_value()) results.emplace(std::move(*values));
+      return results.has_value();
+    });
+    if (!status.ok() || !results.has_value()) return status;
+    return std::move(*results);
+  } else {
+    return ReadOne<R>(run);
+  }
+}
+
+template <class... Args>
+auto Writing(Args&... args) {
+  return [&]([[maybe_unused]] Writer& out) { (Spread(out, args), ...); };
+}
+
+template <class R>
+struct CallNeedsAhuH {
+  template <class Callee, class... Args>
+  static CallResult<R> Call(const Callee& callee, Args&... args) {
+    return ReadAll<R>([&](ReadResults read) {
+      return CallFunction(callee, Writing(args...), read);
+    });
+  }
+  template <class... Args>
+  static bool Fire(const Handlers& handlers, Args&... args) {
+    return FireHandlers(handlers, Writing(args...));
+  }
+};
+
+template <class R, class... Args>
+struct FunctionType {
+  static constexpr const TypeInfo* kParts[] = {
+      ResultType<std::remove_cvref_t<R>>::kType,
+      &kTypeOf<std::remove_cvref_t<Args>>...};
+  static constexpr TypeInfo kType = {.kind = TypeKind::kFunction,
+                                     .part_count = 1 + sizeof...(Args),
+                                     .parts = kParts};
+};
+
+}  // namespace internal
+
+// The value at `index` of a thread's stack, as a T. With Push(), this is the
+// way in and out of a raw lua_CFunction. Neither raises. [-0, +0, -]
+template <class T>
+absl::StatusOr<T> Read(lua_State* state, int index) {
+  return internal::ReadOne<T>([&](internal::ReadResults read) {
+    return internal::ReadStack(state, index, read);
+  });
+}
+
+// Pushes `value`, or on failure nothing. [-0, +(1|0), -]
+template <class T>
+absl::Status Push(lua_State* state, T&& value) {
+  return internal::WriteStack(
+      state, [&](Writer& out) { out.Push(std::forward<T>(value)); });
+}
+
+// The value of a handle, as a T. An empty handle is an error.
+template <class T>
+absl::StatusOr<T> Read(const Ref& ref) {
+  return internal::ReadOne<T>([&](internal::ReadResults read) {
+    return internal::ReadHandle(ref, read);
+  });
+}
+
+template <>
+struct Converter<Ref> {
+  static constexpr std::string_view kName = "any";
+  static std::optional<Ref> Read(Reader in) {
+    return internal::ReadRef(in, LUA_TNONE);
+  }
+  static void Write(Writer& out, const Ref& ref) {
+    internal::WriteRef(out, ref);
+  }
+};
+
+template <bool kStrong>
+struct Converter<internal::FixedRef<kStrong>> {
+  using Fixed = internal::FixedRef<kStrong>;
+  static constexpr std::string_view kName = "any";
+  static std::optional<Fixed> Read(Reader in) {
+    std::optional<Ref> ref = in.As<Ref>();
+    if (!ref.has_value()) return std::nullopt;
+    return Fixed(std::move(*ref));
+  }
+  static void Write(Writer& out, const Fixed& fixed) { out.Push(fixed.ref()); }
+};
+
+template <class R, class... Args>
+struct Converter<Function<R(Args...)>> : internal::FunctionType<R, Args...> {
+  static std::optional<Function<R(Args...)>> Read(Reader in) {
+    std::optional<Ref> ref = internal::ReadRef(in, LUA_TFUNCTION);
+    if (!ref.has_value()) return std::nullopt;
+    return Function<R(Args...)>(std::move(*ref));
+  }
+  static void Write(Writer& out, const Function<R(Args...)>& function) {
+    out.Push(function.ref());
+  }
+};
+
+template <class Signature>
+struct Converter<Callback<Signature>> {
+  static constexpr internal::TypeInfo kType =
+      internal::Compound<Function<Signature>>(internal::TypeKind::kOptional);
+  static void Write(Writer& out, const Callback<Signature>& callback) {
+    out.Push(callback.get());
+  }
+};
+
+// One read from Lua roots its function. If R is Status or StatusOr, errors are
+// returned; otherwise they go to the error handler, and the call gives R().
+template <class R, class... Args>
+struct Converter<std::function<R(Args...)>>
+    : internal::FunctionType<R, Args...> {
+  static std::optional<std::function<R(Args...)>> Read(Reader in) {
+    std::optional<Ref> ref = internal::ReadRef(in, LUA_TFUNCTION);
+    if (!ref.has_value()) return std::nullopt;
+    return [held = std::move(*ref)](Args... args) -> R {
+      const Ref function = held;  // The script may reassign the std::function.
+      if constexpr (std::is_same_v<R, absl::Status>) {
+        return internal::CallNeedsAhuH<void>::Call(function, args...);
+      } else if constexpr (internal::kIsA<R, absl::StatusOr>) {
+        return internal::CallNeedsAhuH<typename R::value_type>::Call(function,
+                                                                     args...);
+      } else if constexpr (std::is_void_v<R>) {
+        internal::ReportErrorOf(
+            function, internal::CallNeedsAhuH<void>::Call(function, args...));
+      } else {
+        auto result = internal::CallNeedsAhuH<R>::Call(function, args...);
+        if (result.ok()) return *std::move(result);
+        internal::ReportErrorOf(function, result.status());
+        return R();
+      }
+    };
+  }
+  static void Write(Writer& out, std::function<R(Args...)> function) {
+    if (!function) return internal::WriteNil(out);
+    out.Push(NativeFunction(std::move(function)));
+  }
+};
+
+}  // namespace ahu
+
+#endif  // AHU_BINDING_CALLS_H_

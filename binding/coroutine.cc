@@ -1,0 +1,126 @@
+#include "ahu/binding/coroutine.h"
+
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/error_message.h"
+#include "ahu/binding/lua_call.h"
+#include "ahu/binding/outcome.h"
+#include "ahu/binding/vm.h"
+#include "ahu/refs/protect.h"
+
+namespace ahu {
+namespace {
+
+using internal::RefAccess;
+using internal::Vm;
+
+enum class Phase { kSuspended, kActive, kDead };
+
+Phase PhaseOf(const Vm& vm, lua_State* thread) {
+  if (thread == vm.main()) return Phase::kActive;
+  if (lua_status(thread) == LUA_YIELD) return Phase::kSuspended;
+  if (lua_status(thread) != LUA_OK) return Phase::kDead;
+  lua_Debug frame;
+  if (lua_getstack(thread, 0, &frame) != 0) return Phase::kActive;
+  return lua_gettop(thread) == 0 ? Phase::kDead : Phase::kSuspended;
+}
+
+absl::Status CannotResume(const char* what) {
+  return absl::FailedPreconditionError(
+      absl::StrCat("ahu: cannot resume ", what, " coroutine"));
+}
+
+// Resumes with `count` values that are on its stack, and updates `count` to the
+// number that it leaves there.
+absl::Status Run(Vm& vm, lua_State* thread, int& count) {
+  lua_State* state = vm.main();
+  const internal::Running running(vm, thread);
+  const int outcome = lua_resume(thread, state, count, &count);
+  const bool failed = outcome != LUA_OK && outcome != LUA_YIELD;
+  absl::Status status = running.LimitReached(failed ? outcome : LUA_OK);
+  if (!failed) {
+    if (!status.ok()) lua_pop(thread, count);
+    return status;
+  }
+  if (!status.ok()) return status;
+  status = internal::Protect(
+      state, 0, 1, [&] { internal::PushCoroutineError(state, thread); });
+  return status.ok() ? internal::ErrorOnTop(state, outcome) : status;
+}
+
+}  // namespace
+
+absl::StatusOr<Coroutine> Coroutine::Create(const Ref& body) {
+  Vm* vm = Vm::Of(body);
+  if (!RefAccess::WasSet(body)) {
+    return absl::InvalidArgumentError("ahu: a coroutine needs a function");
+  }
+  absl::Status status = CheckCanCall(vm);
+  if (!status.ok()) return status;
+  lua_State* state = vm->main();
+  const internal::StackGuard guard(state);
+  RefAccess::Push(state, body);
+  status = internal::Protect(state, 1, 1, [&] {
+    lua_State* thread = lua_newthread(state);
+    lua_pushvalue(state, 1);
+    lua_xmove(state, thread, 1);
+  });
+  if (!status.ok()) return status;
+  absl::StatusOr<Ref> thread = RefAccess::Capture(*vm, state, -1);
+  if (!thread.ok()) return thread.status();
+  return Coroutine(*std::move(thread));
+}
+
+absl::Status Coroutine::ResumeWith(internal::WriteArguments write,
+                                   internal::ReadResults read) const {
+  if (!RefAccess::WasSet(ref())) return CannotResume("an empty");
+  Vm* vm = Vm::Of(ref());
+  absl::Status status = CheckCanCall(vm);
+  if (!status.ok()) return status;
+  lua_State* state = vm->main();
+  const internal::StackGuard guard(state);
+  // The thread stays on the stack, since the script may drop this handle.
+  const int anchor = guard.top() + 1;
+  RefAccess::Push(state, ref());
+  lua_State* thread = lua_tothread(state, anchor);
+  status = PushValues(*vm, state, write);
+  if (!status.ok()) {
+    return internal::Prefixed(status, "cannot pass a value to Lua: ");
+  }
+
+  const Phase phase = PhaseOf(*vm, thread);
+  if (phase == Phase::kDead) return CannotResume("a dead");
+  if (phase == Phase::kActive) return CannotResume("a running");
+  int count = lua_gettop(state) - anchor;
+  if (lua_checkstack(thread, count) == 0) return internal::StackExhausted();
+  lua_xmove(state, thread, count);
+  status = Run(*vm, thread, count);
+  if (!status.ok()) return status;
+
+  if (lua_checkstack(state, count + internal::kCallSlots) == 0) {
+    lua_pop(thread, count);
+    return internal::StackExhausted();
+  }
+  lua_xmove(thread, state, count);
+  return ReadValues(
+      *vm, state, anchor + 1, anchor + count, read, [](int number) {
+        return absl::StrCat("bad result #", number, " from a coroutine");
+      });
+}
+
+bool Coroutine::done() const {
+  const Vm* vm = Vm::Of(ref());
+  if (vm == nullptr) return true;
+  lua_State* scratch = vm->scratch();
+  RefAccess::Push(scratch, ref());
+  lua_State* thread = lua_tothread(scratch, 1);
+  lua_settop(scratch, 0);
+  return PhaseOf(*vm, thread) == Phase::kDead;
+}
+
+std::optional<Coroutine> Converter<Coroutine>::Read(Reader in) {
+  std::optional<Ref> ref = internal::ReadRef(in, LUA_TTHREAD);
+  if (!ref.has_value()) return std::nullopt;
+  return Coroutine(*std::move(ref));
+}
+
+}  // namespace ahu

@@ -1,0 +1,38 @@
+// Internal. The paths that a call from Lua takes to a C++ function.
+//
+// The fast path (dispatch.cc) reads scalars and ordinary instances straight off
+// the stack. At anything else, a wrong argument included, it starts over on the
+// general path (arguments.cc), which converts everything and words the errors.
+
+#ifndef AHU_BINDING_DISPATCH_H_
+#define AHU_BINDING_DISPATCH_H_
+
+#include <memory>
+
+#include "ahu/binding/callable.h"
+#include "ahu/refs/lua.h"
+
+namespace ahu::internal {
+
+using Runner = int (*)(lua_State* state, Callable& callable);
+
+Runner ChooseRunner(const Callable& callable);
+
+// Pushes the Lua function for a callable that lives as long as its Vm.
+// [-0, +1, m]
+void PushCallable(lua_State* state, Callable& callable);
+
+// Runners for the general path, and for a choice among overloads.
+int RunGeneral(lua_State* state, Callable& callable);
+int RunOverloads(lua_State* state, Callable& callable);
+
+// Whether the values on the stack would do for a call.
+bool AnyOverloadFits(lua_State* state,
+                     const std::shared_ptr<Callable>& callable);
+
+// Pushes the object that a constructor made, and drops its one count.
+int ReturnCreated(lua_State* state, const Callable& callable, Object* object);
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_DISPATCH_H_

@@ -1,0 +1,50 @@
+// Internal. The owner of a C++ function that is a Lua value of its own, not a
+// member of a class.
+
+#ifndef AHU_BINDING_FUNCTION_OBJECT_H_
+#define AHU_BINDING_FUNCTION_OBJECT_H_
+
+#include <memory>
+#include <string_view>
+#include <utility>
+
+#include "ahu/binding/callable.h"
+#include "ahu/binding/native_function.h"
+#include "ahu/core/object.h"
+
+namespace ahu::internal {
+
+// Its closure has its userdata as an upvalue, so it is collected, rescued and
+// shut down as any other object is. Scripts never see the userdata.
+class FunctionObject final : public Object {
+  AHU_ABSTRACT(FunctionObject, Object);
+
+ public:
+  explicit FunctionObject(std::shared_ptr<Callable> callable)
+      : callable_(std::move(callable)) {}
+
+  // The function behind the value at `index`, if it is one of these in `vm`.
+  // Needs one free stack slot. [-0, +0, -]
+  static const FunctionObject* At(const Vm& vm, lua_State* state, int index);
+
+  // Pushes a closure for it. The caller holds it. [-0, +1, m]
+  void Push(lua_State* state) const;
+
+  const std::shared_ptr<Callable>& callable() const { return callable_; }
+  bool has_destructor() const;
+
+ private:
+  static int Enter(lua_State* state);
+
+  std::shared_ptr<Callable> callable_;
+};
+
+// Writes `function` under `name`, with the overloads of `earlier`, if any, that
+// it does not replace.
+void WriteFunction(Writer& out, const NativeFunction& function,
+                   std::string_view name,
+                   const std::shared_ptr<Callable>& earlier);
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_FUNCTION_OBJECT_H_

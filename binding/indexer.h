@@ -1,0 +1,49 @@
+// Internal. __index and __newindex, for instances and for class tables.
+
+#ifndef AHU_BINDING_INDEXER_H_
+#define AHU_BINDING_INDEXER_H_
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "ahu/binding/bound_class.h"
+#include "ahu/refs/lua.h"
+
+namespace ahu::internal {
+
+// Each is closed over its Indexer.
+int IndexInstance(lua_State* state);
+int NewIndexInstance(lua_State* state);
+int IndexClass(lua_State* state);
+int NewIndexClass(lua_State* state);
+// For a class with nothing but methods, __index is the methods table itself,
+// which is faster than any function. This is that table's own __index.
+int IndexMiss(lua_State* state);
+
+// Raises that the key at stack index 2 is not among the indexer's members.
+[[noreturn]] void RaiseNotFound(lua_State* state, const Indexer& indexer);
+// "; did you mean 'name'?", or nothing.
+std::string Suggestion(std::string_view key,
+                       const std::vector<std::string>& names);
+
+// A table cannot hold nil, so a declared field that is nil holds a stand-in.
+// Each replaces the value on top of the stack, if need be. [-1, +1, -]
+void EncodeNil(lua_State* state);
+void DecodeNil(lua_State* state);
+
+// Pushes the script field at `key` of the object at `userdata`, or nothing if
+// it has never been set. [-0, +(0|1), -]
+bool PushScriptField(lua_State* state, int userdata, int key);
+
+// Marks the metatable on top of the stack as that of a class's table, or of its
+// interface table. [-0, +0, m]
+void MarkClassTable(lua_State* state, BoundClass& type, bool is_interface);
+// The class whose table, or interface table, is at `index`; or null. Needs two
+// free stack slots. [-0, +0, -]
+BoundClass* ToClass(const Vm& vm, lua_State* state, int index);
+BoundClass* ToInterface(const Vm& vm, lua_State* state, int index);
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_INDEXER_H_

@@ -1,0 +1,145 @@
+// Converters for objects, value types, and the pointers to them.
+
+#ifndef AHU_BINDING_INSTANCES_H_
+#define AHU_BINDING_INSTANCES_H_
+
+#include <new>
+#include <type_traits>
+#include <utility>
+
+#include "ahu/binding/converter.h"
+#include "ahu/binding/primitives.h"
+#include "ahu/binding/type_info.h"
+#include "ahu/core/class_descriptor.h"
+#include "ahu/core/member.h"
+#include "ahu/core/ptr.h"
+#include "ahu/core/weak_ptr.h"
+
+namespace ahu {
+namespace internal {
+
+// Reads a T&, where T may be const.
+template <class T>
+struct ReferenceConverter {
+  static constexpr TypeInfo kType = {
+      .kind = TypeKind::kInstance,
+      .mutates = !std::is_const_v<T>,
+      .descriptor = DescriptorOf<std::remove_const_t<T>>()};
+  static T& FromArgument(const Argument& a) {
+    return *static_cast<T*>(a.address);
+  }
+};
+
+// A class without a macro of its own can go to Lua, as its base.
+template <class T>
+constexpr TypeInfo DescribePointer(bool retains, bool unowned) {
+  using Plain = std::remove_const_t<T>;
+  return {.kind = TypeKind::kInstance,
+          .nullable = true,
+          .mutates = !std::is_const_v<T>,
+          .retains = retains,
+          .borrows = ValueType<Plain>,
+          .unowned = unowned,
+          .descriptor = DescriptorOf<Declared<Plain>>()};
+}
+
+template <class T>
+T* AddressIn(const Argument& argument) {
+  static_cast<void>(DescriptorOf<std::remove_const_t<T>>());  // Checks T.
+  return static_cast<T*>(argument.address);
+}
+
+}  // namespace internal
+
+template <internal::ObjectType T>
+struct Converter<T> {
+  static constexpr internal::TypeInfo kType = {
+      .kind = internal::TypeKind::kInstance,
+      .descriptor = internal::DescriptorOf<internal::Declared<T>>()};
+  static void Write(Writer& out, T& object) {
+    internal::WriteObject(out, &internal::LendIfUnowned(object), false);
+  }
+  static void Write(Writer& out, const T& object) {
+    internal::WriteObject(out, &internal::LendIfUnowned(object), true);
+  }
+};
+
+template <internal::ValueType T>
+struct Converter<T> : internal::ReferenceConverter<const T> {
+  template <class U>
+  static void Write(Writer& out, U&& value) {
+    internal::WriteValue(out, *internal::DescriptorOf<T>(), [&](void* address) {
+      ::new (address) T(std::forward<U>(value));
+    });
+  }
+};
+
+template <class T>
+  requires internal::InstanceType<std::remove_const_t<T>>
+struct Converter<T*> {
+  static constexpr internal::TypeInfo kType =
+      internal::DescribePointer<T>(false, true);
+  static T* FromArgument(const internal::Argument& a) {
+    return internal::AddressIn<T>(a);
+  }
+  static void Write(Writer& out, T* pointer) {
+    if constexpr (internal::ObjectType<T>) {
+      internal::WriteObject(out, pointer, std::is_const_v<T>);
+    } else if (pointer == nullptr) {
+      internal::WriteNil(out);
+    } else {
+      out.Push(*pointer);
+    }
+  }
+};
+
+template <class T>
+struct Converter<Ptr<T>> {
+  static constexpr internal::TypeInfo kType =
+      internal::DescribePointer<T>(true, false);
+  static Ptr<T> FromArgument(const internal::Argument& a) {
+    return internal::AddressIn<T>(a);
+  }
+  static void Write(Writer& out, const Ptr<T>& object) {
+    out.Push(object.get());
+  }
+};
+
+template <class T>
+struct Converter<WeakPtr<T>> {
+  static constexpr internal::TypeInfo kType =
+      internal::DescribePointer<T>(false, false);
+  static WeakPtr<T> FromArgument(const internal::Argument& a) {
+    return internal::AddressIn<T>(a);
+  }
+  static void Write(Writer& out, const WeakPtr<T>& object) {
+    out.Push(object.Lock());
+  }
+};
+
+template <class T>
+struct Converter<Member<T>> {
+  static constexpr internal::TypeInfo kType =
+      internal::DescribePointer<T>(false, false);
+  static void Write(Writer& out, const Member<T>& object) {
+    out.Push(object.get());
+  }
+};
+
+// A sequence of the targets that are still there.
+template <class T>
+struct Converter<MemberList<T>> {
+  static constexpr internal::TypeInfo kType =
+      internal::Compound<std::remove_const_t<T>>(internal::TypeKind::kSequence);
+  static void Write(Writer& out, const MemberList<T>& list) {
+    out.NewTable(list.size());
+    std::size_t position = 0;
+    for (T* object : list) {
+      if (object != nullptr) out.SetAt(++position, object);
+    }
+  }
+};
+
+}  // namespace ahu
+
+#endif  // AHU_BINDING_INSTANCES_H_

@@ -1,0 +1,205 @@
+#include "ahu/binding/layout.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+#include "absl/cleanup/cleanup.h"
+#include "ahu/binding/indexer.h"
+#include "ahu/binding/override.h"
+#include "ahu/binding/vm.h"
+#include "ahu/refs/protect.h"
+
+namespace ahu::internal {
+namespace {
+
+// Among bases the first named wins, unless the other's member overrides it (in
+// a diamond) or it is only a builtin.
+void Inherit(const MemberMap& base, MemberMap& members) {
+  for (const auto& [name, named] : base) {
+    const auto [found, added] = members.try_emplace(name, named);
+    if (added) continue;
+    const MemberInfo& held = found->second.first();
+    const MemberInfo& offered = named.first();
+    if ((held.is_builtin && !offered.is_builtin) ||
+        (held.is_builtin == offered.is_builtin &&
+         offered.owner->IsA(*held.owner))) {
+      found->second = named;
+    }
+  }
+}
+
+void Overlay(const MemberMap& own, MemberMap& members) {
+  for (const auto& [name, named] : own) {
+    const auto [found, added] = members.try_emplace(name, named);
+    // Each class constructs itself, whatever its base did with `new`.
+    const bool gives_way = named.first().is_builtin && name != "new" &&
+                           !found->second.first().is_builtin;
+    if (!added && !gives_way) found->second = named;
+  }
+}
+
+void FillIndexer(lua_State* state, Vm& vm, Indexer& indexer, bool is_open) {
+  const int methods = lua_gettop(state) + 1;
+  const int getters = methods + 1;
+  const int setters = methods + 2;
+  const int key = methods + 3;
+  for (int table = methods; table <= setters; ++table) lua_newtable(state);
+  for (const auto& [name, named] : indexer.members) {
+    lua_pushlstring(state, name.data(), name.size());
+    Front::Entry entry = {.name = lua_topointer(state, key)};
+    const auto store = [&](int table, MemberInfo* member) {
+      lua_pushvalue(state, key);
+      if (table == methods) {
+        member->value.Push(state);
+      } else {
+        lua_pushlightuserdata(state, member);
+      }
+      lua_rawset(state, table);
+    };
+    if (MemberInfo* property = named.property.get()) {
+      if (property->is_readable()) store(getters, property);
+      if (property->is_writable()) store(setters, property);
+      entry.getter = property->getter.get();
+      entry.setter = property->setter.get();
+    }
+    if (named.method != nullptr) {
+      store(methods, named.method.get());
+      entry.getter = nullptr;
+      // On an open class a script field may hide it.
+      if (!is_open) entry.method = named.method->value.key();
+    }
+    indexer.front.Add(entry);
+    lua_pop(state, 1);
+  }
+  indexer.setters.Set(vm, state);
+  indexer.getters.Set(vm, state);
+  indexer.methods.Set(vm, state);
+}
+
+bool HasOnlyMethods(const Layout& layout) {
+  return !layout.is_open && !layout.operators.contains(kGetItem) &&
+         std::ranges::all_of(layout.instance.members, [](const auto& entry) {
+           return entry.second.property == nullptr;
+         });
+}
+
+std::uint64_t ScriptNameBits(const Layout& layout) {
+  std::uint64_t bits = 0;
+  for (const auto& [hash, member] : layout.script_methods)
+    bits |= NameBit(hash);
+  return bits;
+}
+
+}  // namespace
+
+Layout Flatten(BoundClass& type,
+               absl::FunctionRef<const Layout&(const BoundClass&)> layout_of) {
+  Layout layout;
+  for (std::size_t position = 0; position < type.bases.size(); ++position) {
+    const Layout& base = layout_of(type.base(position));
+    Inherit(base.instance.members, layout.instance.members);
+    Inherit(base.statics.members, layout.statics.members);
+    Inherit(base.operators, layout.operators);
+    layout.is_open = layout.is_open || base.is_open;
+  }
+  for (const Declarations* own : {&type.declared, &type.scripted}) {
+    Overlay(own->instance, layout.instance.members);
+    Overlay(own->statics, layout.statics.members);
+    Overlay(own->operators, layout.operators);
+    layout.is_open = layout.is_open || own->is_open;
+  }
+  layout.statics.is_static = true;
+  for (Indexer* indexer : {&layout.instance, &layout.statics}) {
+    indexer->owner = &type;
+    indexer->front = Front(indexer->members.size());
+  }
+  for (const auto& [name, named] : layout.instance.members) {
+    if (named.first().kind == MemberKind::kScriptMethod) {
+      layout.script_methods[HashName(name)] = named.method.get();
+    }
+  }
+  return layout;
+}
+
+void FillTables(lua_State* state, BoundClass& type, Layout& layout) {
+  FillIndexer(state, *type.vm, layout.instance, layout.is_open);
+  FillIndexer(state, *type.vm, layout.statics, false);
+  if (!HasOnlyMethods(layout)) return;
+  layout.instance.methods.Push(state);
+  lua_createtable(state, 0, 1);
+  type.vm->PushClosure(state, IndexMiss, &type.layout.instance);
+  lua_setfield(state, -2, "__index");
+  lua_setmetatable(state, -2);
+  lua_pop(state, 1);
+}
+
+void Install(BoundClass& type, Layout& layout) {
+  std::swap(type.layout, layout);
+  type.script_name_bits = ScriptNameBits(type.layout);
+  lua_State* scratch = type.vm->scratch();
+  type.metatable.Push(scratch);
+  if (HasOnlyMethods(type.layout)) {
+    type.layout.instance.methods.Push(scratch);
+  } else {
+    type.index_function.Push(scratch);
+  }
+  lua_setfield(scratch, 1, "__index");  // The key is there already.
+  lua_settop(scratch, 0);
+}
+
+absl::Status Redeclare(BoundClass& type, Declarations scripted,
+                       absl::FunctionRef<void(lua_State*)> last_step) {
+  Vm& vm = *type.vm;
+  return ChangeClasses(vm, [&] {
+    std::map<std::size_t, Layout> fresh;  // By id, so bases come first.
+    {
+      std::swap(type.scripted, scripted);
+      const absl::Cleanup restore = [&] { std::swap(type.scripted, scripted); };
+      for (std::size_t id = type.id; id < vm.classes().size(); ++id) {
+        if (!vm.ClassAt(id).IsA(type)) continue;
+        Layout layout = Flatten(
+            vm.ClassAt(id), [&](const BoundClass& base) -> const Layout& {
+              const auto found = fresh.find(base.id);
+              return found == fresh.end() ? base.layout : found->second;
+            });
+        fresh.emplace(id, std::move(layout));
+      }
+    }
+    lua_State* state = vm.main();
+    absl::Status status = Protect(state, 0, 0, [&] {
+      for (auto& [id, layout] : fresh)
+        FillTables(state, vm.ClassAt(id), layout);
+      last_step(state);
+    });
+    if (!status.ok()) return status;
+
+    std::swap(type.scripted, scripted);
+    bool instances_need_bits = false;
+    for (auto& [id, layout] : fresh) {
+      BoundClass& changed = vm.ClassAt(id);
+      const std::uint64_t bits = ScriptNameBits(layout);
+      instances_need_bits = instances_need_bits ||
+                            ((bits & ~changed.script_name_bits) != 0 &&
+                             (changed.has_instances || !changed.is_script));
+      Install(changed, layout);
+    }
+    if (instances_need_bits) {
+      vm.ForEachObject(
+          [](Peer& peer) { peer.flags |= peer.type->script_name_bits; });
+    }
+    return status;
+  });
+}
+
+absl::Status ChangeClasses(Vm& vm, absl::FunctionRef<absl::Status()> change) {
+  if (vm.refuses_binding()) return RuntimeClosed();
+  if (std::exchange(vm.changing_classes(), true)) {
+    return absl::FailedPreconditionError(
+        "a class cannot be changed in the middle of changing another");
+  }
+  const absl::Cleanup done = [&] { vm.changing_classes() = false; };
+  return Catch(change);
+}
+
+}  // namespace ahu::internal

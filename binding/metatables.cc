@@ -1,0 +1,231 @@
+#include "ahu/binding/metatables.h"
+
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/builtins.h"
+#include "ahu/binding/dispatch.h"
+#include "ahu/binding/indexer.h"
+#include "ahu/binding/outcome.h"
+#include "ahu/binding/type_names.h"
+#include "ahu/binding/values.h"
+#include "ahu/binding/vm.h"
+
+namespace ahu::internal {
+namespace {
+
+constexpr const char* kAttributes[] = {"__name", "__fullname", "__typeid",
+                                       "__instance_mt"};
+
+void PushString(lua_State* state, const std::string& text) {
+  lua_pushlstring(state, text.data(), text.size());
+}
+
+// Upvalue 1 is the complaint, and the key is at 2.
+int RefuseKey(lua_State* state) {
+  Raise(state, [&] {
+    return absl::StrCat(lua_tostring(state, lua_upvalueindex(1)),
+                        KeyText(state, 2));
+  });
+}
+
+// Upvalue 1 is the table to go through, which is kept from the script.
+int NextHidden(lua_State* state) {
+  lua_settop(state, 2);
+  return lua_next(state, lua_upvalueindex(1)) != 0 ? 2 : 0;
+}
+
+int PairsHidden(lua_State* state) {
+  lua_pushvalue(state, lua_upvalueindex(1));
+  lua_pushcclosure(state, NextHidden, 1);
+  return 1;
+}
+
+// Replaces the table on top of the stack with an empty one that shows its
+// contents and refuses writes. [-1, +1, m]
+void MakeReadOnly(lua_State* state, const char* what, const std::string& name) {
+  const int contents = lua_gettop(state);
+  lua_newtable(state);
+  lua_createtable(state, 0, 4);
+  lua_pushvalue(state, contents);
+  lua_setfield(state, -2, "__index");
+  lua_pushfstring(state, "the %s %s is read-only: cannot set ", what,
+                  name.c_str());
+  lua_pushcclosure(state, RefuseKey, 1);
+  lua_setfield(state, -2, "__newindex");
+  lua_pushvalue(state, contents);
+  lua_pushcclosure(state, PairsHidden, 1);
+  lua_setfield(state, -2, "__pairs");
+  lua_pushboolean(state, 0);
+  lua_setfield(state, -2, "__metatable");
+  lua_setmetatable(state, -2);
+  lua_replace(state, contents);
+}
+
+// [-0, +1, m]
+void PushEventTable(lua_State* state, const MemberInfo& event) {
+  lua_createtable(state, 0, 5);
+  const int table = lua_gettop(state);
+  const auto offer = [&](Callable& callable, const char* name,
+                         const char* alias) {
+    PushCallable(state, callable);
+    lua_pushvalue(state, -1);
+    lua_setfield(state, table, name);
+    lua_setfield(state, table, alias);
+  };
+  offer(*event.add, "add", "get");
+  offer(*event.remove, "remove", "set");
+  if (event.fire != nullptr) offer(*event.fire, "fire", "fire");
+  lua_createtable(state, 0, 1);
+  lua_pushfstring(
+      state, "the event %s has %s, but not ", event.name.c_str(),
+      event.fire != nullptr ? "add, remove and fire" : "add and remove");
+  lua_pushcclosure(state, RefuseKey, 1);
+  lua_setfield(state, -2, "__index");
+  lua_setmetatable(state, table);
+  MakeReadOnly(state, "event", event.name);
+}
+
+void MakeValue(lua_State* state, MemberInfo& member) {
+  Vm& vm = *member.owner->vm;
+  for (Callable* callable :
+       {member.call.get(), member.getter.get(), member.setter.get(),
+        member.add.get(), member.remove.get(), member.fire.get()}) {
+    if (callable != nullptr) Prepare(*callable, vm);
+  }
+  if (member.value.has_value()) return;
+  if (member.call != nullptr) {
+    PushCallable(state, *member.call);
+  } else if (member.raw != nullptr && member.is_builtin) {
+    vm.PushClosure(state, member.raw, member.owner);
+  } else if (member.raw != nullptr) {
+    lua_pushcfunction(state, member.raw);
+    if (member.takes_singleton) {
+      vm.PushClosure(state, CallOnSingleton, member.owner, 1);
+    }
+  } else if (member.kind == MemberKind::kEvent) {
+    PushEventTable(state, member);
+  } else if (member.owner->descriptor->is_enum()) {
+    lua_pushinteger(state, member.enum_value);
+  } else {
+    return;
+  }
+  member.value.Set(vm, state);
+}
+
+int FinalizeObject(lua_State* state) {
+  auto* vm = static_cast<Vm*>(lua_touserdata(state, lua_upvalueindex(1)));
+  if (vm != nullptr) vm->Finalize(state);
+  return 0;
+}
+
+// Sets a metamethod of the table on top of the stack.
+void SetMetamethod(lua_State* state, Vm& vm, const char* name,
+                   lua_CFunction function, void* data) {
+  vm.PushClosure(state, function, data);
+  lua_setfield(state, -2, name);
+}
+
+void BuildClassTable(lua_State* state, BoundClass& type) {
+  Vm& vm = *type.vm;
+  lua_newtable(state);
+  lua_createtable(state, 0, 6);
+  MarkClassTable(state, type, false);
+  SetMetamethod(state, vm, "__index", IndexClass, &type.layout.statics);
+  SetMetamethod(state, vm, "__newindex", NewIndexClass, &type.layout.statics);
+  SetMetamethod(state, vm, "__tostring", ClassToString, &type);
+  if (type.descriptor->is_enum()) {
+    SetMetamethod(state, vm, "__pairs", EnumPairs, &type);
+  } else {
+    SetMetamethod(state, vm, "__call", CallClass, &type);
+  }
+  lua_pushboolean(state, 0);
+  lua_setfield(state, -2, "__metatable");
+  lua_setmetatable(state, -2);
+  type.table.Set(vm, state);
+}
+
+// Sets __name and __type in the table on top of the stack.
+void SetIdentity(lua_State* state, const BoundClass& type) {
+  PushString(state, type.name);
+  lua_setfield(state, -2, "__name");
+  type.table.Push(state);
+  lua_setfield(state, -2, "__type");
+}
+
+void SetAttributes(lua_State* state, BoundClass& type, std::size_t id) {
+  // In the reverse order of kAttributes.
+  lua_createtable(state, 0, 2);
+  SetIdentity(state, type);
+  MakeReadOnly(state, "metatable of", type.name);
+  lua_pushinteger(state, static_cast<lua_Integer>(id));
+  PushString(state, type.full_name);
+  PushString(state, type.name);
+  for (const char* name : kAttributes) {
+    FindMembers(type.declared.statics, name)
+        ->property->value.Set(*type.vm, state);
+  }
+}
+
+void BuildInstanceMetatable(lua_State* state, BoundClass& type,
+                            const Layout& layout) {
+  Vm& vm = *type.vm;
+  vm.PushClosure(state, IndexInstance, &type.layout.instance);
+  type.index_function.Set(vm, state);
+
+  // Sized so that the two busiest keys go in first and are never displaced.
+  lua_createtable(state, 0, 16 + static_cast<int>(layout.operators.size()));
+  type.index_function.Push(state);
+  lua_setfield(state, -2, "__index");
+  SetMetamethod(state, vm, "__newindex", NewIndexInstance,
+                &type.layout.instance);
+  if (type.descriptor->is_object()) {
+    SetMetamethod(state, vm, "__gc", FinalizeObject, &vm);
+  } else if (type.spec->storage != nullptr &&
+             type.spec->storage->destroy != nullptr) {
+    SetMetamethod(state, vm, "__gc", FinalizeValue, &vm);
+  }
+  for (const auto& [name, named] : layout.operators) {
+    if (!name.starts_with("__")) continue;
+    if (name == "__eq" && named.method->call != nullptr) {
+      vm.PushClosure(state, InstancesEqual, &type);
+    } else {
+      named.method->value.Push(state);
+    }
+    lua_setfield(state, -2, name.c_str());
+  }
+  SetMetamethod(state, vm, "__tostring", InstanceToString, &type);
+  SetIdentity(state, type);
+  FindMembers(type.declared.statics, "__instance_mt")
+      ->property->value.Push(state);
+  lua_setfield(state, -2, "__metatable");
+  type.metatable.Set(vm, state);
+}
+
+}  // namespace
+
+void AddAttributes(BoundClass& type) {
+  for (const char* name : kAttributes) {
+    auto& member = type.declared.statics[name].property;
+    member = NewMember(type, MemberKind::kConstant, name);
+    member->is_builtin = true;
+  }
+}
+
+void BuildMetatables(lua_State* state, BoundClass& type, const Layout& layout,
+                     std::size_t id) {
+  BuildClassTable(state, type);
+  SetAttributes(state, type, id);
+  const Declarations& own = type.declared;
+  for (const MemberMap* members :
+       {&own.instance, &own.statics, &own.operators}) {
+    for (const auto& [name, named] : *members) {
+      if (named.method != nullptr) MakeValue(state, *named.method);
+      if (named.property != nullptr) MakeValue(state, *named.property);
+    }
+  }
+  if (type.constructors != nullptr) MakeValue(state, *type.constructors);
+  BuildInstanceMetatable(state, type, layout);
+}
+
+}  // namespace ahu::internal

@@ -1,0 +1,110 @@
+#include "ahu/binding/override.h"
+
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/indexer.h"
+#include "ahu/binding/lua_call.h"
+#include "ahu/binding/outcome.h"
+#include "ahu/binding/vm.h"
+#include "ahu/core/hold.h"
+
+namespace ahu::internal {
+namespace {
+
+const MemberInfo* ClassOverride(const Peer& peer, const OverrideSite& site) {
+  const auto& methods =
+      static_cast<const BoundClass*>(peer.type)->layout.script_methods;
+  const auto found = methods.find(site.hash);
+  return found == methods.end() ? nullptr : found->second;
+}
+
+// Pushes the function that a script has stored on the object itself under the
+// site's name, or nothing. Needs three free stack slots. [-0, +(0|1), -]
+bool PushOwnOverride(lua_State* state, const Peer& peer,
+                     const OverrideSite& site) {
+  if ((peer.flags & Cell::kHasFunctions) == 0) return false;
+  const int top = lua_gettop(state);
+  if (Vm::Of(peer).keys().Push(state, site.name).ok() &&
+      Heap::PushScriptState(state, peer)) {
+    lua_insert(state, -2);
+    if (lua_rawget(state, -2) == LUA_TFUNCTION) {
+      lua_replace(state, -2);
+      return true;
+    }
+  }
+  lua_settop(state, top);
+  return false;
+}
+
+// A virtual call starts at the most derived site, and reaches the others only
+// as they call their bases. So under a request for the body, coming to that
+// first site again is a real nested call.
+bool BodyWasRequested(const Object& self, const OverrideSite& site, Vm& vm) {
+  BodyRequest* request = vm.calls().body_request;
+  if (request == nullptr || request->self != &self ||
+      request->name_hash != site.hash) {
+    return false;
+  }
+  if (request->first_site == &site) return false;
+  if (request->first_site == nullptr) request->first_site = &site;
+  return true;
+}
+
+}  // namespace
+
+bool ShouldOverride(const Object& self, const OverrideSite& site) {
+  const Peer& peer = *Access::PeerOf(self);
+  if ((peer.flags & Cell::kDead) != 0) return false;
+  Vm& vm = Vm::Of(peer);
+  if (ClassOverride(peer, site) == nullptr) {
+    const Hold hold(self);
+    lua_State* state = vm.main();
+    if ((peer.flags & Cell::kHasFunctions) == 0 ||
+        lua_checkstack(state, 3) == 0 || !PushOwnOverride(state, peer, site)) {
+      return false;
+    }
+    lua_pop(state, 1);
+  }
+  return !BodyWasRequested(self, site, vm);
+}
+
+absl::Status CallOverride(const Object& self, const OverrideSite& site,
+                          WriteArguments write, ReadResults read) {
+  const Hold hold(self);
+  const Peer& peer = *Access::PeerOf(self);
+  Vm& vm = Vm::Of(peer);
+  absl::Status status = CallLua(
+      &vm,
+      [&](lua_State* state) {
+        if (PushOwnOverride(state, peer, site)) return absl::OkStatus();
+        const MemberInfo* method = ClassOverride(peer, site);
+        if (method == nullptr) {
+          return absl::AbortedError("ahu: a finalizer removed the override");
+        }
+        method->value.Push(state);
+        return absl::OkStatus();
+      },
+      [&](Writer& out) {
+        WriteObject(out, &self, (peer.flags & Cell::kConst) != 0);
+        write(out);
+      },
+      read, site.name);
+  vm.ReportError(status);
+  return status;
+}
+
+void ReportUnimplemented(const Object& self, std::string_view name) {
+  const Peer* peer = Access::PeerOf(self);
+  if (peer == nullptr || (peer->flags & Cell::kDead) != 0) return;
+  Vm& vm = Vm::Of(*peer);
+  const BodyRequest* request = vm.calls().body_request;
+  const bool asked_for = request != nullptr && request->self == &self &&
+                         request->name_hash == HashName(name);
+  // An override that failed has been reported.
+  if (!asked_for && ClassOverride(*peer, OverrideSite(name)) != nullptr) return;
+  vm.ReportError(absl::UnimplementedError(absl::StrCat(
+      "ahu: '", Piece(name), "' is abstract, and ",
+      asked_for ? "has no C++ body to call"
+                : absl::StrCat(peer->type->name, " does not implement it"))));
+}
+
+}  // namespace ahu::internal

@@ -1,0 +1,172 @@
+// What a bound function may return, beyond the types that have a Converter.
+
+#ifndef AHU_BINDING_RETURNS_H_
+#define AHU_BINDING_RETURNS_H_
+
+#include <cstdint>
+#include <new>
+#include <string>
+#include <string_view>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "ahu/binding/containers.h"
+#include "ahu/binding/converter.h"
+#include "ahu/binding/instances.h"
+#include "ahu/binding/scalars.h"
+#include "ahu/refs/lua.h"
+
+namespace ahu {
+
+// Returned by a bound function, suspends the calling coroutine with `values`.
+// The function has finished by then, so no destructor is skipped. Whatever the
+// coroutine is resumed with becomes the call's results.
+template <class... T>
+struct Yield {
+  explicit Yield(T... yielded) : values(std::move(yielded)...) {}
+  std::tuple<T...> values;
+};
+
+namespace internal {
+
+struct Callable;
+
+// Outcomes, in place of a count of results.
+inline constexpr int kRaise = -1;  // The message is on top of the stack.
+inline constexpr int kOutOfMemory = -2;
+inline constexpr int kOutOfStack = -3;
+// A constructor's object, with a count of 1, is in its first Argument.
+inline constexpr int kCreated = -4;
+inline constexpr int kYield = -5;  // Less the number of values.
+
+// A bound field that is itself an instance, and is shown in place.
+template <class T>
+struct InPlace {
+  T* address;
+};
+
+// Each returns a count of results or an outcome, and never raises.
+int ReturnError(lua_State* state, const Callable& callable,
+                const absl::Status& status);
+int ReturnString(lua_State* state, std::string_view text);
+int ReturnObject(lua_State* state, const Callable& callable,
+                 const Object* object, bool as_const);
+int ReturnPart(lua_State* state, const Callable& callable, const Object& part,
+               bool as_const);
+// Moves the value out of `address`.
+int ReturnValue(lua_State* state, const Callable& callable,
+                const ClassDescriptor& type, void* address);
+// The value in place if that is safe, or else a const copy.
+int ReturnReference(lua_State* state, const Callable& callable,
+                    const ClassDescriptor& type, const void* address,
+                    bool as_const);
+int ReturnView(lua_State* state, const Callable& callable,
+               const ClassDescriptor& type, const void* address, bool as_const);
+int ReturnWritten(lua_State* state, const Callable& callable,
+                  absl::FunctionRef<void(Writer&)> write);
+
+template <class T, template <class...> class Template>
+inline constexpr bool kIsA = false;
+template <class... A, template <class...> class Template>
+inline constexpr bool kIsA<Template<A...>, Template> = true;
+
+template <class R>
+int Return(lua_State* state, const Callable& callable, R&& result) {
+  using T = std::remove_cvref_t<R>;
+  using Target = std::remove_pointer_t<T>;
+  constexpr bool kConst = std::is_const_v<std::remove_reference_t<R>>;
+  if constexpr (std::is_same_v<T, bool>) {
+    lua_pushboolean(state, result ? 1 : 0);
+    return 1;
+  } else if constexpr (FitsLuaInteger<T>) {
+    lua_pushinteger(state, result);
+    return 1;
+  } else if constexpr (std::is_floating_point_v<T>) {
+    lua_pushnumber(state, static_cast<lua_Number>(result));
+    return 1;
+  } else if constexpr (std::is_same_v<T, std::string> || StringView<T>) {
+    return ReturnString(state, {result.data(), result.size()});
+  } else if constexpr (kIsA<T, Ptr> || kIsA<T, Member>) {
+    return Return(state, callable, result.get());
+  } else if constexpr (ObjectType<T>) {
+    static_assert(std::is_lvalue_reference_v<R>,
+                  "ahu: return an Object by pointer, Ptr or reference");
+    return ReturnObject(state, callable, &LendIfUnowned(result), kConst);
+  } else if constexpr (ObjectType<Target>) {
+    return ReturnObject(state, callable, result, std::is_const_v<Target>);
+  } else if constexpr (ValueType<T>) {
+    if constexpr (std::is_lvalue_reference_v<R> || kConst) {
+      return ReturnReference(state, callable, *DescriptorOf<T>(), &result,
+                             kConst);
+    } else {
+      return ReturnValue(state, callable, *DescriptorOf<T>(), &result);
+    }
+  } else if constexpr (ValueType<std::remove_const_t<Target>>) {
+    if (result != nullptr) return Return(state, callable, *result);
+    lua_pushnil(state);
+    return 1;
+  } else if constexpr (kIsA<T, InPlace>) {
+    using Field = std::remove_pointer_t<decltype(result.address)>;
+    if constexpr (ObjectType<Field>) {
+      return ReturnPart(state, callable, *result.address,
+                        std::is_const_v<Field>);
+    } else {
+      return ReturnView(state, callable,
+                        *DescriptorOf<std::remove_const_t<Field>>(),
+                        result.address, std::is_const_v<Field>);
+    }
+  } else if constexpr (std::is_same_v<T, absl::Status>) {
+    return result.ok() ? 0 : ReturnError(state, callable, result);
+  } else if constexpr (kIsA<T, absl::StatusOr>) {
+    if (!result.ok()) return ReturnError(state, callable, result.status());
+    return Return(state, callable, *std::forward<R>(result));
+  } else if constexpr (kIsA<T, Yield>) {
+    const int count = Return(state, callable, std::move(result.values));
+    return count < 0 ? count : kYield - count;
+  } else if constexpr (kIsA<T, std::tuple>) {
+    return ReturnWritten(state, callable, [&](Writer& out) {
+      std::apply([&](auto&... value) { (Spread(out, value), ...); }, result);
+    });
+  } else {
+    return ReturnWritten(state, callable, [&](Writer& out) {
+      Spread(out, std::forward<R>(result));
+    });
+  }
+}
+
+// Describes what a script receives from a function that returns a T.
+template <class T>
+struct ResultType {
+  static constexpr const TypeInfo* kType = &kTypeOf<T>;
+};
+template <class... T>
+struct ResultType<std::tuple<T...>> {
+  static constexpr TypeInfo kResults =
+      Compound<std::remove_cvref_t<T>...>(TypeKind::kMultiple);
+  static constexpr const TypeInfo* kType = &kResults;
+};
+template <>
+struct ResultType<void> : ResultType<std::tuple<>> {};
+template <>
+struct ResultType<absl::Status> : ResultType<void> {};
+template <class T>
+struct ResultType<absl::StatusOr<T>> : ResultType<T> {};
+template <class T>
+struct ResultType<InPlace<T>> : ResultType<std::remove_const_t<T>> {};
+template <class... T>
+struct ResultType<Yield<T...>> {
+  static constexpr TypeInfo kAny = {.name = "any"};
+  static constexpr const TypeInfo* kParts[] = {&kAny};
+  static constexpr TypeInfo kResults = {
+      .kind = TypeKind::kVarargs, .part_count = 1, .parts = kParts};
+  static constexpr const TypeInfo* kType = &kResults;
+};
+
+}  // namespace internal
+}  // namespace ahu
+
+#endif  // AHU_BINDING_RETURNS_H_

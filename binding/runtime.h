@@ -1,0 +1,199 @@
+// A Lua state with classes bound to it.
+
+#ifndef AHU_BINDING_RUNTIME_H_
+#define AHU_BINDING_RUNTIME_H_
+
+#include <functional>
+#include <initializer_list>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "ahu/binding/calls.h"
+#include "ahu/binding/class_spec.h"
+#include "ahu/binding/native_function.h"
+#include "ahu/binding/options.h"
+#include "ahu/binding/table.h"
+#include "ahu/core/ptr.h"
+
+namespace ahu {
+namespace internal {
+class Vm;
+}  // namespace internal
+
+// Where Runtime::Register() publishes classes. By default they are globals.
+struct Placement {
+  // A path of tables such as "engine.gfx", created if need be.
+  std::string scope = {};
+  // A name in place of the C++ one. For one class at a time.
+  std::string name = {};
+  // A table to start from in place of the globals.
+  Table into = {};
+};
+
+// No function here raises or throws, and each leaves the Lua stack as it was.
+// A script error comes back as a status, with the traceback, and the runtime
+// stays usable. Names may be dotted paths, as in "config.window.width".
+//
+// A runtime and its objects belong to one thread. Runtimes share nothing.
+class Runtime {
+ public:
+  // Creates a Lua state, and closes it when destroyed. Objects that C++ still
+  // retains live on, unbound.
+  explicit Runtime(RuntimeOptions options = {});
+
+  // Attaches to a state that the host opened and will close. What is bound
+  // lasts as long as the state, not this handle. If the state has a runtime
+  // already, this is another handle to it and `options` is not used. The
+  // options for libraries and the collector's mode are never used.
+  explicit Runtime(lua_State* state, RuntimeOptions options = {});
+
+  Runtime(Runtime&& other) noexcept;
+  Runtime& operator=(Runtime&& other) noexcept;
+  ~Runtime();
+
+  // Not OK if setting up ran out of memory, or the state has closed. Every
+  // other call then fails in the same way.
+  absl::Status status() const;
+
+  // Registers classes, value types and enums, and the bases of each. Bases are
+  // published in the same scope, unless they are registered already. Stops at
+  // the first type that fails, which is left unregistered.
+  template <class... T>
+  absl::Status Register(const Placement& placement = {}) {
+    return RegisterAll({internal::SpecOfClass<T>()...}, placement);
+  }
+
+  // Runs a script and gives its results. `name` stands for it in messages.
+  template <class R = void>
+  CallResult<R> Run(std::string_view source, std::string_view name = "script") {
+    return internal::ReadAll<R>([&](internal::ReadResults read) {
+      return RunChunk(source, '=', name, read);
+    });
+  }
+  template <class R = void>
+  CallResult<R> RunFile(std::string_view path) {
+    return internal::ReadAll<R>(
+        [&](internal::ReadResults read) { return RunPath(path, read); });
+  }
+
+  // Sets a global to any convertible value or callable. Setting a function
+  // under the name of an earlier one adds an overload, or replaces the overload
+  // that has the same parameters.
+  template <class V>
+  absl::Status Set(std::string_view name, V&& value) {
+    using T = std::decay_t<V>;
+    if constexpr (std::is_same_v<T, NativeFunction>) {
+      return SetFunction(name, value);
+    } else {
+      if constexpr (IsNativeFunction<T>()) {
+        if (IsSet<T>(value)) {
+          return SetFunction(name, NativeFunction(T(std::forward<V>(value))));
+        }
+        return Set(name, nullptr);
+      } else {
+        return SetValue(name,
+                        [&](Writer& out) { out.Push(std::forward<V>(value)); });
+      }
+    }
+  }
+
+  // A global. A raw pointer from it lasts only while Lua keeps the object.
+  template <class T>
+  absl::StatusOr<T> Get(std::string_view name) {
+    return internal::ReadOne<T>(
+        [&](internal::ReadResults read) { return GetValue(name, read); });
+  }
+
+  // Calls a global function.
+  template <class R = void, class... Args>
+  CallResult<R> Call(std::string_view name, Args&&... args) {
+    return internal::ReadAll<R>([&](internal::ReadResults read) {
+      return CallGlobal(name, internal::Writing(args...), read);
+    });
+  }
+
+  // Calls self:name(args...), on an object, a table or anything else.
+  template <class R = void, class Self, class... Args>
+  CallResult<R> CallMethod(Self&& self, std::string_view name, Args&&... args) {
+    return internal::ReadAll<R>([&](internal::ReadResults read) {
+      return CallNamedMethod(name, internal::Writing(name, self, args...),
+                             read);
+    });
+  }
+
+  // The instance of a registered singleton, created on first use.
+  template <class T>
+  absl::StatusOr<Ptr<T>> Singleton() {
+    static_assert(T::AhuDeclaration::kKind == internal::ClassKind::kSingleton,
+                  "ahu: this class is not an AHU_SINGLETON");
+    absl::StatusOr<void*> instance = SingletonOf(*internal::DescriptorOf<T>());
+    if (!instance.ok()) return instance.status();
+    return Ptr<T>(static_cast<T*>(*instance));
+  }
+
+  absl::StatusOr<Table> NewTable();
+  // Each is empty if status() is not OK.
+  Table globals() const;
+  Table library() const;  // The `ahu` table, published or not.
+
+  // One full collection, finalizers included.
+  void CollectGarbage();
+
+  // Replaces RuntimeOptions::error_handler.
+  void SetErrorHandler(std::function<void(const absl::Status&)> handler);
+
+  // Moves the runtime and its objects to the calling thread. The thread that
+  // had them must be done with them. Only debug builds need this to be called.
+  void AdoptThread();
+
+  // The main thread of the state, or null if status() is not OK.
+  lua_State* state() const;
+
+ private:
+  friend class internal::Vm;
+
+  template <class T>
+  static constexpr bool IsNativeFunction() {
+    return internal::Functor<T> && !internal::RawFunction<T> &&
+           !internal::kIsA<T, Function> && !internal::kIsA<T, Callback>;
+  }
+  template <class T>
+  static bool IsSet(const T& function) {
+    if constexpr (std::is_pointer_v<T> || internal::kIsA<T, std::function>) {
+      return function != nullptr;
+    } else {
+      return true;
+    }
+  }
+
+  void Close();
+  absl::Status RegisterAll(
+      std::initializer_list<const internal::ClassSpec*> all,
+      const Placement& placement);
+  absl::Status RunChunk(std::string_view source, char origin,
+                        std::string_view name, internal::ReadResults read);
+  absl::Status RunPath(std::string_view path, internal::ReadResults read);
+  absl::Status SetValue(std::string_view name, internal::WriteArguments write);
+  absl::Status SetFunction(std::string_view name,
+                           const NativeFunction& function);
+  absl::Status GetValue(std::string_view name, internal::ReadResults read);
+  absl::Status CallGlobal(std::string_view name, internal::WriteArguments write,
+                          internal::ReadResults read);
+  absl::Status CallNamedMethod(std::string_view name,
+                               internal::WriteArguments write,
+                               internal::ReadResults read);
+  absl::StatusOr<void*> SingletonOf(const internal::ClassDescriptor& type);
+
+  std::shared_ptr<internal::Vm> vm_;
+  lua_State* owned_ = nullptr;
+  absl::Status setup_;
+};
+
+}  // namespace ahu
+
+#endif  // AHU_BINDING_RUNTIME_H_

@@ -1,0 +1,157 @@
+// Converters for booleans, numbers, strings, enums and nil.
+
+#ifndef AHU_BINDING_SCALARS_H_
+#define AHU_BINDING_SCALARS_H_
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <type_traits>
+
+#include "absl/strings/string_view.h"
+#include "ahu/binding/converter.h"
+#include "ahu/binding/primitives.h"
+#include "ahu/binding/type_info.h"
+#include "ahu/core/class_descriptor.h"
+
+namespace ahu {
+namespace internal {
+
+template <class T>
+concept Integer =
+    std::is_integral_v<T> && !std::is_same_v<T, bool> && sizeof(T) <= 8;
+
+// Whether every value of T is a Lua integer.
+template <class T>
+concept FitsLuaInteger = Integer<T> && (std::is_signed_v<T> || sizeof(T) < 8);
+
+// Abseil's own may or may not be the standard one.
+template <class T>
+concept StringView =
+    std::is_same_v<T, std::string_view> || std::is_same_v<T, absl::string_view>;
+
+// Out of line: it is most of the code of a thunk that takes a string.
+std::string CopyString(const Argument& argument);
+
+}  // namespace internal
+
+template <>
+struct Converter<bool> {
+  static constexpr internal::TypeInfo kType = {internal::TypeKind::kBoolean};
+  static bool FromArgument(const internal::Argument& a) { return a.boolean; }
+  static void Write(Writer& out, bool value) {
+    internal::WriteBoolean(out, value);
+  }
+};
+
+template <internal::Integer T>
+struct Converter<T> {
+  static constexpr internal::TypeInfo kType = {
+      .kind = internal::TypeKind::kInteger,
+      .min = std::numeric_limits<T>::min(),
+      .max = static_cast<std::int64_t>(
+          std::min<std::uint64_t>(std::numeric_limits<T>::max(),
+                                  std::numeric_limits<std::int64_t>::max()))};
+  static T FromArgument(const internal::Argument& a) {
+    return static_cast<T>(a.integer);
+  }
+  static void Write(Writer& out, T value) {
+    if constexpr (internal::FitsLuaInteger<T>) {
+      internal::WriteInteger(out, value);
+    } else {
+      internal::WriteUnsigned(out, value);
+    }
+  }
+};
+
+template <class T>
+  requires std::is_floating_point_v<T>
+struct Converter<T> {
+  static constexpr internal::TypeInfo kType = {
+      .kind = internal::TypeKind::kFloat,
+      .limit = sizeof(T) < sizeof(double)
+                   ? std::numeric_limits<float>::max()
+                   : std::numeric_limits<double>::infinity()};
+  static T FromArgument(const internal::Argument& a) {
+    return static_cast<T>(a.number);
+  }
+  static void Write(Writer& out, T value) {
+    internal::WriteNumber(out, static_cast<double>(value));
+  }
+};
+
+template <>
+struct Converter<std::string> {
+  static constexpr internal::TypeInfo kType = {internal::TypeKind::kString};
+  static std::string FromArgument(const internal::Argument& a) {
+    return internal::CopyString(a);
+  }
+  static void Write(Writer& out, const std::string& value) {
+    internal::WriteString(out, value);
+  }
+};
+
+template <internal::StringView T>
+struct Converter<T> {
+  static constexpr internal::TypeInfo kType = {
+      .kind = internal::TypeKind::kString, .borrows = true};
+  static T FromArgument(const internal::Argument& a) {
+    return {a.text, a.size};
+  }
+  static void Write(Writer& out, T value) {
+    internal::WriteString(out, {value.data(), value.size()});
+  }
+};
+
+template <>
+struct Converter<const char*> {
+  static constexpr internal::TypeInfo kType = {
+      .kind = internal::TypeKind::kString, .c_string = true, .borrows = true};
+  static const char* FromArgument(const internal::Argument& a) {
+    return a.text;
+  }
+  static void Write(Writer& out, const char* value) {
+    if (value == nullptr) return internal::WriteNil(out);
+    internal::WriteString(out, value);
+  }
+};
+
+// Only to Lua, whose strings must not be written to.
+template <>
+struct Converter<char*> {
+  static constexpr std::string_view kName = "string";
+  static void Write(Writer& out, const char* value) { out.Push(value); }
+};
+
+template <internal::EnumType T>
+struct Converter<T> {
+  static constexpr internal::TypeInfo kType = {
+      .kind = internal::TypeKind::kEnum,
+      .descriptor = internal::DescriptorOf<T>()};
+  static T FromArgument(const internal::Argument& a) {
+    return static_cast<T>(a.integer);
+  }
+  static void Write(Writer& out, T value) {
+    internal::WriteInteger(out, static_cast<std::int64_t>(value));
+  }
+};
+
+template <>
+struct Converter<std::nullptr_t> {
+  static constexpr std::string_view kName = "nil";
+  static void Write(Writer& out, std::nullptr_t) { internal::WriteNil(out); }
+};
+
+template <>
+struct Converter<std::nullopt_t> {
+  static constexpr std::string_view kName = "nil";
+  static void Write(Writer& out, std::nullopt_t) { internal::WriteNil(out); }
+};
+
+}  // namespace ahu
+
+#endif  // AHU_BINDING_SCALARS_H_

@@ -1,0 +1,225 @@
+// The `interface` and `class` tables through which scripts declare members.
+
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/builtins.h"
+#include "ahu/binding/extend.h"
+#include "ahu/binding/indexer.h"
+#include "ahu/binding/layout.h"
+#include "ahu/binding/outcome.h"
+#include "ahu/binding/text.h"
+#include "ahu/binding/type_names.h"
+#include "ahu/binding/vm.h"
+#include "ahu/refs/protect.h"
+
+namespace ahu::internal {
+namespace {
+
+// The arguments of __index and __newindex.
+constexpr int kKey = 2;
+constexpr int kValue = 3;
+
+// A draft starts afresh: it sees its base, not the class it will replace.
+const NamedMembers* FindInDraft(const BoundClass& type, bool is_static,
+                                std::string_view name) {
+  const Layout& base = type.base(0).layout;
+  const NamedMembers* drafted =
+      FindMembers(is_static ? type.draft->statics : type.draft->instance, name);
+  if (drafted != nullptr) return drafted;
+  const NamedMembers* inherited =
+      FindMembers((is_static ? base.statics : base.instance).members, name);
+  const NamedMembers* builtin =
+      is_static ? FindMembers(type.declared.statics, name) : nullptr;
+  const bool inherit =
+      builtin == nullptr ||
+      (inherited != nullptr && name != "new" && !inherited->first().is_builtin);
+  return inherit ? inherited : builtin;
+}
+
+absl::Status CheckName(lua_State* state, const BoundClass& type) {
+  if (lua_type(state, kKey) == LUA_TSTRING &&
+      !StringAt(state, kKey).starts_with("__")) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(absl::StrCat(
+      "cannot declare ", KeyText(state, kKey), " in ", type.name,
+      ": a member's name is a string that does not start with __"));
+}
+
+// Makes the member that assigning the value to the key declares, or null for
+// nil. May run the collector.
+absl::Status MakeMember(lua_State* state, BoundClass& type, bool is_static,
+                        std::shared_ptr<MemberInfo>& member) {
+  if (lua_isnil(state, kValue)) return absl::OkStatus();
+  const std::string_view name = StringAt(state, kKey);
+  const MemberKind data =
+      is_static ? MemberKind::kScriptVariable : MemberKind::kScriptField;
+  member = NewMember(
+      type, lua_isfunction(state, kValue) ? MemberKind::kScriptMethod : data,
+      name);
+  lua_pushvalue(state, kValue);
+  return Protect(state, 1, 0, [&] {
+    if (is_static && name == "new") {
+      type.vm->PushClosure(state, NewScriptInstance, &type, 1);
+    }
+    member->value.Set(*type.vm, state);
+  });
+}
+
+void Put(MemberMap& members, std::string_view name,
+         std::shared_ptr<MemberInfo> member) {
+  members.erase(std::string(name));
+  if (member == nullptr) return;
+  NamedMembers& named = members[std::string(name)];
+  (member->in_methods() ? named.method : named.property) = std::move(member);
+}
+
+absl::Status DeclareInstanceMember(lua_State* state, BoundClass& type) {
+  absl::Status status = CheckName(state, type);
+  if (!status.ok()) return status;
+  const std::string_view name = StringAt(state, kKey);
+  const NamedMembers* native = FindMembers(
+      type.vm->FindClass(type.descriptor)->layout.instance.members, name);
+  if (native != nullptr && (native->first().kind == MemberKind::kProperty ||
+                            native->first().kind == MemberKind::kEvent)) {
+    return absl::AlreadyExistsError(absl::StrCat(
+        "cannot declare '", Brief(name), "' in ", type.name,
+        ": it is a C++ field, property or event; set it in class.new"));
+  }
+  std::shared_ptr<MemberInfo> member;
+  status = MakeMember(state, type, false, member);
+  if (!status.ok()) return status;
+  if (type.draft != nullptr) {
+    Put(type.draft->instance, name, std::move(member));
+    return status;
+  }
+  Declarations scripted = type.scripted;
+  Put(scripted.instance, name, std::move(member));
+  return Redeclare(type, std::move(scripted), [](lua_State*) {});
+}
+
+absl::Status DeclareStatic(lua_State* state, BoundClass& type) {
+  absl::Status status = CheckName(state, type);
+  if (!status.ok()) return status;
+  const std::string_view name = StringAt(state, kKey);
+  const auto refuse = [&](const char* reason) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("static member not writable: ", Brief(name), " (",
+                     type.name, "; ", reason, ")"));
+  };
+  if (name == "open") {
+    if (!lua_isboolean(state, kValue)) return refuse("it takes a boolean");
+    type.draft->is_open = lua_toboolean(state, kValue) != 0;
+    return status;
+  }
+  if (name == "extend" || name == "getInterfaceTable") return refuse("method");
+  if (name == "new" && type.kind() == ClassKind::kSingleton) {
+    return refuse("a singleton is not constructed");
+  }
+  if (name == "new" && !lua_isfunction(state, kValue)) {
+    return refuse("it takes a function");
+  }
+  std::shared_ptr<MemberInfo> member;
+  status = MakeMember(state, type, true, member);
+  if (status.ok()) Put(type.draft->statics, name, std::move(member));
+  return status;
+}
+
+int IndexInterface(lua_State* state) {
+  const auto& type = ClosureData<BoundClass>(state);
+  lua_settop(state, kKey);
+  if (lua_type(state, kKey) == LUA_TSTRING) {
+    const std::string_view name = StringAt(state, kKey);
+    if (const MemberInfo* member = FindInInterface(type, name)) {
+      member->value.Push(state);
+      return 1;
+    }
+    if (type.layout.is_open) return 0;
+    if (type.layout.instance.members.contains(name)) {
+      Raise(state, [&] {
+        return absl::StrCat("the interface of ", type.name,
+                            " has no value for '", Brief(name),
+                            "'; read it from an instance");
+      });
+    }
+  }
+  RaiseNotFound(state, type.layout.instance);
+}
+
+int NewIndexInterface(lua_State* state) {
+  auto& type = ClosureData<BoundClass>(state);
+  lua_settop(state, kValue);
+  RaiseIfError(state, [&] { return DeclareInstanceMember(state, type); });
+  return 0;
+}
+
+}  // namespace
+
+const MemberInfo* FindInInterface(const BoundClass& type,
+                                  std::string_view name) {
+  const NamedMembers* named =
+      type.draft != nullptr ? FindInDraft(type, false, name)
+                            : FindMembers(type.layout.instance.members, name);
+  if (named == nullptr || !named->first().value.has_value()) return nullptr;
+  return &named->first();
+}
+
+void PushInterface(lua_State* state, BoundClass& type) {
+  if (!type.interface.has_value()) {
+    lua_newtable(state);
+    lua_createtable(state, 0, 4);
+    MarkClassTable(state, type, true);
+    type.vm->PushClosure(state, IndexInterface, &type);
+    lua_setfield(state, -2, "__index");
+    type.vm->PushClosure(state, NewIndexInterface, &type);
+    lua_setfield(state, -2, "__newindex");
+    lua_pushboolean(state, 0);
+    lua_setfield(state, -2, "__metatable");
+    lua_setmetatable(state, -2);
+    type.interface.Set(*type.vm, state);
+  }
+  type.interface.Push(state);
+}
+
+int IndexDraft(lua_State* state, BoundClass& type) {
+  lua_settop(state, kKey);
+  if (lua_type(state, kKey) != LUA_TSTRING) {
+    RaiseNotFound(state, type.layout.statics);
+  }
+  const std::string_view name = StringAt(state, kKey);
+  if (name == "open") {
+    lua_pushboolean(state,
+                    type.draft->is_open || type.base(0).layout.is_open ? 1 : 0);
+    return 1;
+  }
+  const NamedMembers* named = FindInDraft(type, true, name);
+  if (named == nullptr || !named->first().is_readable()) {
+    RaiseNotFound(state, type.layout.statics);
+  }
+  const MemberInfo& member = named->first();
+  if (Callable* getter = member.getter.get()) {
+    return Finish(state, getter->run(state, *getter));
+  }
+  member.value.Push(state);
+  DecodeNil(state);
+  return 1;
+}
+
+int NewIndexDraft(lua_State* state, BoundClass& type) {
+  lua_settop(state, kValue);
+  const NamedMembers* named =
+      lua_type(state, kKey) == LUA_TSTRING
+          ? FindInDraft(type, true, StringAt(state, kKey))
+          : nullptr;
+  if (named != nullptr && named->first().setter != nullptr) {
+    Callable& setter = *named->first().setter;
+    return Finish(state, setter.run(state, setter));
+  }
+  RaiseIfError(state, [&] { return DeclareStatic(state, type); });
+  return 0;
+}
+
+}  // namespace ahu::internal

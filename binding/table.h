@@ -1,0 +1,122 @@
+// Lua tables held by C++.
+
+#ifndef AHU_BINDING_TABLE_H_
+#define AHU_BINDING_TABLE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "absl/types/span.h"
+#include "ahu/binding/calls.h"
+#include "ahu/binding/converter.h"
+#include "ahu/refs/ref.h"
+
+namespace ahu {
+namespace internal {
+
+// One step of a lookup: a name or a position.
+struct Key {
+  template <class T>
+    requires std::is_convertible_v<const T&, std::string_view>
+  Key(const T& text) : name(text), is_name(true) {}
+  template <Integer T>
+  Key(T integer) : position(static_cast<std::int64_t>(integer)) {}
+
+  std::string_view name;
+  std::int64_t position = 0;
+  bool is_name = false;
+};
+
+absl::Status GetPath(const Ref& table, absl::Span<const Key> path,
+                     ReadResults read);
+// Creates the tables on the way that are missing.
+absl::Status SetPath(const Ref& table, absl::Span<const Key> path,
+                     WriteArguments write_value);
+absl::Status CallPath(const Ref& table, absl::Span<const Key> path,
+                      WriteArguments write, ReadResults read);
+
+}  // namespace internal
+
+// A Lua table held as a root. Nothing here raises or throws: a failure, a value
+// of the wrong type or a closed runtime comes back as a status. Get(), Set()
+// and Call() honour metamethods; Length() and ForEach() are raw. Keys are
+// strings or integers, and positions count from 1.
+class Table {
+ public:
+  Table() = default;
+
+  // The value at a key, or at the end of several: Get<int>("window", "size",
+  // 1). A missing value or table on the way is nil, which std::optional
+  // accepts.
+  template <class T, class... Keys>
+  absl::StatusOr<T> Get(const Keys&... keys) const {
+    static_assert(sizeof...(Keys) > 0, "ahu: Table::Get needs a key");
+    const internal::Key path[] = {keys...};
+    return internal::ReadOne<T>([&](internal::ReadResults read) {
+      return internal::GetPath(ref(), path, read);
+    });
+  }
+
+  template <class V>
+  absl::Status Set(internal::Key key, V&& value) const {
+    return internal::SetPath(ref(), {&key, 1}, [&](Writer& out) {
+      out.Push(std::forward<V>(value));
+    });
+  }
+
+  // Calls the function at `key`. For a method, see Runtime::CallMethod().
+  template <class R = void, class... Args>
+  CallResult<R> Call(internal::Key key, Args&&... args) const {
+    return internal::ReadAll<R>([&](internal::ReadResults read) {
+      return internal::CallPath(ref(), {&key, 1}, internal::Writing(args...),
+                                read);
+    });
+  }
+
+  // Calls visit(K, V) for each entry, in no particular order. Stops with an
+  // error at an entry of other types; ahu::Ref takes any.
+  template <class K, class V, class Visit>
+  absl::Status ForEach(Visit visit) const {
+    return internal::ReadHandle(ref(), [&](Reader table) {
+      return table.ForEach([&](Reader key_in, Reader value_in) {
+        std::optional<K> key = key_in.As<K>();
+        if (!key.has_value()) return false;
+        std::optional<V> value = value_in.As<V>();
+        if (value.has_value()) visit(std::move(*key), std::move(*value));
+        return value.has_value();
+      });
+    });
+  }
+
+  // As `#`, without __len; 0 if the handle is empty.
+  std::size_t Length() const;
+
+  // False if it was never set, or its runtime has closed.
+  explicit operator bool() const { return !table_.empty(); }
+  bool operator==(const Table& other) const = default;
+  const Ref& ref() const { return table_.ref(); }
+
+ private:
+  friend struct Converter<Table>;
+  explicit Table(Ref table) : table_(std::move(table)) {}
+
+  StrongRef table_;
+};
+
+template <>
+struct Converter<Table> {
+  static constexpr std::string_view kName = "table";
+  static std::optional<Table> Read(Reader in);
+  static void Write(Writer& out, const Table& table) { out.Push(table.ref()); }
+};
+
+}  // namespace ahu
+
+#endif  // AHU_BINDING_TABLE_H_

@@ -1,0 +1,111 @@
+// Internal. The Writer that takes values down first and builds them afterwards.
+
+#ifndef AHU_BINDING_TAPE_H_
+#define AHU_BINDING_TAPE_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "ahu/binding/converter.h"
+#include "ahu/binding/vm.h"
+#include "ahu/core/hold.h"
+
+namespace ahu::internal {
+
+// Allocating in Lua may raise, and may run finalizers, which could change the
+// container being written or delete the objects in it. So nothing is allocated
+// until the C++ side has been copied in full; one protected call then builds it
+// all. Leading values that need no allocation go straight to the stack.
+class Tape : public Writer {
+ public:
+  // The free stack slots that a Tape needs.
+  static constexpr int kSlots = 10;
+
+  Tape(Vm& vm, lua_State* state) : vm_(vm), state_(state) {}
+  static Tape& Of(Writer& out) { return static_cast<Tape&>(out); }
+
+  // Leaves size() values on the stack. On failure it may leave some of them.
+  absl::Status Finish() {
+    return recording_ == nullptr ? absl::OkStatus() : Play();
+  }
+  int size() const { return static_cast<int>(count_); }
+
+  void AddNil();
+  void AddBoolean(bool value);
+  void AddInteger(std::int64_t value);
+  void AddNumber(double value);
+  void AddString(std::string_view value);
+  void AddRef(const Ref& value);
+  void AddCFunction(lua_CFunction function);
+  void AddObject(const Object& object, bool as_const);
+  void AddValue(const ClassDescriptor& type, bool as_const,
+                absl::FunctionRef<void(void*)> construct);
+  // `callable` must be prepared for vm().
+  void AddFunction(std::shared_ptr<Callable> callable);
+  void AddTable(std::size_t elements, std::size_t fields);
+  // Stores the last value in the table before it, at `position`; or, for 0, the
+  // last two as a key and a value.
+  void AddStore(std::size_t position);
+  void SetError(absl::Status error);
+
+  Vm& vm() const { return vm_; }
+
+ private:
+  enum class Code : std::uint8_t {
+    kNil,
+    kBoolean,
+    kInteger,
+    kNumber,
+    kString,
+    kRef,
+    kCFunction,
+    kObject,
+    kValue,
+    kFunction,
+    kTable,
+    kStore,
+  };
+  struct Step {
+    Code code;
+    bool flag = false;
+    // A length, a table's fields, or a class's id.
+    std::size_t size = 0;
+    union {
+      std::int64_t integer = 0;
+      double number;
+      const void* address;
+      lua_CFunction function;
+    };
+  };
+  // What the steps refer to.
+  struct Recording {
+    absl::Status error;
+    std::vector<Step> steps;
+    std::size_t pushed = 0;  // Values that went straight to the stack.
+    std::string text;
+    std::vector<Ref> refs;
+    std::vector<Hold> holds;
+    std::vector<std::shared_ptr<void>> values;
+  };
+
+  bool CanPushNow() const {
+    return recording_ == nullptr && count_ + 3 < kSlots;
+  }
+  Recording& recording();
+  Step& Record(Code code);
+  absl::Status Play();
+  void Play(const Step& step, std::size_t& text_offset);
+
+  Vm& vm_;
+  lua_State* state_;
+  std::unique_ptr<Recording> recording_;
+};
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_TAPE_H_

@@ -1,0 +1,107 @@
+// The order in which a runtime's objects end when its state closes.
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "ahu/binding/function_object.h"
+#include "ahu/binding/values.h"
+#include "ahu/binding/vm.h"
+#include "ahu/refs/protect.h"
+
+namespace ahu::internal {
+
+void Vm::OnClose() {
+  MarkClosing();
+  // Destructors may call scripts, and those may call free functions, so each
+  // function stays as long as it can. One that captures something must go
+  // before the singletons, which what it captured may still need.
+  std::vector<Ptr<Object>> plain_functions;
+  std::vector<Ptr<Object>> capturing_functions;
+  ForEachObject([&](Peer& peer) {
+    if (peer.type->descriptor != DescriptorOf<FunctionObject>()) return;
+    auto* function = static_cast<FunctionObject*>(peer.instance);
+    (function->has_destructor() ? capturing_functions : plain_functions)
+        .emplace_back(function);
+  });
+  Sweep();
+  capturing_functions.clear();
+  EndLateValues();
+  EndSingletons();
+
+  RefuseBinding();
+  DropBindings();
+  plain_functions.clear();
+  EndLateValues();
+  ReportRetained();
+  UnbindAll();
+  limits_.Uninstall(main());
+}
+
+void Vm::EndSingletons() {
+  while (!singletons_.empty()) {
+    BoundClass& type = *singletons_.back();
+    singletons_.pop_back();
+    type.life = BoundClass::Life::kGone;
+    type.singleton.reset();
+    Sweep();
+  }
+}
+
+void Vm::EndLateValues() {
+  for (const RegistryRef& value : std::exchange(late_values_, {})) {
+    lua_State* scratch = this->scratch();
+    value.Push(scratch);
+    Box* box = classes().ToBox(scratch, 1);
+    lua_settop(scratch, 0);
+    if (box != nullptr) DestructValue(ClassOf(*box), *box);
+  }
+  Sweep();
+}
+
+// Disarms every closure, then deletes the C++ functions behind them.
+void Vm::DropBindings() {
+  lua_State* scratch = this->scratch();
+  constexpr int kClosures = 1;
+  constexpr int kClosure = 2;
+  closures_.Push(scratch);
+  lua_pushnil(scratch);
+  while (lua_next(scratch, kClosures) != 0) {
+    lua_pushnil(scratch);
+    lua_setupvalue(scratch, kClosure, 1);
+    lua_settop(scratch, kClosure);
+  }
+  lua_settop(scratch, 0);
+
+  std::vector<Layout> layouts;
+  std::vector<Declarations> declarations;
+  for (std::size_t id = 0; id < classes().size(); ++id) {
+    BoundClass& type = ClassAt(id);
+    layouts.push_back(std::exchange(type.layout, {}));
+    declarations.push_back(std::exchange(type.declared, {}));
+    declarations.push_back(std::exchange(type.scripted, {}));
+    declarations.back().statics["new"].method = std::move(type.constructors);
+  }
+}
+
+void Vm::ReportRetained() {
+  if (!options_.retained_handler) return;
+  std::vector<std::pair<std::string, int>> retained;
+  ForEachObject([&](const Peer& peer) {
+    const int count = peer.object->ref_count();
+    if (count == 0) return;
+    retained.emplace_back(
+        peer.type->id == 0 ? ShortName(*Access::IdentityOf(*peer.object).type)
+                           : peer.type->name,
+        count);
+  });
+  ReportError(Catch([&] {
+    for (const auto& [name, count] : retained) {
+      options_.retained_handler(name, count);
+    }
+    return absl::OkStatus();
+  }));
+  Sweep();  // The handler may have let go of some.
+}
+
+}  // namespace ahu::internal
