@@ -1,7 +1,35 @@
 """Build rules for projects that use Ahu."""
 
-load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library")
+load("@rules_cc//cc:defs.bzl", "cc_binary", "cc_library", "cc_test")
 load("//tools:without_lua.bzl", "without_lua")
+
+_COLLECTORS = ["incremental", "generational"]
+
+def ahu_lua_test(name, srcs, deps, collectors = ["incremental"], data = [], **kwargs):
+    """Runs each case of some Lua files as a GoogleTest case, in a fresh runtime.
+
+    Args:
+      name: The test's name.
+      srcs: Lua files, which declare cases with `test(name, function)`.
+      deps: Libraries, one of which defines `ahu::SetUpBindings`.
+      collectors: The modes that every case runs in: "incremental", "generational" or both.
+      data: Files that the cases read, by their path in the workspace.
+      **kwargs: Attributes of `cc_test`, such as `size` and `tags`.
+    """
+    if not srcs:
+        fail("ahu_lua_test: srcs is empty")
+    if not collectors or [each for each in collectors if each not in _COLLECTORS]:
+        fail("ahu_lua_test: collectors takes one or both of %s, got %s" % (_COLLECTORS, collectors))
+    cc_test(
+        name = name,
+        size = kwargs.pop("size", "small"),
+        args = kwargs.pop("args", []) + ["--" + each for each in collectors] +
+               ["$(rootpaths %s)" % each for each in srcs],
+        data = srcs + data,
+        linkstatic = True,
+        deps = [Label("//addons:lua_test_main")] + deps,
+        **kwargs
+    )
 
 def ahu_lua_module(name, srcs, deps, copts = [], **kwargs):
     """Builds `<name>.so`, a module for Lua's `require`.

@@ -1,0 +1,2 @@
+test("twin", function() end)
+test("twin", function() end)
