@@ -1,0 +1,84 @@
+# The benchmarks. `./dev bench` builds and runs them; see docs/performance.md.
+
+load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library", "ahu_cc_test")
+
+package(default_visibility = [":__subpackages__"])
+
+ahu_cc_library(
+    name = "workload_file",
+    srcs = ["workload_file.cc"],
+    hdrs = ["workload_file.h"],
+    deps = [
+        "//:lua",
+        "@com_google_absl//absl/cleanup",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
+ahu_cc_library(
+    name = "binding",
+    hdrs = ["binding.h"],
+    deps = ["//:lua"],
+)
+
+ahu_cc_library(
+    name = "main",
+    srcs = ["main.cc"],
+    tags = ["manual"],
+    deps = [
+        ":binding",
+        ":workload_file",
+        "@com_github_google_benchmark//:benchmark",
+        "@com_google_absl//absl/flags:flag",
+        "@com_google_absl//absl/flags:parse",
+        "@com_google_absl//absl/flags:usage",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
+ahu_cc_library(
+    name = "c_api_binding",
+    srcs = ["c_api_binding.cc"],
+    deps = [
+        ":binding",
+        "//:lua",
+    ],
+    alwayslink = True,
+)
+
+ahu_cc_binary(
+    name = "c_api",
+    tags = ["manual"],
+    deps = [
+        ":c_api_binding",
+        ":main",
+    ],
+)
+
+ahu_cc_library(
+    name = "workloads_test",
+    testonly = True,
+    srcs = ["workloads_test.cc"],
+    data = glob(["*.lua"]),
+    deps = [
+        ":binding",
+        ":workload_file",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/strings",
+        "@com_google_googletest//:gtest",
+    ],
+    alwayslink = True,
+)
+
+ahu_cc_test(
+    name = "c_api_and_report_test",
+    data = glob(["report/*.lua"]),
+    env = {"WORKLOAD_FILES": "bench/workloads.lua bench/report/report_test.lua"},
+    deps = [
+        ":c_api_binding",
+        ":workloads_test",
+    ],
+)

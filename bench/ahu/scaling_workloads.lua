@@ -1,0 +1,65 @@
+-- Rows whose cost should not depend on a class's width, its depth, or the number of objects.
+-- Wide has 200 members, of which the last two are x and nudge. Level8 has Body 8 levels up.
+local rows = {}
+
+---@param name string
+---@param run fun(n: integer)
+---@param batch? integer
+local function add(name, run, batch) rows[#rows + 1] = { name = name, run = run, batch = batch } end
+
+---@param class table
+---@return fun(n: integer)
+local function callMethod(class)
+  return function(n)
+    local body = class.new()
+    for _ = 1, n do body:nudge(1.0) end
+    assert(body.x == n)
+  end
+end
+
+---@param class table
+---@return fun(n: integer)
+local function getField(class)
+  return function(n)
+    local body, sum = class.new(), 0.0
+    body.x = 1.0
+    for _ = 1, n do sum = sum + body.x end
+    assert(sum == n)
+  end
+end
+
+---@param class table
+---@return fun(n: integer)
+local function passAsBody(class)
+  return function(n)
+    local body, read, sum = class.new(), x_of, 0.0
+    body.x = 1.0
+    for _ = 1, n do sum = sum + read(body) end
+    assert(sum == n)
+  end
+end
+
+-- Creates n objects, holds them all at once, then drops and collects them.
+---@param n integer
+local function liveAndDie(n)
+  collectgarbage()
+  local before, new, objects = Tracked.live(), Tracked.new, {}
+  for i = 1, n do objects[i] = new() end
+  assert(Tracked.live() == before + #objects and #objects == n)
+  objects = nil -- luacheck: ignore 311
+  collectgarbage()
+  assert(Tracked.live() == before)
+end
+
+add("method_simple", callMethod(Body))
+add("method_last_of_200", callMethod(Wide))
+add("method_8_levels_up", callMethod(Level8))
+add("field_simple", getField(Body))
+add("field_last_of_200", getField(Wide))
+add("field_8_levels_up", getField(Level8))
+add("argument_simple", passAsBody(Body))
+add("argument_8_levels_up", passAsBody(Level8))
+add("object_life_100k", liveAndDie, 100000)
+add("object_life_1m", liveAndDie, 1000000)
+
+return rows
