@@ -1,0 +1,44 @@
+# Ahu's side of the benchmark.
+
+load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library", "ahu_cc_test")
+
+ahu_cc_library(
+    name = "binding",
+    srcs = [
+        "binding.cc",
+        "object_model.cc",
+    ],
+    hdrs = ["classes.h"],
+    deps = [
+        "//:ahu",
+        "//bench:binding",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings",
+    ],
+    alwayslink = True,
+)
+
+ahu_cc_binary(
+    name = "ahu",
+    tags = ["manual"],
+    deps = [
+        ":binding",
+        "//bench:main",
+    ],
+)
+
+ahu_cc_test(
+    name = "workloads_test",
+    data = glob(["*.lua"]),
+    env = {"WORKLOAD_FILES": " ".join([
+        "bench/workloads.lua",
+        "bench/extra_workloads.lua",
+        "bench/ahu/object_workloads.lua",
+        "bench/ahu/scaling_workloads.lua",
+    ])},
+    deps = [
+        ":binding",
+        "//bench:workloads_test",
+    ],
+)

@@ -1,0 +1,25 @@
+// What the files of Ahu's side of the benchmark share.
+
+#ifndef AHU_BENCH_AHU_CLASSES_H_
+#define AHU_BENCH_AHU_CLASSES_H_
+
+#include "absl/status/status.h"
+#include "ahu/ahu.h"
+
+namespace ahu::bench {
+
+class Body : public Object {
+  AHU_FACTORY(Body, Object);
+
+ public:
+  void Nudge(double distance) { x += distance; }
+  double x = 0;
+  double y = 0;
+};
+
+// For the rows that only Ahu runs: the Lua files in this directory.
+absl::Status BindObjectModelRows(Runtime& lua);
+
+}  // namespace ahu::bench
+
+#endif  // AHU_BENCH_AHU_CLASSES_H_
