@@ -1,0 +1,4 @@
+exports_files(
+    ["output_test.sh"],
+    visibility = [":__subpackages__"],
+)

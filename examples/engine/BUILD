@@ -1,0 +1,52 @@
+load("//:defs.bzl", "ahu_lua_test")
+load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library")
+
+ahu_cc_library(
+    name = "bindings",
+    srcs = [
+        "bindings.cc",
+        "clock.cc",
+        "node.cc",
+        "scene.cc",
+    ],
+    hdrs = glob(["*.h"]),
+    deps = [
+        "//:ahu",
+        "//addons:set_up",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings:str_format",
+    ],
+)
+
+ahu_cc_binary(
+    name = "engine",
+    srcs = ["main.cc"],
+    data = glob(["scripts/*.lua"]),
+    deps = [
+        ":bindings",
+        "//:ahu",
+        "//addons:set_up",
+        "@com_google_absl//absl/status",
+    ],
+)
+
+ahu_lua_test(
+    name = "engine_test",
+    srcs = ["engine_test.lua"],
+    deps = [":bindings"],
+)
+
+sh_test(
+    name = "output_test",
+    size = "small",
+    srcs = ["//examples:output_test.sh"],
+    args = [
+        "$(rootpath :engine)",
+        "$(rootpath expected.txt)",
+    ],
+    data = [
+        "expected.txt",
+        ":engine",
+    ],
+)

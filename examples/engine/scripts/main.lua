@@ -1,0 +1,47 @@
+-- The example engine's own script. `./dev run` runs it.
+
+---@param format string
+---@param ... any
+local function say(format, ...)
+  print(("[%.1f s] "):format(Clock.now()) .. format:format(...))
+end
+
+---@return integer
+local function countNodes()
+  collectgarbage()
+  return Node.count
+end
+
+run("enemy.lua")
+
+Clock.spawn(function()
+  -- Lua makes an enemy, and keeps no reference to it.
+  Scene.root:add(Enemy.new("orc"))
+  say("Lua made an orc, and gave it to the scene: %d nodes", countNodes())
+
+  wait(2.0)
+  local orc = Scene.root:find("orc")
+  orc.layer = Layer.EFFECTS
+  orc:hit(30)
+  say("it has walked to %s, and is hit: %d hp", orc.position, orc.hp)
+
+  run("enemy_edited.lua")
+  say("its script is reloaded")
+  wait(1.0)
+  say("it has fled to %s, still with %d hp", orc.position, orc.hp)
+
+  say("a typo: %s", select(2, pcall(function() orc.hq = 0 end)):match("ahu: .*"))
+
+  Scene.recycle(orc)
+  orc = nil -- luacheck: ignore 311
+  say("only a C++ pool holds it now: %d nodes", countNodes())
+
+  orc = Scene.reuse()
+  say("C++ hands back an %s with %d hp", orc:getClassName(), orc.hp)
+
+  -- The orc's handler mentions the orc, and the orc and its shadow hold each other.
+  orc:add(Sprite.new("shadow"))
+  say("only Lua holds it, and its shadow: %d nodes", countNodes())
+  orc = nil -- luacheck: ignore 311
+  say("Lua lets go, and both cycles are collected: %d node", countNodes())
+end)
