@@ -107,9 +107,10 @@ bool Arguments::ReadSingleton() {
 }
 
 bool Arguments::Convert(Reader in, std::size_t position) {
-  const ParamInfo& info = *callable_.params[position].info;
+  const Parameter& param = callable_.params[position];
+  const ParamInfo& info = *param.info;
   Argument& value = values_[position];
-  if (info.read == nullptr) return ReadScalar(in, *info.type, value);
+  if (info.read == nullptr) return ReadScalar(in, param.type, value);
   value.address = Allocate(*info.storage);
   return info.read(in, value.address);
 }

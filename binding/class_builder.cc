@@ -1,6 +1,7 @@
 #include "ahu/binding/class_builder.h"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 
 #include "absl/strings/ascii.h"
@@ -26,6 +27,12 @@ std::string_view NameOf(Op op) {
 
 // The parameters of a function, not counting self.
 int Arity(const FunctionSpec& spec) { return spec.shape->param_count; }
+
+// The index is checked against the size instead, and then made one less.
+void TakeAnyIndex(TypeInfo& index) {
+  index.min = std::numeric_limits<std::int64_t>::min();
+  if (index.max < std::numeric_limits<std::int64_t>::max()) ++index.max;
+}
 
 bool TakesIndex(const FunctionSpec& spec, int arity) {
   return Arity(spec) == arity &&
@@ -222,6 +229,7 @@ void ClassBuilder::AddIndexed(std::string_view name, const FunctionSpec& size,
                        std::shared_ptr<Callable> bound, std::string_view op) {
     std::shared_ptr<Callable> callable =
         MakeCallable(Role::kMethod, method, spec);
+    if (bound != nullptr) TakeAnyIndex(callable->params[1].type);
     callable->size = std::move(bound);
     if (name.empty()) AddOverload(&DeclareOperator(op), callable);
     AddOverload(Declare(false, MemberKind::kMethod, method), callable);

@@ -24,6 +24,9 @@ namespace {
 constexpr int kName = 1;
 constexpr int kExtender = 2;
 
+// Each ancestor records each descendant, in memory that max_memory cannot see.
+constexpr int kMaxScriptLevels = 500;
+
 // The chunk that the extender was written in. One loaded from a string has the
 // text for its name, which an edit changes, so all of those count as one.
 std::string SourceOf(lua_State* state) {
@@ -119,6 +122,12 @@ absl::Status CheckArguments(lua_State* state, const BoundClass& base) {
     return absl::FailedPreconditionError(absl::StrCat(
         "cannot extend ", base.name, " before its own extender has finished"));
   }
+  const BoundClass& native = *base.vm->FindClass(base.descriptor);
+  if (native.CastFrom(base.seal)->distance >= kMaxScriptLevels) {
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "cannot extend ", base.name,
+        ": script classes nest deeper than the limit of ", kMaxScriptLevels));
+  }
   return absl::OkStatus();
 }
 
@@ -173,6 +182,15 @@ absl::Status Commit(BoundClass& type) {
   return status;
 }
 
+// The nearest base whose `new` does more than call its own base's.
+const BoundClass& ConstructingBase(const BoundClass& type) {
+  const BoundClass* base = &type.base(0);
+  while (base->is_script && !base->scripted.statics.contains("new")) {
+    base = &base->base(0);
+  }
+  return *base;
+}
+
 // The results of `new` are on the stack.
 int AdoptInstance(lua_State* state, int /*status*/, lua_KContext /*context*/) {
   auto& type = ClosureData<BoundClass>(state);
@@ -219,7 +237,7 @@ int GetInterfaceTable(lua_State* state) {
 
 int NewScriptInstance(lua_State* state) {
   const auto& type = ClosureData<BoundClass>(state);
-  const BoundClass& base = type.base(0);
+  const BoundClass& base = ConstructingBase(type);
   if (ToClass(*type.vm, state, 1) == &type && CalledWithColon(state)) {
     Raise(state, [&] {
       return absl::StrCat(

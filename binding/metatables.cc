@@ -181,8 +181,7 @@ void BuildInstanceMetatable(lua_State* state, BoundClass& type,
                 &type.layout.instance);
   if (type.descriptor->is_object()) {
     SetMetamethod(state, vm, "__gc", FinalizeObject, &vm);
-  } else if (type.spec->storage != nullptr &&
-             type.spec->storage->destroy != nullptr) {
+  } else if (HasFinalizer(type)) {
     SetMetamethod(state, vm, "__gc", FinalizeValue, &vm);
   }
   for (const auto& [name, named] : layout.operators) {

@@ -29,12 +29,13 @@ enum class Libraries : std::uint8_t {
 };
 
 struct RuntimeOptions {
-  // For scripts that are not trusted: Libraries::kSandbox, 64 MiB of memory and
-  // 50 million instructions per call.
+  // For scripts that are not trusted: Libraries::kSandbox, 64 MiB of memory, 50
+  // million instructions per call, and a million elements per conversion.
   static RuntimeOptions Sandbox() {
     return {.libraries = Libraries::kSandbox,
             .max_memory = std::size_t{64} << 20U,
-            .max_instructions = 50'000'000};
+            .max_instructions = 50'000'000,
+            .max_container_size = std::size_t{1} << 20U};
   }
 
   Libraries libraries = Libraries::kAll;
@@ -63,7 +64,8 @@ struct RuntimeOptions {
   // How deeply the containers in one converted value may nest.
   int max_container_depth = 32;
 
-  // The most elements in one conversion.
+  // The most elements in one conversion. A string among them counts as one more
+  // for each 32 bytes.
   std::size_t max_container_size = std::size_t{1} << 24U;
 
   // How deeply calls from C++ into Lua may nest.

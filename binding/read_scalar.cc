@@ -105,7 +105,11 @@ bool ReadString(Reader in, const TypeInfo& type, Argument& argument) {
   if (type.c_string && std::strlen(argument.text) != argument.size) {
     return in.Fail("a C string cannot contain a zero byte"), false;
   }
-  return true;
+  // One Lua string can stand in any number of places, and each gets a copy.
+  constexpr std::size_t kBytesPerElement = 32;
+  ReadScope& scope = ReadScope::Of(in);
+  const bool one_of_many = ReadScope::IsInTable(in) || scope.position() > 0;
+  return !one_of_many || scope.CountElements(argument.size / kBytesPerElement);
 }
 
 bool ReadBoxed(Reader in, const TypeInfo& type, Argument& argument) {
@@ -161,7 +165,10 @@ bool ReadInstance(Reader in, const Box& box, const TypeInfo& type,
       return false;
     }
     scope.Keep(object);
-  } else {
+  } else if (!ReadScope::IsInTable(in) ||
+             HasFinalizer(scope.vm().ClassOf(root))) {
+    // The cell is inside the userdata, so without a finalizer to notice the
+    // hold, only the stack keeps it. It is copied before it leaves the stack.
     scope.Keep(*root.cell);
   }
   argument.cell = &cell;

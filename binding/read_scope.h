@@ -43,6 +43,8 @@ class ReadScope {
 
   static ReadScope& Of(Reader in) { return *in.scope_; }
   static int IndexOf(Reader in) { return in.index_; }
+  // Such a value leaves the stack before the scope ends.
+  static bool IsInTable(Reader in) { return in.parent_ != nullptr; }
   Reader At(int index) { return {this, index > last_ ? 0 : index, nullptr}; }
   // A value above `last`, that the caller has pushed.
   Reader Pushed(int index) { return {this, index, nullptr}; }

@@ -8,6 +8,11 @@
 
 namespace ahu::internal {
 
+bool HasFinalizer(const BoundClass& type) {
+  return type.spec->storage != nullptr &&
+         type.spec->storage->destroy != nullptr;
+}
+
 std::string DestroyedMessage(const Vm& vm, const Box& box) {
   return absl::StrCat("attempt to use a destroyed ",
                       vm.ClassOf(RootOf(box)).name);
@@ -59,8 +64,7 @@ void PushView(lua_State* state, const BoundClass& type, const void* address,
 void DestructValue(const BoundClass& type, Box& box) {
   Cell& cell = *box.cell;
   if (type.kind() != ClassKind::kValue ||
-      (cell.flags & (Cell::kDead | Cell::kView)) != 0 ||
-      type.spec->storage->destroy == nullptr) {
+      (cell.flags & (Cell::kDead | Cell::kView)) != 0 || !HasFinalizer(type)) {
     return;
   }
   cell.flags |= Cell::kDead;

@@ -30,6 +30,9 @@ inline bool IsDead(const Box& box) {
   return (RootOf(box).cell->flags & Cell::kDead) != 0;
 }
 
+// Whether a value type has a destructor to run.
+bool HasFinalizer(const BoundClass& type);
+
 // "attempt to use a destroyed Sprite".
 std::string DestroyedMessage(const Vm& vm, const Box& box);
 
