@@ -1,4 +1,6 @@
+load("//:defs.bzl", "ahu_lua_test")
 load("//tools:defs.bzl", "ahu_cc_test")
+load(":headers.bzl", "headers")
 
 ahu_cc_test(
     name = "error_message_test",
@@ -48,4 +50,48 @@ ahu_cc_test(
     name = "text_test",
     srcs = ["text_test.cc"],
     deps = ["//binding:text"],
+)
+
+ahu_lua_test(
+    name = "scripts_test",
+    srcs = glob(["scripts/*.lua"]),
+    collectors = [
+        "incremental",
+        "generational",
+    ],
+    deps = ["//tests/binding/world"],
+)
+
+ahu_cc_test(
+    name = "runtime_test",
+    srcs = [
+        "registration_test.cc",
+        "runtime_test.cc",
+    ],
+    deps = [
+        "//:ahu",
+        "//addons:matchers",
+        "//addons:set_up",
+        "//tests/binding/world",
+        "@com_google_absl//absl/status",
+    ],
+)
+
+headers(
+    name = "ahu_headers",
+    library = "//:ahu",
+)
+
+sh_test(
+    name = "compile_errors_test",
+    size = "small",
+    srcs = ["compile_errors_test.sh"],
+    args = [
+        "$(rootpath does_not_compile.cc)",
+        "c++",
+    ],
+    data = [
+        "does_not_compile.cc",
+        ":ahu_headers",
+    ],
 )

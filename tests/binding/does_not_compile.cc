@@ -1,0 +1,26 @@
+// Each mistake here must give the one error that follows it, and no other.
+
+#include <string_view>
+#include <vector>
+
+#include "ahu/ahu.h"
+
+struct Unknown {};
+
+class Node : public ahu::Object {
+  AHU_FACTORY(Node, ahu::Object);
+};
+
+void Node::Bind(ahu::Class<Node>& c) {
+  c.Method("take", [](Node&, Unknown) {});
+  // error: ahu: this type has no conversion to or from Lua
+  c.Method("fill", [](Node&, std::vector<int>&) {});
+  // error: ahu: this parameter is a copy of the Lua value
+  c.Method("generic", [](Node&, auto) {});
+  // error: ahu: expected a function with one signature
+}
+
+bool Use(ahu::Runtime& lua) {
+  return lua.Get<std::string_view>("name").ok();
+  // error: ahu: a string_view, C string, span or pointer to a value type would
+}

@@ -1,0 +1,316 @@
+// Running scripts, and using Lua's values from C++.
+
+#include <fstream>
+#include <map>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <tuple>
+#include <utility>
+
+#include "absl/status/status.h"
+#include "ahu/addons/matchers.h"
+#include "ahu/addons/set_up.h"
+#include "ahu/ahu.h"
+#include "ahu/tests/binding/world/world.h"
+#include "gmock/gmock.h"
+#include "gtest/gtest.h"
+
+namespace ahu {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::Pair;
+using world::Node;
+
+// After each test, checks that the stack is balanced and the runtime works.
+class RuntimeTest : public testing::TestWithParam<bool> {
+ protected:
+  void SetUp() override { ASSERT_THAT(SetUpBindings(lua_), Succeeds()); }
+
+  void TearDown() override {
+    EXPECT_EQ(lua_gettop(lua_.state()), 0);
+    EXPECT_THAT(lua_.Run("assert(Node.new('a').name == 'a')"), Succeeds());
+  }
+
+  Runtime lua_{{.generational = GetParam()}};
+};
+
+INSTANTIATE_TEST_SUITE_P(, RuntimeTest, testing::Bool(), [](const auto& mode) {
+  return mode.param ? "generational" : "incremental";
+});
+
+TEST_P(RuntimeTest, PassesObjectsBothWays) {
+  const Ptr<Node> root = Make<Node>("root");
+  ASSERT_THAT(lua_.Set("root", root), Succeeds());
+  ASSERT_THAT(lua_.Run("hero = Sprite.new(); root:add(hero)"), Succeeds());
+  const auto hero = lua_.Get<Ptr<world::Sprite>>("hero");
+  ASSERT_THAT(hero, Succeeds());
+  EXPECT_EQ((*hero)->parent(), root.get());
+  EXPECT_THAT(lua_.Get<Ptr<world::Sprite>>("root"),
+              Raises("bad value for 'root' (Sprite expected, got Node)"));
+}
+
+TEST_P(RuntimeTest, RunGivesCheckedResults) {
+  EXPECT_THAT(lua_.Run<int>("return 1 + 2"), Gives(3));
+  EXPECT_THAT(lua_.Run<int>("return '3'"),
+              Raises("bad result #1 from 'script' (integer expected"));
+  using Three = std::tuple<int, std::string, std::optional<int>>;
+  EXPECT_THAT(lua_.Run<Three>("return 1, 'a'"), Gives(Three(1, "a", {})));
+  EXPECT_THAT(lua_.Run<Three>("return 1, 2"), Raises("bad result #2"));
+}
+
+TEST_P(RuntimeTest, AScriptErrorComesWithItsTraceback) {
+  const absl::Status status =
+      lua_.Run("local function inner() error('boom') end\ninner()", "level");
+  EXPECT_THAT(status, Raises("level:1: boom"));
+  EXPECT_THAT(std::string(status.message()), HasSubstr("level:2: in main"));
+}
+
+TEST_P(RuntimeTest, ASyntaxErrorOrMissingFileIsNamed) {
+  const absl::Status syntax = lua_.Run("x = 1\nx = = 2");
+  EXPECT_THAT(syntax, Raises("script:2: unexpected symbol near '='"));
+  EXPECT_TRUE(absl::IsInvalidArgument(syntax));
+  const absl::Status missing = lua_.RunFile("no/such.lua");
+  EXPECT_THAT(missing, Raises("no/such.lua"));
+  EXPECT_TRUE(absl::IsNotFound(missing));
+}
+
+TEST_P(RuntimeTest, RunFileNamesTheFile) {
+  const std::string path = testing::TempDir() + "/a.lua";
+  std::ofstream(path) << "if fail then\n  error('boom')\nend\nreturn 4";
+  EXPECT_THAT(lua_.RunFile<int>(path), Gives(4));
+  ASSERT_THAT(lua_.Set("fail", true), Succeeds());
+  EXPECT_THAT(lua_.RunFile(path), Raises("a.lua:2: boom"));
+}
+
+#ifdef __cpp_exceptions
+TEST_P(RuntimeTest, AnExceptionIsALuaErrorAndSkipsNoDestructor) {
+  const Ptr<Node> node = Make<Node>();
+  ASSERT_THAT(lua_.Set("node", node), Succeeds());
+  ASSERT_THAT(lua_.Set("explode",
+                       [](const Ptr<Node>&, const std::string& text) {
+                         throw std::runtime_error(text);
+                       }),
+              Succeeds());
+  ASSERT_THAT(lua_.Set("odd", [] { throw 1; }), Succeeds());
+  EXPECT_THAT(lua_.Run("explode(node, 'kaput')"),
+              Raises("script:1: ahu: 'explode' failed: C++ exception: kaput"));
+  EXPECT_THAT(lua_.Run("odd()"), Raises("C++ exception of unknown type"));
+  EXPECT_EQ(node->ref_count(), 1);
+}
+#endif
+
+TEST_P(RuntimeTest, ALaterBadArgumentReleasesTheEarlierOnes) {
+  const Ptr<Node> node = Make<Node>();
+  ASSERT_THAT(lua_.Set("node", node), Succeeds());
+  EXPECT_THAT(lua_.Run("echo.nodes({node, node, 1})"), Raises("at [3]"));
+  EXPECT_EQ(node->ref_count(), 1);
+}
+
+TEST_P(RuntimeTest, AFunctionsCapturesEndWhenItIsCollected) {
+  const auto token = std::make_shared<int>(5);
+  ASSERT_THAT(lua_.Set("peek", [token] { return *token; }), Succeeds());
+  lua_.CollectGarbage();
+  EXPECT_THAT(lua_.Call<int>("peek"), Gives(5));
+  ASSERT_THAT(lua_.Set("peek", nullptr), Succeeds());
+  lua_.CollectGarbage();
+  EXPECT_EQ(token.use_count(), 1);
+}
+
+TEST_P(RuntimeTest, SettingTheSameSignatureReplacesTheFunction) {
+  for (const int answer : {1, 2}) {
+    ASSERT_THAT(lua_.Set("ask", [answer] { return answer; }), Succeeds());
+    EXPECT_THAT(lua_.Call<int>("ask"), Gives(answer));
+  }
+}
+
+TEST_P(RuntimeTest, NamesMayBePaths) {
+  ASSERT_THAT(lua_.Set("config.window.width", 640), Succeeds());
+  EXPECT_THAT(lua_.Run<int>("return config.window.width"), Gives(640));
+  EXPECT_THAT(lua_.Get<int>("config.window.width"), Gives(640));
+  EXPECT_THAT(lua_.Call<int>("math.max", 1, 3), Gives(3));
+  EXPECT_THAT(lua_.Get<int>("config.sound.volume"),
+              Raises("'config.sound.volume' (integer expected, got nil)"));
+  EXPECT_THAT(lua_.Set("config.window.width.more", 1),
+              Raises("attempt to index a number value"));
+  EXPECT_THAT(lua_.Call("config.reload"), Raises("no function 'reload'"));
+}
+
+TEST_P(RuntimeTest, CallsAMethodByName) {
+  ASSERT_THAT(lua_.Run(R"(
+      Node.extend("Talker", function(interface)
+        function interface:say(text) return self.name .. text, #text end
+      end))"),
+              Succeeds());
+  const auto talker = lua_.Run<Ptr<Node>>("return Talker('bob')");
+  ASSERT_THAT(talker, Succeeds());
+  using Said = std::tuple<std::string, int>;
+  EXPECT_THAT(lua_.CallMethod<Said>(*talker, "say", "!?"),
+              Gives(Said("bob!?", 2)));
+  EXPECT_THAT(lua_.CallMethod(*talker, "sya"), Raises("did you mean 'say'?"));
+}
+
+TEST_P(RuntimeTest, TheSingletonIsTheOneThatScriptsUse) {
+  const auto clock = lua_.Singleton<world::Clock>();
+  ASSERT_THAT(clock, Succeeds());
+  (*clock)->time = 4;
+  EXPECT_THAT(lua_.Run<int>("return Clock.now()"), Gives(4));
+
+  Runtime other;
+  EXPECT_THAT(other.Singleton<world::Clock>(),
+              Raises("class Clock is not registered"));
+  ASSERT_THAT(other.Register<world::Clock>(), Succeeds());
+  EXPECT_THAT(other.Run<int>("return Clock.now()"), Gives(0));
+}
+
+TEST_P(RuntimeTest, ValuesOfOneRuntimeAreRefusedByAnother) {
+  Runtime other;
+  ASSERT_THAT(other.Register<Node>(), Succeeds());
+  const Ptr<Node> node = Make<Node>();
+  ASSERT_THAT(lua_.Set("node", node), Succeeds());
+  EXPECT_THAT(other.Set("node", node),
+              Raises("this Node belongs to another runtime"));
+  EXPECT_THAT(other.Set("globals", lua_.globals()),
+              Raises("belongs to another runtime"));
+  EXPECT_EQ(lua_gettop(other.state()), 0);
+}
+
+TEST_P(RuntimeTest, AnErrorWithNoCallerGoesToStandardErrorOrTheHandler) {
+  const char* const script = R"(
+      local button = Button.new()
+      button:on("onHover", function() error("boom") end)
+      button:hover())";
+  testing::internal::CaptureStderr();
+  EXPECT_THAT(lua_.Run(script), Succeeds());
+  EXPECT_THAT(testing::internal::GetCapturedStderr(), HasSubstr(":3: boom"));
+
+  absl::Status reported;
+  lua_.SetErrorHandler([&](const absl::Status& error) { reported = error; });
+  EXPECT_THAT(lua_.Run(script), Succeeds());
+  EXPECT_THAT(reported, Raises("boom"));
+}
+
+TEST_P(RuntimeTest, ARawFunctionReadsAndPushesThroughConverters) {
+  const lua_CFunction parent_of = [](lua_State* state) {
+    const absl::StatusOr<Node*> node = Read<Node*>(state, 1);
+    return node.ok() && Push(state, (*node)->parent()).ok() ? 1 : 0;
+  };
+  ASSERT_THAT(lua_.Set("parentOf", parent_of), Succeeds());
+  EXPECT_THAT(lua_.Run(R"(
+      local parent, child = Node(), Node()
+      parent:add(child)
+      assert(parentOf(child) == parent and select("#", parentOf(1)) == 0))"),
+              Succeeds());
+}
+
+TEST_P(RuntimeTest, ATableHasTypedGetsAndSets) {
+  const auto table = lua_.Run<Table>("t = {size = {640, 480}, 7}; return t");
+  ASSERT_THAT(table, Succeeds());
+  EXPECT_THAT(table->Get<int>("size", 2), Gives(480));
+  EXPECT_THAT(table->Get<int>(1), Gives(7));
+  EXPECT_THAT(table->Get<std::optional<int>>("no", "such"),
+              Gives(std::nullopt));
+  EXPECT_THAT(table->Get<std::string>("size", 1),
+              Raises("bad value for 'size[1]' (string expected, got number)"));
+  ASSERT_THAT(table->Set(2, "second"), Succeeds());
+  ASSERT_THAT(table->Set("twice", [](int n) { return 2 * n; }), Succeeds());
+  EXPECT_THAT(lua_.Run<std::string>("return t[2]"), Gives("second"));
+  EXPECT_THAT(table->Call<int>("twice", 4), Gives(8));
+  EXPECT_EQ(table->Length(), 2U);
+  EXPECT_THAT(Table().Get<int>(1), Raises("the table handle is empty"));
+}
+
+TEST_P(RuntimeTest, ATableHonoursMetamethodsAndContainsTheirErrors) {
+  const auto table = lua_.Run<Table>(R"(
+      return setmetatable({}, {
+        __index = function(_, key) return assert(key == "a" and 1, "no key") end,
+        __newindex = function() error("frozen") end,
+      }))");
+  ASSERT_THAT(table, Succeeds());
+  EXPECT_THAT(table->Get<int>("a"), Gives(1));
+  EXPECT_THAT(table->Get<int>("b"), Raises("no key"));
+  EXPECT_THAT(table->Set("a", 2), Raises("frozen"));
+}
+
+TEST_P(RuntimeTest, ATableIsIterated) {
+  const auto table = lua_.NewTable();
+  ASSERT_THAT(table, Succeeds());
+  ASSERT_THAT(table->Set("a", 1), Succeeds());
+  ASSERT_THAT(table->Set("b", 2), Succeeds());
+  std::map<std::string, int> seen;
+  const auto collect = [&] {
+    return table->ForEach<std::string, int>(
+        [&](std::string key, int value) { seen[std::move(key)] = value; });
+  };
+  EXPECT_THAT(collect(), Succeeds());
+  EXPECT_THAT(seen, ElementsAre(Pair("a", 1), Pair("b", 2)));
+  ASSERT_THAT(table->Set("c", true), Succeeds());
+  EXPECT_THAT(collect(), Raises("at c: integer expected, got boolean"));
+}
+
+TEST_P(RuntimeTest, CppResumesACoroutineThatWaits) {
+  const auto body = lua_.Run<Function<void()>>(
+      "return function(n) return n + wait(2) + wait(3) end");
+  ASSERT_THAT(body, Succeeds());
+  const auto task = Coroutine::Create(*body);
+  ASSERT_THAT(task, Succeeds());
+  EXPECT_THAT(task->Resume<int>(100), Gives(2));
+  lua_.CollectGarbage();
+  EXPECT_THAT(task->Resume<int>(20), Gives(3));
+  EXPECT_FALSE(task->done());
+  EXPECT_THAT(task->Resume<int>(3), Gives(123));
+  EXPECT_TRUE(task->done());
+  EXPECT_THAT(task->Resume(), Raises("cannot resume a dead coroutine"));
+}
+
+TEST_P(RuntimeTest, ACoroutinesErrorEndsItAndHasItsTraceback) {
+  const auto task = lua_.Run<Coroutine>(
+      "return coroutine.create(function()\nerror('boom') end)");
+  ASSERT_THAT(task, Succeeds());
+  const absl::Status status = task->Resume();
+  EXPECT_THAT(status, Raises("script:2: boom"));
+  EXPECT_THAT(std::string(status.message()), HasSubstr("stack traceback:"));
+  EXPECT_TRUE(task->done());
+}
+
+TEST_P(RuntimeTest, ACoroutineCannotResumeItself) {
+  ASSERT_THAT(lua_.Set("resume", [](const Coroutine& c) { return c.Resume(); }),
+              Succeeds());
+  EXPECT_THAT(
+      lua_.Run("coroutine.wrap(function() resume(coroutine.running()) end)()"),
+      Raises("cannot resume a running coroutine"));
+  EXPECT_THAT(Coroutine().Resume(), Raises("cannot resume an empty"));
+  EXPECT_THAT(Coroutine::Create(Function<void()>()),
+              Raises("needs a function"));
+}
+
+TEST_P(RuntimeTest, AYieldSkipsNoDestructor) {
+  const Ptr<Node> node = Make<Node>();
+  ASSERT_THAT(lua_.Set("node", node), Succeeds());
+  ASSERT_THAT(lua_.Set("pause", [](Ptr<Node> held) { return Yield(held); }),
+              Succeeds());
+  EXPECT_THAT(lua_.Run("assert(coroutine.wrap(pause)(node) == node)"),
+              Succeeds());
+  EXPECT_EQ(node->ref_count(), 1);
+}
+
+TEST(AttachedRuntimeTest, BindingsLastAsLongAsTheHostsState) {
+  lua_State* state = luaL_newstate();
+  luaL_openlibs(state);
+  lua_pushinteger(state, 42);
+  ASSERT_THAT(Runtime(state).Register<Node>(), Succeeds());
+  Runtime again(state);
+  EXPECT_EQ(again.state(), state);
+  EXPECT_THAT(again.Run<std::string>("return Node('a').name"), Gives("a"));
+  EXPECT_EQ(lua_gettop(state), 1);
+  EXPECT_EQ(lua_tointeger(state, 1), 42);
+  lua_close(state);
+  EXPECT_THAT(again.Run("return"), Raises("the runtime has closed"));
+  EXPECT_THAT(Runtime(nullptr).status(), Raises("the lua_State is null"));
+}
+
+}  // namespace
+}  // namespace ahu
