@@ -31,7 +31,33 @@ def ahu_lua_test(name, srcs, deps, collectors = ["incremental"], data = [], **kw
         **kwargs
     )
 
-def ahu_lua_module(name, srcs, deps, copts = [], **kwargs):
+def ahu_lua_stubs(name, deps, data = [], **kwargs):
+    """Writes `<name>.lua`, which describes the bindings to the Lua Language Server.
+
+    The writer is built like the bindings' other users, not a second time as a
+    tool, so the build machine must be able to run the target's programs.
+
+    Args:
+      name: The file's name, without `.lua`.
+      deps: Libraries, one of which defines `ahu::SetUpBindings`.
+      data: Source files that the set-up reads, by their path in the workspace.
+      **kwargs: Attributes common to all rules, such as `visibility` and `testonly`.
+    """
+    writer = name + "_writer"
+    cc_binary(
+        name = writer,
+        deps = [Label("//addons:stubs_main")] + deps,
+        **dict(kwargs, visibility = ["//visibility:private"])
+    )
+    native.genrule(
+        name = name,
+        srcs = [writer] + data,
+        outs = [name + ".lua"],
+        cmd = "$(execpath %s) $@" % writer,
+        **kwargs
+    )
+
+def ahu_lua_module(name, srcs, deps = [], copts = [], **kwargs):
     """Builds `<name>.so`, a module for Lua's `require`.
 
     The module links no Lua, even if `deps` do: it uses that of the program which
@@ -40,8 +66,8 @@ def ahu_lua_module(name, srcs, deps, copts = [], **kwargs):
 
     Args:
       name: The module's name. Both `:<name>` and `:<name>.so` refer to the file.
-      srcs: C++ sources, which define `luaopen_<name>`.
-      deps: The libraries they use, Ahu among them.
+      srcs: C++ sources, which define `luaopen_<name>`, as AHU_LUA_MODULE does.
+      deps: The libraries they use. Ahu is added.
       copts: Compiler options for `srcs`.
       **kwargs: Attributes common to all rules, such as `visibility` and `testonly`.
     """
@@ -52,7 +78,7 @@ def ahu_lua_module(name, srcs, deps, copts = [], **kwargs):
         srcs = srcs,
         copts = copts,
         linkstatic = True,
-        deps = deps,
+        deps = deps + [Label("//addons:lua_module")],
         alwayslink = True,
         **private
     )

@@ -45,3 +45,83 @@ ahu_cc_library(
     ],
     alwayslink = True,
 )
+
+ahu_cc_library(
+    name = "lua_syntax",
+    srcs = ["lua_syntax.cc"],
+    hdrs = ["lua_syntax.h"],
+    visibility = ["//visibility:private"],
+    deps = [
+        "//binding:text",
+        "@com_google_absl//absl/strings",
+        "@com_google_absl//absl/strings:str_format",
+    ],
+)
+
+ahu_cc_library(
+    name = "stubs",
+    srcs = ["stubs.cc"] + glob(["stub_*.cc"]),
+    hdrs = ["stubs.h"] + glob(["stub_*.h"]),
+    deps = [
+        ":lua_syntax",
+        "//binding",
+        "//binding:text",
+        "//refs",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
+# The main() of an ahu_lua_stubs.
+ahu_cc_library(
+    name = "stubs_main",
+    srcs = ["stubs_main.cc"],
+    deps = [
+        ":set_up",
+        ":stubs",
+        "//binding",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+    ],
+    alwayslink = True,
+)
+
+ahu_cc_library(
+    name = "leaks",
+    srcs = [
+        "heap_graph.cc",
+        "heap_picture.cc",
+        "leaks.cc",
+        "leaks_library.cc",
+    ],
+    hdrs = [
+        "heap_graph.h",
+        "heap_picture.h",
+        "leaks.h",
+    ],
+    deps = [
+        ":lua_syntax",
+        "//binding",
+        "//binding:text",
+        "//refs",
+        "//refs:value_graph",
+        "@com_google_absl//absl/container:flat_hash_map",
+        "@com_google_absl//absl/container:flat_hash_set",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
+ahu_cc_library(
+    name = "lua_module",
+    srcs = ["lua_module.cc"],
+    hdrs = ["lua_module.h"],
+    deps = [
+        "//:ahu",
+        "//binding",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+    ],
+)

@@ -40,3 +40,23 @@ def ahu_cc_test(name, copts = [], deps = [], size = "small", **kwargs):
         deps = deps + ["@com_google_googletest//:gtest_main"],
         **kwargs
     )
+
+def ahu_stubs_test(name, stubs, golden):
+    """Checks that an ahu_lua_stubs compiles, and equals the file `golden`.
+
+    `bazel run :<name> -- --update` rewrites `golden`.
+
+    Args:
+      name: The test's name.
+      stubs: The ahu_lua_stubs target.
+      golden: What it should write. Do not end the name in `.lua`, or it is linted.
+    """
+
+    # buildifier: disable=native-sh-test
+    native.sh_test(
+        name = name,
+        size = "small",
+        srcs = ["//tools:stubs_test.sh"],
+        args = ["$(rootpath %s)" % stubs, "$(rootpath %s)" % golden],
+        data = [stubs, golden],
+    )

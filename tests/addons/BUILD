@@ -1,5 +1,5 @@
-load("//:defs.bzl", "ahu_lua_test")
-load("//tools:defs.bzl", "ahu_cc_library", "ahu_cc_test")
+load("//:defs.bzl", "ahu_lua_stubs", "ahu_lua_test")
+load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library", "ahu_cc_test", "ahu_stubs_test")
 
 ahu_cc_test(
     name = "matchers_test",
@@ -12,11 +12,12 @@ ahu_cc_test(
 )
 
 ahu_cc_library(
-    name = "runner_bindings",
+    name = "crate_bindings",
     testonly = True,
-    srcs = ["runner_bindings.cc"],
+    srcs = ["crate_bindings.cc"],
     deps = [
         "//:ahu",
+        "//addons:leaks",
         "//addons:set_up",
         "@com_google_absl//absl/status",
     ],
@@ -30,7 +31,7 @@ ahu_lua_test(
         "generational",
     ],
     data = ["failing/no_cases.lua"],
-    deps = [":runner_bindings"],
+    deps = [":crate_bindings"],
 )
 
 # buildifier: disable=native-sh-test
@@ -40,4 +41,65 @@ sh_test(
     srcs = ["runner_test.sh"],
     args = ["$(rootpath :crate_test)"],
     data = glob(["failing/*.lua"]) + [":crate_test"],
+)
+
+ahu_cc_library(
+    name = "stubs_bindings",
+    srcs = ["stubs_bindings.cc"],
+    deps = [
+        "//:ahu",
+        "//addons:set_up",
+        "@com_google_absl//absl/status",
+    ],
+)
+
+ahu_lua_stubs(
+    name = "stubs",
+    deps = [":stubs_bindings"],
+)
+
+ahu_stubs_test(
+    name = "stubs_test",
+    golden = "stubs.golden",
+    stubs = ":stubs",
+)
+
+ahu_lua_test(
+    name = "leak_tools_test",
+    srcs = ["leak_tools_test.lua"],
+    collectors = [
+        "incremental",
+        "generational",
+    ],
+    data = ["objects.dot"],
+    deps = [":crate_bindings"],
+)
+
+ahu_cc_test(
+    name = "leaks_test",
+    srcs = ["leaks_test.cc"],
+    deps = [
+        "//:ahu",
+        "//addons:leaks",
+        "//addons:matchers",
+    ],
+)
+
+ahu_cc_test(
+    name = "lua_module_test",
+    srcs = ["lua_module_test.cc"],
+    deps = [
+        "//addons:lua_module",
+        "//addons:matchers",
+        "@com_google_absl//absl/status",
+    ],
+)
+
+# The stock interpreter cannot load a module built with a sanitizer.
+ahu_cc_binary(
+    name = "interpreter",
+    testonly = True,
+    srcs = ["interpreter.cc"],
+    visibility = ["//examples/module:__pkg__"],
+    deps = ["//refs:lua"],
 )

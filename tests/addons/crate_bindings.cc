@@ -1,10 +1,12 @@
-// Bindings that can go wrong in each way that ahu_lua_test must notice.
+// Bindings that can leak, and go wrong in each way that ahu_lua_test notices.
 
 #include <cstdlib>
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "absl/status/status.h"
+#include "ahu/addons/leaks.h"
 #include "ahu/addons/set_up.h"
 #include "ahu/ahu.h"
 
@@ -15,11 +17,19 @@ class Crate : public ahu::Object {
 
  public:
   int weight = 1;
+  ahu::Member<Crate> contents{this};
+  ahu::Event<> opened{this};
 };
 
-void Crate::Bind(ahu::Class<Crate>& c) { c.Field("weight", &Crate::weight); }
+void Crate::Bind(ahu::Class<Crate>& c) {
+  c.Field("weight", &Crate::weight)
+      .Field("contents", &Crate::contents)
+      .Event("opened", &Crate::opened)
+      .Destroyable();
+}
 
 std::vector<ahu::Ptr<Crate>> kept;
+ahu::Ref held;
 
 }  // namespace
 
@@ -29,9 +39,12 @@ absl::Status ahu::SetUpBindings(Runtime& lua) {
   }
   kept.push_back(Make<Crate>());
   absl::Status status = lua.Register<Crate>();
+  status.Update(InstallLeakTools(lua));
   status.Update(lua.Set("fixture", kept.back()));
   status.Update(
       lua.Set("keep", [](Crate& crate) { kept.emplace_back(&crate); }));
+  status.Update(lua.Set("releaseAll", [] { kept.clear(); }));
+  status.Update(lua.Set("hold", [](Ref value) { held = std::move(value); }));
   status.Update(lua.Set("notify", [](const std::function<void()>& f) { f(); }));
   return status;
 }
