@@ -1,5 +1,6 @@
-# Builds the library alone, as ahu::ahu. Bazel builds everything else, and
-# `./dev check-install in-step` checks that the two agree.
+# Builds the library as ahu::ahu, and the stub writer and leak tools as
+# ahu::tools. Bazel builds everything else, and `./dev check-install in-step`
+# checks that the two agree.
 cmake_minimum_required(VERSION 3.20)
 
 file(STRINGS MODULE.bazel ahu_version REGEX "^ +version = ")
@@ -13,13 +14,18 @@ option(AHU_INSTALL "Generate Ahu's install rules" ${ahu_top_level})
 include(tools/cmake/dependencies.cmake)
 include(tools/cmake/lua_module.cmake)
 
-set(ahu_abseil statusor flat_hash_map strings)
+set(ahu_abseil cleanup flat_hash_map flat_hash_set function_ref inlined_vector span
+    status statusor str_format strings)
 
-file(GLOB_RECURSE ahu_sources CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
-     refs/*.cc core/*.cc binding/*.cc)
-file(GLOB_RECURSE ahu_headers CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
-     refs/*.h core/*.h binding/*.h)
-list(APPEND ahu_headers ahu.h)
+function(ahu_glob result)
+  file(GLOB files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" ${ARGN})
+  set(${result} ${files} PARENT_SCOPE)
+endfunction()
+ahu_glob(ahu_sources refs/*.cc core/*.cc binding/*.cc addons/lua_module.cc)
+ahu_glob(ahu_tools_sources addons/heap_*.cc addons/leaks*.cc addons/lua_syntax.cc
+         addons/stub_*.cc addons/stubs.cc)
+ahu_glob(ahu_headers ahu.h refs/*.h core/*.h binding/*.h addons/heap_*.h addons/leaks.h
+         addons/lua_module.h addons/lua_syntax.h addons/stub*.h)
 
 # Includes read "ahu/core/object.h", whatever the checkout is called.
 foreach(header IN LISTS ahu_headers)
@@ -33,6 +39,13 @@ target_compile_features(ahu PUBLIC cxx_std_20)
 target_include_directories(ahu PUBLIC "$<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>")
 list(TRANSFORM ahu_abseil PREPEND absl:: OUTPUT_VARIABLE ahu_abseil_targets)
 target_link_libraries(ahu PUBLIC ${ahu_abseil_targets} ahu::lua)
+
+# Built only for a project that links or installs it.
+add_library(ahu_tools STATIC ${ahu_tools_sources})
+add_library(ahu::tools ALIAS ahu_tools)
+set_target_properties(ahu_tools PROPERTIES EXPORT_NAME tools POSITION_INDEPENDENT_CODE ON
+                      EXCLUDE_FROM_ALL $<NOT:$<BOOL:${AHU_INSTALL}>>)
+target_link_libraries(ahu_tools PUBLIC ahu)
 
 if(AHU_INSTALL)
   include(tools/cmake/install.cmake)

@@ -7,7 +7,7 @@ include(GNUInstallDirs)
 set(AHU_LUA_PKG_CONFIG lua5.4 CACHE STRING "The name of Lua in ahu.pc's requirements")
 set(ahu_config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/ahu)
 
-install(TARGETS ahu EXPORT ahu INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(TARGETS ahu ahu_tools EXPORT ahu INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 foreach(header IN LISTS ahu_headers)
   get_filename_component(directory ${header} DIRECTORY)
   install(FILES ${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/ahu/${directory})

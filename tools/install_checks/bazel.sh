@@ -7,7 +7,12 @@ bazel() { command bazel --output_base="$PWD/../output" "$@"; }
 trap 'bazel shutdown' EXIT
 
 write_sources
-{ snippet bazel-build && snippet bazel-module; } >BUILD
+cat game.cc - >bindings.cc <<'EOF'
+#include "ahu/addons/set_up.h"
+absl::Status ahu::SetUpBindings(Runtime& lua) { return lua.Register<Hero>(); }
+EOF
+echo 'test("starts well", function() expectEqual(Hero.new().health, 100) end)' >hero_test.lua
+for part in build module bindings test stubs; do snippet "bazel-$part"; done >BUILD
 { snippet bazelrc && "$AHU_ROOT/tools/system_bazelrc.sh"; } >.bazelrc
 if [[ $(cd / && command bazel --version) =~ ^bazel\ ([0-9]+) ]] && ((BASH_REMATCH[1] >= 7)); then
   snippet bzlmod >MODULE.bazel
@@ -15,7 +20,9 @@ else
   snippet workspace >WORKSPACE
 fi
 
-bazel build --noshow_progress //:hello //:game
+bazel test --noshow_progress --test_filter='*.starts well' //:all
+grep -q '<testcase name="starts well"' bazel-testlogs/hero_test/test.xml || fail "no case ran"
+grep -q '^function Hero.new' bazel-bin/engine.lua || fail "the stubs lack Hero"
 check_program bazel-bin/hello
 check_module bazel-bin
 

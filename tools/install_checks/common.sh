@@ -7,41 +7,32 @@ fail() {
   exit 1
 }
 
-# Prints the code block that follows "<!-- check: NAME -->" in docs/install.md.
+# Prints the code block that follows "<!-- check: NAME -->" in the manual.
 snippet() {
   awk -v marker="<!-- check: $1 -->" '
     $0 == marker { found = 1; next }
     found && /^```/ { if (inside) exit; inside = 1; next }
     inside { print }
     END { if (!inside) { print "no " marker " in the manual" >"/dev/stderr"; exit 1 } }
-  ' "$AHU_ROOT/docs/install.md" | sed "s|<url>|$AHU_URL|; s|<commit>|$AHU_COMMIT|"
+  ' "$AHU_ROOT"/docs/{install,tools}.md | sed "s|<url>|$AHU_URL|; s|<commit>|$AHU_COMMIT|"
 }
 
 # Writes the project's sources: the hello example, and a module that uses Ahu.
 write_sources() {
-  cp "$AHU_ROOT/examples/hello/hello.cc" .
-  cat >game.cc <<'EOF'
-#include "ahu/ahu.h"
-
-extern "C" int luaopen_game(lua_State* state) {
-  const int answer = ahu::Runtime().Run<int>("return 6 * 7").value_or(0);
-  lua_pushinteger(state, answer);
-  return 1;
-}
-EOF
+  cp "$AHU_ROOT"/examples/{hello/hello.cc,module/game.cc} .
 }
 
 # Usage: check_program FILE
 check_program() {
   local output
   output=$("$1")
-  [[ -n $output ]] || fail "$1 printed nothing"
+  [[ $output == *"health: 70"* ]] || fail "$1 printed: $output"
 }
 
 # Usage: check_module DIRECTORY
 check_module() {
   local module=$1/game.so exported
-  lua5.4 -e "package.cpath = '$1/?.so'; assert(require('game') == 42)"
+  lua5.4 -e "package.cpath = '$1/?.so'; assert(require('game').Hero.new().health == 100)"
   exported=$(nm --dynamic --defined-only --format=just-symbols "$module")
   [[ $exported == luaopen_game ]] || fail "the module exports: $exported"
   [[ $(readelf --dynamic "$module") != *liblua* ]] || fail "the module links a shared Lua"

@@ -3,8 +3,8 @@
 # shellcheck source=tools/install_checks/common.sh
 source "$(dirname "$0")/common.sh"
 
-(cd "$AHU_ROOT" && bazel query 'kind("source file", deps(//:ahu)) + deps(
-    filter("^//", kind(cc_library, deps(//:ahu))), 1)' --noimplicit_deps) |
+all='deps(//:ahu + //addons:lua_module + //addons:leaks + //addons:stubs)'
+(cd "$AHU_ROOT" && bazel query "deps(filter('^//', kind(cc_library, $all)), 1)" --noimplicit_deps) |
   sed -En 's|^//:?(.*\.(cc\|h))$|\1|p; s|^@.*com_google_absl//.*:|absl::|p' |
   sed '/^absl::/! s|:|/|' | sort -u >bazel.txt
 [[ -s bazel.txt ]] || fail "Bazel lists no file"
@@ -13,7 +13,7 @@ cat >CMakeLists.txt <<EOF
 cmake_minimum_required(VERSION 3.20)
 project(in_step CXX)
 add_subdirectory("$AHU_ROOT" ahu)
-foreach(list ahu_sources ahu_headers ahu_abseil_targets)
+foreach(list ahu_sources ahu_tools_sources ahu_headers ahu_abseil_targets)
   get_directory_property(items DIRECTORY "$AHU_ROOT" DEFINITION \${list})
   file(APPEND listed.txt "\${items};")
 endforeach()
@@ -21,4 +21,4 @@ EOF
 cmake -B build >/dev/null
 tr ';' '\n' <listed.txt | sort -u >cmake.txt
 
-diff bazel.txt cmake.txt || fail "only //:ahu has the lines marked <, only CMakeLists.txt those marked >"
+diff bazel.txt cmake.txt || fail "only Bazel has the lines marked <, only CMakeLists.txt those marked >"
