@@ -40,12 +40,18 @@ target_include_directories(ahu PUBLIC "$<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/i
 list(TRANSFORM ahu_abseil PREPEND absl:: OUTPUT_VARIABLE ahu_abseil_targets)
 target_link_libraries(ahu PUBLIC ${ahu_abseil_targets} ahu::lua)
 
+# Parsing these is half of the build.
+target_precompile_headers(ahu PRIVATE <algorithm> <functional> <map> <memory> <thread>
+  <absl/container/flat_hash_map.h> <absl/status/statusor.h> <absl/strings/str_cat.h>
+  <absl/strings/str_format.h>)
+
 # Built only for a project that links or installs it.
 add_library(ahu_tools STATIC ${ahu_tools_sources})
 add_library(ahu::tools ALIAS ahu_tools)
 set_target_properties(ahu_tools PROPERTIES EXPORT_NAME tools POSITION_INDEPENDENT_CODE ON
                       EXCLUDE_FROM_ALL $<NOT:$<BOOL:${AHU_INSTALL}>>)
 target_link_libraries(ahu_tools PUBLIC ahu)
+target_precompile_headers(ahu_tools REUSE_FROM ahu)
 
 if(AHU_INSTALL)
   include(tools/cmake/install.cmake)

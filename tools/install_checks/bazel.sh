@@ -7,7 +7,8 @@ bazel() { command bazel --output_base="$PWD/../output" "$@"; }
 trap 'bazel shutdown' EXIT
 
 write_sources
-cat game.cc - >bindings.cc <<'EOF'
+sed 's|addons/lua_module.h|ahu.h|; /^AHU_LUA_MODULE/d' game.cc >bindings.cc
+cat >>bindings.cc <<'EOF'
 #include "ahu/addons/set_up.h"
 absl::Status ahu::SetUpBindings(Runtime& lua) { return lua.Register<Hero>(); }
 EOF
