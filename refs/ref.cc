@@ -86,7 +86,9 @@ absl::StatusOr<Ref> RefAccess::Capture(RefStore& store, lua_State* state,
   SlotTable& table = store.refs();
   if (lua_checkstack(state, 2) == 0) return StackExhausted();
   if (!table.HasRoom()) {
-    absl::Status status = Protect(state, 0, 0, [&] { table.Reserve(state); });
+    // `state` may be a suspended or dead coroutine, which cannot make a call.
+    lua_State* main = store.main();
+    absl::Status status = Protect(main, 0, 0, [&] { table.Reserve(main); });
     if (!status.ok()) return status;
   }
   ref.record_ = table.Acquire<RefRecord>();

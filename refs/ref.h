@@ -109,6 +109,8 @@ struct RefAccess {
   static RefStore* StoreOf(const Ref& ref);
   // Ref::Push() for a thread known to belong to StoreOf(ref).
   static bool Push(lua_State* state, const Ref& ref);
+  // Null if the handle was never set.
+  static const RefRecord* SlotOf(const Ref& ref) { return ref.record_; }
   // Whether the handle was set, even if it is empty by now.
   static bool WasSet(const Ref& ref) { return ref.record_ != nullptr; }
 };

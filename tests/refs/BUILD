@@ -18,3 +18,13 @@ ahu_cc_test(
         "@com_google_absl//absl/strings",
     ],
 )
+
+ahu_cc_test(
+    name = "ref_test",
+    srcs = ["ref_test.cc"],
+    deps = [
+        ":plain_lua",
+        "//refs",
+        "//refs:lua",
+    ],
+)
