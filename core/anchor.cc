@@ -19,11 +19,8 @@ bool AnchorRef::IsAlive() const {
   if (whole.count_ == 0 && whole.peer_ != nullptr &&
       !SlotTable::HasValue(*whole.peer_)) {
     // Condemned, unless something that reaches it has just been rescued.
-    // Finding out may run finalizers, so the object is looked up again.
     Heap::Of(*whole.peer_).SettleRescues();
-    if (get() == nullptr || !SlotTable::HasValue(*get()->Outermost().peer_)) {
-      return false;
-    }
+    if (!SlotTable::HasValue(*whole.peer_)) return false;
   }
   return !get()->is_destroyed();
 }

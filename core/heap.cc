@@ -21,6 +21,14 @@ bool HasEdges(const Object& object) {
   return list != nullptr;
 }
 
+void ClearUserValue(const Peer& peer) {
+  lua_State* scratch = peer.page->store->scratch();
+  if (!Heap::PushUserdata(scratch, peer)) return;
+  lua_pushnil(scratch);
+  lua_setiuservalue(scratch, 1, 1);
+  lua_settop(scratch, 0);
+}
+
 }  // namespace
 
 absl::Status Heap::CheckPushable(const Object& object) const {
@@ -59,7 +67,6 @@ void Heap::PushOrBind(lua_State* state, Object& object) {
     lua_replace(state, -2);
     return;
   }
-  peers_.Reserve(state);
 
   // Reaching here with a peer means that its userdata is condemned and not
   // listed: it has no script state and no edge leads to it, so a new one does
@@ -84,7 +91,7 @@ void Heap::PushOrBind(lua_State* state, Object& object) {
   }
 }
 
-// [-0, +(0|1), e]
+// Runs no finalizer. [-0, +(0|1), e]
 bool Heap::PushExisting(lua_State* state, Object& object) {
   if (object.peer_ == nullptr) return false;
   if (&Of(*object.peer_) != this) {
@@ -226,11 +233,7 @@ void Heap::List(lua_State* state, Peer& peer, int userdata) {
 void Heap::DropScriptState(Peer& peer) {
   // A destructor run by Destroy() may have added an edge, which lives there.
   Untrace(*peer.object, true);
-  lua_State* scratch = this->scratch();
-  if (!PushUserdata(scratch, peer)) return;
-  lua_pushnil(scratch);
-  lua_setiuservalue(scratch, 1, 1);
-  lua_settop(scratch, 0);
+  ClearUserValue(peer);
   peer.flags &= ~Cell::kHasFinalizer;
 }
 
@@ -248,6 +251,10 @@ void Heap::Unroot(Peer& peer) noexcept {
 void Heap::Detach(Object& object) noexcept {
   Peer& peer = *std::exchange(object.peer_, nullptr);
   if (observer_ != nullptr) observer_->OnUnbind(peer);
+  // Scripts may keep the userdata of a lent object long after its end.
+  if ((peer.flags & (Cell::kListed | Cell::kDead)) == Cell::kListed) {
+    ClearUserValue(peer);
+  }
   peer.object = nullptr;
   peer.flags |= Cell::kDead;
   if (object.count_ > 0) SlotTable::Unroot(peer);

@@ -133,7 +133,8 @@ class Heap : public RefStore {
 
   // The body of an object's __gc, with the userdata at 1. [-0, +0, -]
   void Finalize(lua_State* state);
-  // Extends the rescues so far to every condemned object they reach.
+  // Extends the rescues so far to every condemned object they reach. Runs no
+  // finalizer.
   void SettleRescues();
   // Calls the object's script finalizer, if it has one, and forgets it.
   void RunFinalizer(Peer& peer);

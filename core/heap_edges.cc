@@ -1,11 +1,13 @@
 // Keeping objects' ref tables in step with their edges.
 
+#include <optional>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
 #include "ahu/core/edge_list.h"
 #include "ahu/core/heap.h"
 #include "ahu/core/hold.h"
+#include "ahu/refs/collector_pause.h"
 #include "ahu/refs/protect.h"
 
 namespace ahu::internal {
@@ -15,6 +17,7 @@ namespace ahu::internal {
 absl::Status Heap::EditScriptState(Object& carrier,
                                    absl::FunctionRef<void()> push,
                                    absl::FunctionRef<void(int)> edit) {
+  DebugCheckThread();
   lua_State* state = main();
   bool found = false;
   absl::Status status = Protect(state, 0, 0, [&] {
@@ -83,11 +86,9 @@ Ref Heap::RootFunction(const EdgeList& list, std::size_t position) {
   list.PushAt(state, position);
   const absl::Cleanup pop = [state] { lua_pop(state, 1); };
   if (!lua_isfunction(state, -1)) return {};
-  const bool pause = !refs().HasRoom() && lua_gc(state, LUA_GCISRUNNING) == 1;
-  if (pause) lua_gc(state, LUA_GCSTOP);
-  Ref function = RefAccess::Capture(*this, state, -1).value_or(Ref());
-  if (pause) lua_gc(state, LUA_GCRESTART);
-  return function;
+  std::optional<CollectorPause> pause;
+  if (!refs().HasRoom()) pause.emplace(state);
+  return RefAccess::Capture(*this, state, -1).value_or(Ref());
 }
 
 void Heap::QueueTrace(Object& carrier) {

@@ -4,6 +4,7 @@
 
 #include "ahu/core/heap.h"
 #include "ahu/core/hold.h"
+#include "ahu/refs/collector_pause.h"
 #include "ahu/refs/protect.h"
 #include "ahu/refs/value_graph.h"
 
@@ -60,6 +61,9 @@ void Heap::Finalize(lua_State* state) {
   if ((peer.flags & Cell::kListed) != 0) {
     SlotTable::Unlist(state, peer, kUserdata);
     SlotTable::Unroot(peer);
+    // Something rescued may still hold the userdata, which must lead nowhere.
+    lua_pushnil(state);
+    lua_setiuservalue(state, kUserdata, 1);
   }
   if (peer.successor != nullptr) --peer.successor->holds;
   box->cell = &dead_cell_;
@@ -135,6 +139,8 @@ void Heap::SettleRescues() {
   while (rescues_ != nullptr && !IsRescued(*rescues_)) dequeue();
   if (rescues_ == nullptr) return;
   lua_State* state = main();
+  // WeakPtr::Lock() gets here, and a destructor could erase that very WeakPtr.
+  const CollectorPause pause(state);
   if (!Protect(state, 0, 0, [&] { SpareReachable(state); }).ok() &&
       ++failed_settlements_ <= kMaxFailedSettlements) {
     return;
@@ -156,7 +162,6 @@ void Heap::SpareReachable(lua_State* state) {
   constexpr int kWork = 2;
   lua_newtable(state);
   lua_newtable(state);
-  // No finalizer runs from here on.
   const auto first_sight = [&] {
     lua_pushvalue(state, -1);
     const bool seen = lua_rawget(state, kSeen) != LUA_TNIL;

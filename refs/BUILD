@@ -34,6 +34,7 @@ ahu_cc_library(
         "slot_table.cc",
     ],
     hdrs = [
+        "collector_pause.h",
         "protect.h",
         "ref.h",
         "ref_store.h",
