@@ -7,9 +7,12 @@ namespace ahu::internal {
 AnchorRef::AnchorRef(const Object* object) {
   if (object == nullptr || object->is_dying()) return;
   Object& target = object->Mutable();
-  if (target.anchor_ == nullptr) target.anchor_ = new Anchor{&target, 0};
+  if (target.anchor_ == nullptr) {
+    target.anchor_ = new Anchor{&target, 1};
+  } else {
+    ++target.anchor_->refs;
+  }
   anchor_ = target.anchor_;
-  ++anchor_->refs;
 }
 
 bool AnchorRef::IsAlive() const {

@@ -508,7 +508,7 @@ TEST_P(ShutdownTest, HandlesOutliveAStateThatTheHostCloses) {
   const Ptr<Node> node = Node::Find("captured");
   const auto function = attached.Run<Function<int()>>("return os.time");
   const Table table = attached.globals();
-  const Ref ref = table.ref();
+  const WeakRef ref(table.ref());
   lua_close(host);
   EXPECT_EQ(Node::live(), 1);
   EXPECT_FALSE(node->is_bound());
