@@ -9,6 +9,7 @@ ahu_cc_binary(
     ],
 )
 
+# buildifier: disable=native-sh-test
 sh_test(
     name = "output_test",
     size = "small",
