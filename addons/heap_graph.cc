@@ -323,7 +323,9 @@ absl::StatusOr<HeapGraph> CaptureHeap(Vm& vm) {
     std::erase_if(node.links, [&](const HeapLink& link) {
       return graph.nodes[link.to].root != Root::kNone;
     });
-    std::ranges::stable_sort(node.links, {}, &HeapLink::label);
+    std::ranges::sort(node.links, {}, [](const HeapLink& link) {
+      return std::tie(link.label, link.to);
+    });
   }
   FindPaths(graph);
   return graph;

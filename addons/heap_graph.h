@@ -49,7 +49,7 @@ struct HeapNode {
 
 struct HeapGraph {
   std::vector<HeapNode> nodes;
-  // The nodes that a root leads to, in an order that addresses do not affect.
+  // The nodes that a root leads to, nearest first and then by label.
   std::vector<std::size_t> reached;
 };
 

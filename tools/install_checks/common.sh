@@ -33,7 +33,8 @@ check_program() {
 check_module() {
   local module=$1/game.so exported
   lua5.4 -e "package.cpath = '$1/?.so'; assert(require('game').Hero.new().health == 100)"
-  exported=$(nm --dynamic --defined-only --format=just-symbols "$module")
+  # gold keeps exporting an inline function that libstdc++ exports too.
+  exported=$(nm --dynamic --defined-only --format=just-symbols "$module" | grep -Ev '^_ZN?K?St')
   [[ $exported == luaopen_game ]] || fail "the module exports: $exported"
   [[ $(readelf --dynamic "$module") != *liblua* ]] || fail "the module links a shared Lua"
   [[ $(nm --defined-only "$module") != *lua_gettop* ]] || fail "the module holds a static Lua"
