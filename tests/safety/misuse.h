@@ -1,0 +1,25 @@
+// Runs misuse.lua, which calls whatever is bound with whatever is wrong.
+
+#ifndef AHU_TESTS_SAFETY_MISUSE_H_
+#define AHU_TESTS_SAFETY_MISUSE_H_
+
+#include <string_view>
+
+#include "absl/status/status.h"
+
+namespace ahu::specimens {
+
+// Runs `script` in a new runtime that has the specimens, Lua's libraries and
+// the globals of misuse.lua, with `input` as a global, and closes the runtime.
+// Fails if the script does, the runtime no longer works, or anything leaks. The
+// working directory must be the root of the repository.
+absl::Status RunMisuse(std::string_view script, std::string_view input = {});
+
+// Performs the operations that `bytes` encode. Any bytes will do.
+inline absl::Status RunOperations(std::string_view bytes) {
+  return RunMisuse("dofile('tests/safety/operations.lua')", bytes);
+}
+
+}  // namespace ahu::specimens
+
+#endif  // AHU_TESTS_SAFETY_MISUSE_H_
