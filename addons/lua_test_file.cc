@@ -38,7 +38,7 @@ class Trial {
       reported_.emplace_back(std::string(error.message()));
     };
     lua_->SetErrorHandler(collect);
-    const absl::Status status = SetUpBindings(*lua_);
+    absl::Status status = SetUpBindings(*lua_);
     lua_->SetErrorHandler(collect);  // The set-up may have installed its own.
     if (status.ok()) return status;
     return absl::Status(status.code(), absl::StrCat("SetUpBindings failed: ",

@@ -51,7 +51,7 @@ class StubWriter {
     seen_.insert(lua_topointer(state_, -1));
     lua_pop(state_, 1);
     for (; !tables_.empty(); tables_.pop_front()) {
-      const absl::Status status = VisitTable(tables_.front());
+      absl::Status status = VisitTable(tables_.front());
       if (!status.ok()) return status;
     }
     const std::string classes = Classes();
