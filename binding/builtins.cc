@@ -1,14 +1,13 @@
 #include "ahu/binding/builtins.h"
 
-#include <optional>
 #include <string>
 #include <vector>
 
 #include "absl/strings/str_cat.h"
-#include "ahu/binding/class.h"
 #include "ahu/binding/dispatch.h"
 #include "ahu/binding/extend.h"
 #include "ahu/binding/indexer.h"
+#include "ahu/binding/lifetime_methods.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/text.h"
 #include "ahu/binding/type_names.h"
@@ -71,7 +70,7 @@ int Subscribe(lua_State* state, const char* method,
   }
   Callable& callable = *(named->first().*verb);
   lua_remove(state, 2);
-  return Finish(state, callable.run(state, callable));
+  return Run(state, callable);
 }
 
 int On(lua_State* state) { return Subscribe(state, "on", &MemberInfo::add); }
@@ -99,40 +98,16 @@ int Destroy(lua_State* state) {
   return 0;
 }
 
-Heap& HeapOf(const Object& object) { return Heap::Of(*Access::PeerOf(object)); }
-
-void BindObject(Class<Object>& c) {
-  c.Method("pin",
-           [](Object& self, const Object& other) {
-             return HeapOf(self).Pin(self, const_cast<Object&>(other));
-           })
-      .Doc("Keeps `other` alive for as long as this object is. Pins count.",
-           {"other"})
-      .Method("unpin",
-              [](Object& self, const Object& other) {
-                return HeapOf(self).Unpin(self, const_cast<Object&>(other));
-              })
-      .Doc("Undoes one pin. Returns false if there was none.", {"other"})
-      .Method(
-          "setFinalizer",
-          [](Object& self, const std::optional<Function<void(Object&)>>& f) {
-            return HeapOf(self).SetFinalizer(self,
-                                             f.has_value() ? f->ref() : Ref());
-          })
-      .Doc("Sets the function to call with this object when its life ends.",
-           {"finalizer"});
-}
-
 int NextItem(lua_State* state) {
   const BoundClass& type = ClassOfSelf(state, "pairs");
   Callable& get = *FindMembers(type.layout.operators, kGetItem)->method->call;
   const lua_Integer last = luaL_checkinteger(state, 2);
   lua_settop(state, 1);
-  Finish(state, get.size->run(state, *get.size));
+  Run(state, *get.size);
   if (last >= lua_tointeger(state, -1)) return 0;
   lua_settop(state, 1);
   lua_pushinteger(state, last + 1);
-  if (Finish(state, get.run(state, get)) == 0) lua_pushnil(state);
+  if (Run(state, get) == 0) lua_pushnil(state);
   lua_pushinteger(state, last + 1);
   lua_insert(state, -2);
   return 2;
@@ -149,8 +124,7 @@ int InstancePairs(lua_State* state) {
     return 3;
   }
   Callable& callable = *entries->method->call;
-  if (Finish(state, callable.run(state, callable)) != 1 ||
-      !lua_istable(state, -1)) {
+  if (Run(state, callable) != 1 || !lua_istable(state, -1)) {
     Raise(state, [&] {
       return absl::StrCat("'", callable.name, "' must return a container");
     });
@@ -230,9 +204,7 @@ void AddBuiltins(BoundClass& type) {
   MemberMap& statics = type.declared.statics;
   const bool is_root = type.descriptor == DescriptorOf<Object>();
   if (is_root) {
-    ClassBuilder builder(type);
-    Class<Object> members(builder);
-    BindObject(members);
+    AddLifetimeMethods(type);
     for (auto& [name, named] : instance) named.method->is_builtin = true;
     AddBuiltin(type, instance, "on", On);
     AddBuiltin(type, instance, "off", Off);
@@ -284,7 +256,7 @@ int InstancesEqual(lua_State* state) {
     lua_pushboolean(state, 0);
     return 1;
   }
-  return Finish(state, own.call->run(state, *own.call));
+  return Run(state, *own.call);
 }
 
 int CallClass(lua_State* state) {

@@ -107,6 +107,7 @@ void Prepare(Callable& callable, Vm& vm) {
   int index = callable.singleton == nullptr ? 1 : 0;
   for (Parameter& param : callable.params) {
     param.index = index++;
+    param.singleton = param.index == 0 ? callable.singleton : nullptr;
     const ClassInfo* bound = vm.FindClass(param.type.descriptor);
     param.bound = bound == nullptr ? &vm.no_class() : bound;
     param.unusual = Cell::kDead | Cell::kView | Cell::kEmbedded |
@@ -118,6 +119,7 @@ void Prepare(Callable& callable, Vm& vm) {
   if (callable.name_hash != 0 && !callable.params.empty()) {
     callable.params[0].unusual |= NameBit(callable.name_hash);
   }
+  MakeKindFilters(callable);
   callable.run = ChooseRunner(callable);
 }
 

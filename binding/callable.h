@@ -6,12 +6,14 @@
 #include <cstdint>
 #include <cstring>
 #include <initializer_list>
+#include <limits>
 #include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/status.h"
+#include "ahu/binding/kind_filter.h"
 #include "ahu/binding/thunk.h"
 #include "ahu/binding/type_info.h"
 #include "ahu/core/class_registry.h"
@@ -38,6 +40,7 @@ struct Parameter {
   // The Cell flags that send a call down the general path.
   std::uint64_t unusual = 0;
   int index = 0;  // On the stack; 0 for a singleton's own instance.
+  const BoundClass* singleton = nullptr;
   TypeInfo type;
   const ParamInfo* info = nullptr;
 };
@@ -50,7 +53,8 @@ struct DefaultValue {
 // Copies share the C++ function.
 struct Callable {
   // Converts the arguments, calls, and returns a count of results or an
-  // outcome. Only a constructor's may raise, and then with nothing to unwind.
+  // outcome, which may be kDeclined. Only a constructor's may raise, and then
+  // with nothing to unwind.
   int (*run)(lua_State* state, Callable& callable) = nullptr;
   Thunk thunk = nullptr;
   void* function = nullptr;
@@ -70,6 +74,8 @@ struct Callable {
   std::shared_ptr<Callable> size;
   // If not empty, this one only chooses among them.
   std::vector<std::shared_ptr<Callable>> overloads;
+  std::vector<KindFilter> filters;  // One for each overload.
+  int filter_width = 0;             // The arguments that they look at.
 
   std::string doc;
   std::vector<std::string> param_names;  // Leaving out self.
@@ -79,6 +85,11 @@ struct Callable {
   const DefaultValue* DefaultFor(std::size_t position) const {
     const std::size_t first = params.size() - defaults.size();
     return position < first ? nullptr : &defaults[position - first];
+  }
+  // The stack index of the last value that it takes.
+  int last_index() const {
+    if (is_variadic()) return std::numeric_limits<int>::max();
+    return params.empty() ? 0 : params.back().index;
   }
   bool is_variadic() const {
     return !params.empty() && params.back().type.kind == TypeKind::kVarargs;

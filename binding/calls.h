@@ -15,6 +15,7 @@
 #include "absl/status/statusor.h"
 #include "ahu/binding/containers.h"
 #include "ahu/binding/converter.h"
+#include "ahu/binding/destination.h"
 #include "ahu/binding/native_function.h"
 #include "ahu/binding/primitives.h"
 #include "ahu/binding/returns.h"
@@ -27,8 +28,6 @@ namespace ahu {
 namespace internal {
 
 using WriteArguments = absl::FunctionRef<void(Writer&)>;
-// Given the first result, or the one value being read.
-using ReadResults = absl::FunctionRef<bool(Reader)>;
 
 absl::Status CallFunction(const Ref& function, WriteArguments write,
                           ReadResults read);
@@ -45,20 +44,27 @@ absl::Status WriteStack(lua_State* state, WriteArguments write);
 // Calls `run` with a ReadResults that takes one T.
 template <class T, class Run>
 absl::StatusOr<T> ReadOne(Run run) {
-  std::optional<T> result;
-  absl::Status status = run([&](Reader in) {
-    if (auto value = in.AsOwned<T>()) result.emplace(std::move(*value));
-    return result.has_value();
-  });
-  if (!status.ok() || !result.has_value()) return status;
-  return absl::StatusOr<T>(absl::in_place, std::move(*result));
+  if constexpr (IsPlain(kTypeOf<T>)) {
+    Argument argument = {};
+    absl::Status status = run({kTypeOf<T>, argument});
+    if (!status.ok()) return status;
+    return Converter<T>::FromArgument(argument);
+  } else {
+    std::optional<T> result;
+    absl::Status status = run([&](Reader in) {
+      if (auto value = in.AsOwned<T>()) result.emplace(std::move(*value));
+      return result.has_value();
+    });
+    if (!status.ok() || !result.has_value()) return status;
+    return absl::StatusOr<T>(absl::in_place, std::move(*result));
+  }
 }
 
 // The same for a call's results: none for void, and several for a tuple.
 template <class R, class Run>
 CallResult<R> ReadAll(Run run) {
   if constexpr (std::is_void_v<R>) {
-    return run([](Reader) { return true; });
+    return run(kIgnoreResults);
   } else if constexpr (kIsA<R, std::tuple>) {
     std::optional<R> results;
     absl::Status status = run([&](Reader first) {

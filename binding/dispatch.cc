@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cstring>
+#include <vector>
 
 #include "ahu/binding/fast_path.h"
+#include "ahu/binding/function_object.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/vm.h"
 
@@ -15,7 +17,7 @@ constexpr std::size_t kMaxFastParams = 8;
 Expect ExpectOf(const Parameter& param) {
   switch (param.type.kind) {
     case TypeKind::kInstance:
-      return Expect::kInstance;
+      return param.index == 0 ? Expect::kSingleton : Expect::kInstance;
     case TypeKind::kFloat:
       return Expect::kFloat;
     case TypeKind::kInteger:
@@ -32,13 +34,6 @@ bool IsFast(const Callable& callable) {
          });
 }
 
-bool ReadSingleton(const Callable& callable, Argument& argument) {
-  const Object* object = callable.singleton->singleton.get();
-  Peer* peer = object == nullptr ? nullptr : Access::PeerOf(*object);
-  return peer != nullptr &&
-         Unbox({peer->type->seal, peer}, callable.params[0], argument);
-}
-
 bool ReadAllFast(lua_State* state, const Callable& callable,
                  Argument* arguments) {
   for (const Parameter& param : callable.params) {
@@ -46,9 +41,10 @@ bool ReadAllFast(lua_State* state, const Callable& callable,
     bool ok = false;
     switch (ExpectOf(param)) {
       case Expect::kInstance:
-        ok = param.index == 0
-                 ? ReadSingleton(callable, argument)
-                 : ReadFast<Expect::kInstance>(state, param, argument);
+        ok = ReadFast<Expect::kInstance>(state, param, argument);
+        break;
+      case Expect::kSingleton:
+        ok = ReadFast<Expect::kSingleton>(state, param, argument);
         break;
       case Expect::kFloat:
         ok = ReadFast<Expect::kFloat>(state, param, argument);
@@ -83,92 +79,132 @@ int InvokeHolding(lua_State* state, const Callable& callable,
 
 int RunLoop(lua_State* state, Callable& callable) {
   Argument arguments[kMaxFastParams];
-  if (!ReadAllFast(state, callable, arguments)) {
-    return RunGeneral(state, callable);
-  }
+  if (!ReadAllFast(state, callable, arguments)) return kDeclined;
   return InvokeHolding(state, callable, arguments);
 }
 
-// For a free function with no parameters.
-int RunBare(lua_State* state, Callable& callable) {
-  return Invoke(state, callable, nullptr);
-}
-
-// For a class's function with no arguments, where a class table passed by a
-// mistaken ':' would otherwise be ignored as surplus.
-int RunWithoutColon(lua_State* state, Callable& callable) {
-  if (lua_type(state, 1) == LUA_TTABLE) return RunGeneral(state, callable);
-  return RunLoop(state, callable);
-}
-
 // Allocates the userdata first, while an error has nothing to unwind.
+template <bool kHasParams>
 int RunConstructor(lua_State* state, Callable& callable) {
-  if (lua_gettop(state) != static_cast<int>(callable.params.size())) {
-    return RunGeneral(state, callable);
-  }
+  const int count = kHasParams ? static_cast<int>(callable.params.size()) : 0;
+  if (lua_gettop(state) != count) return kDeclined;
   Vm& vm = *callable.vm;
   Box* box = vm.PushBlank(state);
   Argument arguments[kMaxFastParams];
-  if (!ReadAllFast(state, callable, arguments)) {
+  if (kHasParams && !ReadAllFast(state, callable, arguments)) {
     lua_pop(state, 1);
-    return RunGeneral(state, callable);
+    return kDeclined;
   }
-  const int outcome = InvokeHolding(state, callable, arguments);
+  const int outcome = kHasParams ? InvokeHolding(state, callable, arguments)
+                                 : Invoke(state, callable, arguments);
   if (outcome != kCreated) return outcome;
   auto* object = static_cast<Object*>(arguments[0].address);
   if (vm.TryAdopt(state, *box, *object, *callable.owner)) return 1;
   return ReturnCreated(state, callable, object);
 }
 
-int Enter(lua_State* state) {
+int RunByPointer(lua_State* state, Callable& callable) {
+  return callable.run(state, callable);
+}
+
+// The C function of a class's member.
+template <Runner kRun>
+[[gnu::flatten]] int EnterMember(lua_State* state) {
   auto& callable = ClosureData<Callable>(state);
-  return Finish(state, callable.run(state, callable));
+  const int outcome = kRun(state, callable);
+  if (outcome >= 0) [[likely]] {
+    return outcome;
+  }
+  return FinishCall(state, callable, outcome);
 }
 
-// Methods with at most one argument get a Lua function of their own shape.
-template <Expect kSecond>
-int EnterMethod(lua_State* state) {
-  return Finish(state, RunFastInline<Expect::kInstance, kSecond>(
-                           state, ClosureData<Callable>(state)));
+// The C function of a FunctionObject, which it holds while it runs.
+template <Runner kRun>
+[[gnu::flatten]] int EnterFunctionObject(lua_State* state) {
+  Cell& cell = *ClosureData<Box>(state).cell;
+  if ((cell.flags & Cell::kDead) != 0) [[unlikely]] {
+    Raise(state, [] { return "attempt to call a destroyed function"; });
+  }
+  Callable& callable = *static_cast<FunctionObject*>(cell.instance)->callable();
+  ++cell.holds;
+  int outcome = kRun(state, callable);
+  if (outcome == kDeclined) [[unlikely]] {
+    outcome = RunGeneral(state, callable);
+  }
+  --cell.holds;
+  if (outcome >= 0) [[likely]] {
+    return outcome;
+  }
+  return FinishCall(state, callable, outcome);
 }
 
+// A runner, and the C functions that have it inline.
+struct Path {
+  Runner run;
+  lua_CFunction enter_member;
+  lua_CFunction enter_function_object;
+};
+
+template <Runner kRun>
+constexpr Path kPath = {kRun, EnterMember<kRun>, EnterFunctionObject<kRun>};
+
+template <Expect kFirst, Expect kSecond>
+int RunFast(lua_State* state, Callable& callable) {
+  return TryShaped<kFirst, kSecond>(state, callable);
+}
+
+// By the second parameter's Expect.
 template <Expect kFirst>
-constexpr Runner kRunners[] = {
-    RunFast<kFirst, Expect::kNothing>, RunFast<kFirst, Expect::kInstance>,
-    RunFast<kFirst, Expect::kFloat>, RunFast<kFirst, Expect::kInteger>,
-    RunFast<kFirst, Expect::kOtherScalar>};
-constexpr const Runner* kRunnersByFirst[] = {
-    nullptr, kRunners<Expect::kInstance>, kRunners<Expect::kFloat>,
-    kRunners<Expect::kInteger>, kRunners<Expect::kOtherScalar>};
-constexpr lua_CFunction kMethodEntries[] = {
-    EnterMethod<Expect::kNothing>, EnterMethod<Expect::kInstance>,
-    EnterMethod<Expect::kFloat>, EnterMethod<Expect::kInteger>,
-    EnterMethod<Expect::kOtherScalar>};
+constexpr Path kPathsAfter[] = {kPath<RunFast<kFirst, Expect::kNothing>>,
+                                kPath<RunFast<kFirst, Expect::kInstance>>,
+                                kPath<RunFast<kFirst, Expect::kFloat>>,
+                                kPath<RunFast<kFirst, Expect::kInteger>>,
+                                kPath<RunFast<kFirst, Expect::kOtherScalar>>};
 
-std::size_t ShapeIndex(const Callable& callable, std::size_t position) {
-  return static_cast<std::size_t>(position < callable.params.size()
-                                      ? ExpectOf(callable.params[position])
-                                      : Expect::kNothing);
-}
+// By the first parameter's.
+constexpr const Path* kShapedPaths[] = {
+    &kPath<RunFast<Expect::kNothing, Expect::kNothing>>,
+    kPathsAfter<Expect::kInstance>,
+    kPathsAfter<Expect::kFloat>,
+    kPathsAfter<Expect::kInteger>,
+    kPathsAfter<Expect::kOtherScalar>,
+    kPathsAfter<Expect::kSingleton>};
 
-bool HasShape(const Callable& callable) {
-  return callable.overloads.empty() && IsFast(callable) &&
-         callable.role != Role::kConstructor && callable.singleton == nullptr &&
-         !callable.params.empty() && callable.params.size() <= 2;
+Path ChoosePath(const Callable& callable) {
+  const auto by_pointer = [](Runner run) {
+    return Path{run, EnterMember<RunByPointer>,
+                EnterFunctionObject<RunByPointer>};
+  };
+  if (!callable.overloads.empty()) return by_pointer(RunOverloads);
+  if (!IsFast(callable)) return by_pointer(RunGeneral);
+  const std::vector<Parameter>& params = callable.params;
+  if (callable.role == Role::kConstructor &&
+      callable.owner->descriptor->is_object()) {
+    return by_pointer(params.empty() ? RunConstructor<false>
+                                     : RunConstructor<true>);
+  }
+  if (params.size() > 2) return by_pointer(RunLoop);
+  const auto expect = [&](std::size_t position) {
+    return static_cast<std::size_t>(position < params.size()
+                                        ? ExpectOf(params[position])
+                                        : Expect::kNothing);
+  };
+  return kShapedPaths[expect(0)][expect(1)];
 }
 
 }  // namespace
 
-void* CastThroughVirtualBase(const Parameter& param, std::uint64_t seal,
-                             void* instance) {
+[[gnu::noinline]] void* CastThroughVirtualBase(const Parameter& param,
+                                               std::uint64_t seal,
+                                               void* instance) {
   const auto& wanted = static_cast<const BoundClass&>(*param.bound);
   if (wanted.CastFrom(seal) == nullptr) return nullptr;
   return Upcast(instance, *wanted.vm->ClassOf({seal, nullptr}).descriptor,
                 *wanted.descriptor);
 }
 
-bool ReadOtherScalar(lua_State* state, const Parameter& param,
-                     Argument& argument) {
+[[gnu::noinline]] bool ReadOtherScalar(lua_State* state, const Parameter& param,
+                                       Argument& argument) {
   const int index = param.index;
   switch (param.type.kind) {
     case TypeKind::kBoolean:
@@ -188,7 +224,8 @@ bool ReadOtherScalar(lua_State* state, const Parameter& param,
   }
 }
 
-int FailWithException(lua_State* state, const Callable& callable) {
+[[gnu::noinline]] int FailWithException(lua_State* state,
+                                        const Callable& callable) {
   return Catch([&] { return ReturnError(state, callable, CurrentException()); },
                [](const absl::Status&) { return kOutOfMemory; });
 }
@@ -199,29 +236,29 @@ int ReturnCreated(lua_State* state, const Callable& callable, Object* object) {
                [](const absl::Status&) { return kOutOfMemory; });
 }
 
+int RunAnyPath(lua_State* state, Callable& callable) {
+  const int outcome = callable.run(state, callable);
+  return outcome == kDeclined ? RunGeneral(state, callable) : outcome;
+}
+
+[[gnu::noinline]] int FinishCall(lua_State* state, Callable& callable,
+                                 int outcome) {
+  if (outcome == kDeclined) outcome = RunGeneral(state, callable);
+  if (outcome != kParked) return Finish(state, outcome);
+  callable.vm->parked().Push(state);
+  return 1;
+}
+
 Runner ChooseRunner(const Callable& callable) {
-  if (!callable.overloads.empty()) return RunOverloads;
-  if (!IsFast(callable)) return RunGeneral;
-  if (HasShape(callable)) {
-    return kRunnersByFirst[ShapeIndex(callable, 0)][ShapeIndex(callable, 1)];
-  }
-  if (callable.role == Role::kConstructor &&
-      callable.owner->descriptor->is_object()) {
-    return RunConstructor;
-  }
-  if (callable.owner == nullptr && callable.params.empty()) return RunBare;
-  const bool takes_nothing =
-      callable.params.empty() || callable.params.back().index == 0;
-  return takes_nothing && callable.role != Role::kGetter ? RunWithoutColon
-                                                         : RunLoop;
+  return ChoosePath(callable).run;
 }
 
 void PushCallable(lua_State* state, Callable& callable) {
-  const bool shaped =
-      HasShape(callable) && ExpectOf(callable.params[0]) == Expect::kInstance;
-  callable.vm->PushClosure(
-      state, shaped ? kMethodEntries[ShapeIndex(callable, 1)] : Enter,
-      &callable);
+  callable.vm->PushClosure(state, ChoosePath(callable).enter_member, &callable);
+}
+
+lua_CFunction FunctionObjectEntry(const Callable& callable) {
+  return ChoosePath(callable).enter_function_object;
 }
 
 }  // namespace ahu::internal

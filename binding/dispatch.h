@@ -18,9 +18,26 @@ using Runner = int (*)(lua_State* state, Callable& callable);
 
 Runner ChooseRunner(const Callable& callable);
 
+// Sees a call through from a negative outcome: starts a declined one over on
+// the general path, pushes a parked result, raises or yields.
+int FinishCall(lua_State* state, Callable& callable, int outcome);
+
+// Makes a call, from a C function that has no destructor pending. Returns the
+// number of results.
+inline int Run(lua_State* state, Callable& callable) {
+  const int outcome = callable.run(state, callable);
+  return outcome >= 0 ? outcome : FinishCall(state, callable, outcome);
+}
+
 // Pushes the Lua function for a callable that lives as long as its Vm.
 // [-0, +1, m]
 void PushCallable(lua_State* state, Callable& callable);
+
+// The C function for a FunctionObject that holds `callable`.
+lua_CFunction FunctionObjectEntry(const Callable& callable);
+
+// As a callable's `run`, but never declines.
+int RunAnyPath(lua_State* state, Callable& callable);
 
 // Runners for the general path, and for a choice among overloads.
 int RunGeneral(lua_State* state, Callable& callable);

@@ -162,13 +162,20 @@ int RunExtender(lua_State* state, BoundClass& type) {
           "cannot define ", type.name, " inside its own extender"));
     }
     type.draft = std::make_unique<Declarations>();
+    PointIndexers(type);
     return absl::OkStatus();
   });
   return lua_pcall(state, singleton ? 2 : 4, 0, 0);
 }
 
+std::unique_ptr<Declarations> TakeDraft(BoundClass& type) {
+  std::unique_ptr<Declarations> draft = std::move(type.draft);
+  PointIndexers(type);
+  return draft;
+}
+
 absl::Status Commit(BoundClass& type) {
-  const std::unique_ptr<Declarations> draft = std::move(type.draft);
+  const std::unique_ptr<Declarations> draft = TakeDraft(type);
   absl::Status status =
       Redeclare(type, std::move(*draft), [&](lua_State* state) {
         // A reload leaves alone a later layer that has taken the name.
@@ -222,7 +229,7 @@ int Extend(lua_State* state) {
   BoundClass* type = nullptr;
   RaiseIfError(state, [&] { return FindOrAddClass(state, base, type); });
   if (RunExtender(state, *type) != LUA_OK) {
-    type->draft.reset();
+    TakeDraft(*type);
     return lua_error(state);
   }
   RaiseIfError(state, [&] { return Commit(*type); });

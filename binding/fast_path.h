@@ -3,11 +3,12 @@
 #ifndef AHU_BINDING_FAST_PATH_H_
 #define AHU_BINDING_FAST_PATH_H_
 
-#include <cmath>
 #include <cstdint>
 
+#include "ahu/binding/bound_class.h"
 #include "ahu/binding/callable.h"
 #include "ahu/binding/dispatch.h"
+#include "ahu/binding/plain_values.h"
 #include "ahu/binding/returns.h"
 #include "ahu/core/box.h"
 #include "ahu/refs/lua.h"
@@ -22,6 +23,7 @@ enum class Expect : std::uint8_t {
   kFloat,
   kInteger,
   kOtherScalar,
+  kSingleton,  // Self, which is not on the stack.
 };
 
 // Null if there is no such cast.
@@ -60,14 +62,13 @@ template <Expect kExpect>
     return box != nullptr && lua_rawlen(state, index) >= sizeof(Box) &&
            Unbox(*box, param, argument);
   } else if constexpr (kExpect == Expect::kFloat) {
-    if (lua_type(state, index) != LUA_TNUMBER) return false;
-    argument.number = lua_tonumberx(state, index, nullptr);
-    return std::fabs(argument.number) <= param.type.limit;
+    return ReadPlainFloat(state, index, param.type, argument);
   } else if constexpr (kExpect == Expect::kInteger) {
-    if (lua_isinteger(state, index) == 0) return false;
-    argument.integer = lua_tointegerx(state, index, nullptr);
-    return argument.integer >= param.type.min &&
-           argument.integer <= param.type.max;
+    return ReadPlainInteger(state, index, param.type, argument);
+  } else if constexpr (kExpect == Expect::kSingleton) {
+    const Object* object = param.singleton->singleton.get();
+    Peer* peer = object == nullptr ? nullptr : Access::PeerOf(*object);
+    return peer != nullptr && Unbox({peer->type->seal, peer}, param, argument);
   } else {
     return ReadOtherScalar(state, param, argument);
   }
@@ -87,33 +88,51 @@ template <Expect kExpect>
 #endif
 }
 
-// The runner for one or two parameters.
+// The fast path for up to two parameters. May answer kDeclined.
 template <Expect kFirst, Expect kSecond>
-[[gnu::always_inline]] inline int RunFastInline(lua_State* state,
-                                                Callable& callable) {
-  const Parameter* params = callable.params.data();
+[[gnu::always_inline]] inline int TryShaped(lua_State* state,
+                                            Callable& callable) {
+  constexpr bool kHoldFirst =
+      kFirst == Expect::kInstance || kFirst == Expect::kSingleton;
+  constexpr bool kHoldSecond = kSecond == Expect::kInstance;
+  [[maybe_unused]] const Parameter* params = callable.params.data();
   Argument arguments[2];
-  if (!ReadFast<kFirst>(state, params[0], arguments[0])) [[unlikely]] {
-    return RunGeneral(state, callable);
+  if constexpr (kFirst != Expect::kNothing) {
+    if (!ReadFast<kFirst>(state, params[0], arguments[0])) [[unlikely]] {
+      return kDeclined;
+    }
   }
   if constexpr (kSecond != Expect::kNothing) {
     if (!ReadFast<kSecond>(state, params[1], arguments[1])) [[unlikely]] {
-      return RunGeneral(state, callable);
+      return kDeclined;
+    }
+  } else if constexpr (kFirst == Expect::kNothing ||
+                       kFirst == Expect::kSingleton) {
+    // A class passed by a mistaken ':' would be ignored as surplus.
+    if (callable.owner != nullptr && callable.role != Role::kGetter &&
+        lua_type(state, 1) == LUA_TTABLE) [[unlikely]] {
+      return kDeclined;
     }
   }
   // As Hold does. A userdata on the stack may still have a finalizer pending,
   // if a script has resurrected it.
-  if constexpr (kFirst == Expect::kInstance) ++arguments[0].cell->holds;
-  if constexpr (kSecond == Expect::kInstance) ++arguments[1].cell->holds;
+  if constexpr (kHoldFirst) ++arguments[0].cell->holds;
+  if constexpr (kHoldSecond) ++arguments[1].cell->holds;
   const int outcome = Invoke(state, callable, arguments);
-  if constexpr (kFirst == Expect::kInstance) --arguments[0].cell->holds;
-  if constexpr (kSecond == Expect::kInstance) --arguments[1].cell->holds;
+  if constexpr (kHoldFirst) --arguments[0].cell->holds;
+  if constexpr (kHoldSecond) --arguments[1].cell->holds;
   return outcome;
 }
 
+// Run(), for a callable of a known shape.
 template <Expect kFirst, Expect kSecond>
-int RunFast(lua_State* state, Callable& callable) {
-  return RunFastInline<kFirst, kSecond>(state, callable);
+[[gnu::always_inline]] inline int RunShaped(lua_State* state,
+                                            Callable& callable) {
+  const int outcome = TryShaped<kFirst, kSecond>(state, callable);
+  if (outcome >= 0) [[likely]] {
+    return outcome;
+  }
+  return FinishCall(state, callable, outcome);
 }
 
 }  // namespace ahu::internal

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "ahu/binding/dispatch.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/tape.h"
 #include "ahu/binding/vm.h"
@@ -12,18 +13,23 @@ namespace internal {
 
 const FunctionObject* FunctionObject::At(const Vm& vm, lua_State* state,
                                          int index) {
-  if (lua_tocfunction(state, index) != Enter) return nullptr;
-  lua_getupvalue(state, index, 1);
+  if (lua_iscfunction(state, index) == 0 ||
+      lua_getupvalue(state, index, 1) == nullptr) {
+    return nullptr;
+  }
   const Box* box = vm.classes().ToBox(state, -1);
   lua_pop(state, 1);
-  if (box == nullptr || (box->cell->flags & Cell::kDead) != 0) return nullptr;
+  if (box == nullptr || (box->cell->flags & Cell::kDead) != 0 ||
+      vm.ClassOf(*box).descriptor != DescriptorOf<FunctionObject>()) {
+    return nullptr;
+  }
   return static_cast<const FunctionObject*>(box->cell->instance);
 }
 
 void FunctionObject::Push(lua_State* state) const {
   Vm& vm = *callable_->vm;
   vm.Push(state, *this, false);
-  lua_pushcclosure(state, Enter, 1);
+  lua_pushcclosure(state, FunctionObjectEntry(*callable_), 1);
   vm.TrackClosure(state);
 }
 
@@ -31,18 +37,6 @@ bool FunctionObject::has_destructor() const {
   return std::ranges::any_of(OverloadsOf(callable_), [](const auto& overload) {
     return overload->has_destructor || !overload->defaults.empty();
   });
-}
-
-int FunctionObject::Enter(lua_State* state) {
-  Cell& cell = *ClosureData<Box>(state).cell;
-  if ((cell.flags & Cell::kDead) != 0) [[unlikely]] {
-    Raise(state, [] { return "attempt to call a destroyed function"; });
-  }
-  Callable& callable = *static_cast<FunctionObject*>(cell.instance)->callable_;
-  ++cell.holds;
-  const int outcome = callable.run(state, callable);
-  --cell.holds;
-  return Finish(state, outcome);
 }
 
 void WriteFunction(Writer& out, const NativeFunction& function,
@@ -86,7 +80,8 @@ NativeFunction& NativeFunction::Doc(
 
 void Converter<NativeFunction>::Write(Writer& out,
                                       const NativeFunction& function) {
-  internal::WriteFunction(out, function, "function", nullptr);
+  internal::WriteFunction(out, function,
+                          internal::Tape::Of(out).function_name(), nullptr);
 }
 
 }  // namespace ahu

@@ -34,8 +34,6 @@ class FunctionObject final : public Object {
   bool has_destructor() const;
 
  private:
-  static int Enter(lua_State* state);
-
   std::shared_ptr<Callable> callable_;
 };
 

@@ -8,6 +8,7 @@
 #include "ahu/binding/override.h"
 #include "ahu/binding/text.h"
 #include "ahu/binding/type_names.h"
+#include "ahu/binding/values.h"
 #include "ahu/binding/vm.h"
 
 namespace ahu::internal {
@@ -55,10 +56,6 @@ MemberInfo* FindIn(lua_State* state, const RegistryRef& table) {
   return member;
 }
 
-int Run(lua_State* state, Callable& callable) {
-  return Finish(state, callable.run(state, callable));
-}
-
 bool IsOpen(const Indexer& indexer) {
   return !indexer.is_static && indexer.owner->layout.is_open;
 }
@@ -85,7 +82,8 @@ void StoreScriptField(lua_State* state, const Indexer& indexer, bool declared) {
   }
   Heap::EnsureScriptState(state, kSelf);
   // That may have run a finalizer which ended the object.
-  Cell& cell = *CheckSelf(state, *indexer.owner, "__newindex").cell;
+  if (IsDead(box)) CheckSelf(state, *indexer.owner, "__newindex");
+  Cell& cell = *box.cell;
   const int type = lua_type(state, kValue);
   if (type == LUA_TUSERDATA) indexer.owner->vm->KeepFindable(state, kValue);
   if (type == LUA_TFUNCTION) {
@@ -104,11 +102,12 @@ void StoreScriptField(lua_State* state, const Indexer& indexer, bool declared) {
   if (lua_type(state, kKey) != LUA_TSTRING) {
     return Run(state, ItemAccessor(state, indexer, kGetItem));
   }
-  if (IsOpen(indexer)) {
-    CheckSelf(state, *indexer.owner, "__index");
-    if (PushScriptField(state, kSelf, kKey)) return 1;
-  }
+  // As on a strict class, a destroyed object's methods check for themselves.
+  const Box* box = indexer.owner->vm->classes().ToBox(state, kSelf);
+  const bool has_fields = IsOpen(indexer) && box != nullptr && !IsDead(*box);
+  if (has_fields && PushScriptField(state, kSelf, kKey)) return 1;
   if (PushFrom(state, indexer.methods)) return 1;
+  if (IsOpen(indexer)) CheckSelf(state, *indexer.owner, "__index");
   if (const MemberInfo* member = FindIn(state, indexer.getters)) {
     if (member->getter != nullptr) return Run(state, *member->getter);
     if (member->kind == MemberKind::kScriptField) {
@@ -181,8 +180,7 @@ int IndexInstance(lua_State* state) {
   }
   if (entry.getter == nullptr) return Index(state, indexer);
   // An instance's getter has self as its one parameter.
-  return Finish(state, RunFastInline<Expect::kInstance, Expect::kNothing>(
-                           state, *entry.getter));
+  return RunShaped<Expect::kInstance, Expect::kNothing>(state, *entry.getter);
 }
 
 int NewIndexInstance(lua_State* state) {
@@ -194,13 +192,8 @@ int NewIndexInstance(lua_State* state) {
 int IndexClass(lua_State* state) {
   const auto& indexer = ClosureData<Indexer>(state);
   if (indexer.owner->draft != nullptr) return IndexDraft(state, *indexer.owner);
-  const Front::Entry& entry = indexer.front.Find(lua_topointer(state, kKey));
-  if (entry.method != LUA_NOREF) {
-    lua_rawgeti(state, LUA_REGISTRYINDEX, entry.method);
-    return 1;
-  }
-  return entry.getter != nullptr ? Run(state, *entry.getter)
-                                 : Index(state, indexer);
+  Callable* getter = indexer.front.Find(lua_topointer(state, kKey)).getter;
+  return getter != nullptr ? Run(state, *getter) : Index(state, indexer);
 }
 
 int NewIndexClass(lua_State* state) {

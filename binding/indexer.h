@@ -17,8 +17,7 @@ int IndexInstance(lua_State* state);
 int NewIndexInstance(lua_State* state);
 int IndexClass(lua_State* state);
 int NewIndexClass(lua_State* state);
-// For a class with nothing but methods, __index is the methods table itself,
-// which is faster than any function. This is that table's own __index.
+// The __index of the methods table of a class that has nothing else.
 int IndexMiss(lua_State* state);
 
 // Raises that the key at stack index 2 is not among the indexer's members.

@@ -5,19 +5,12 @@
 namespace ahu::internal {
 
 absl::Status KeyCache::Push(lua_State* state, std::string_view name) {
-  constexpr std::size_t kLongest = 40;
-  Entry* entry = nullptr;
-  if (name.size() <= kLongest) {
-    std::size_t hash = 0;
-    for (const char byte : name) {
-      hash = hash * 31 + static_cast<unsigned char>(byte);
-    }
-    entry = &entries_[hash % entries_.size()];
-    if (entry->name == name && entry->value.has_value()) {
-      entry->value.Push(state);
-      return absl::OkStatus();
-    }
+  if (const RegistryRef* cached = Find(name)) {
+    cached->Push(state);
+    return absl::OkStatus();
   }
+  constexpr std::size_t kLongest = 40;
+  Entry* entry = name.size() <= kLongest ? &entries_[SlotFor(name)] : nullptr;
   return Protect(state, 0, 1, [&] {
     std::size_t size = name.size();
     const char* text = lua_pushlstring(state, name.data(), size);

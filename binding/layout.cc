@@ -84,6 +84,19 @@ bool HasOnlyMethods(const Layout& layout) {
          });
 }
 
+// Lets the methods table serve as __index, which is faster than any function.
+// What it lacks goes to `fallback`, closed over the indexer once installed.
+// [-0, +0, m]
+void SetFallback(lua_State* state, const Indexer& indexer,
+                 lua_CFunction fallback, Indexer& installed) {
+  indexer.methods.Push(state);
+  lua_createtable(state, 0, 1);
+  indexer.owner->vm->PushClosure(state, fallback, &installed);
+  lua_setfield(state, -2, "__index");
+  lua_setmetatable(state, -2);
+  lua_pop(state, 1);
+}
+
 std::uint64_t ScriptNameBits(const Layout& layout) {
   std::uint64_t bits = 0;
   for (const auto& [hash, member] : layout.script_methods)
@@ -125,26 +138,37 @@ Layout Flatten(BoundClass& type,
 void FillTables(lua_State* state, BoundClass& type, Layout& layout) {
   FillIndexer(state, *type.vm, layout.instance, layout.is_open);
   FillIndexer(state, *type.vm, layout.statics, false);
-  if (!HasOnlyMethods(layout)) return;
-  layout.instance.methods.Push(state);
-  lua_createtable(state, 0, 1);
-  type.vm->PushClosure(state, IndexMiss, &type.layout.instance);
-  lua_setfield(state, -2, "__index");
-  lua_setmetatable(state, -2);
-  lua_pop(state, 1);
+  SetFallback(state, layout.statics, IndexClass, type.layout.statics);
+  if (HasOnlyMethods(layout)) {
+    SetFallback(state, layout.instance, IndexMiss, type.layout.instance);
+  }
 }
 
 void Install(BoundClass& type, Layout& layout) {
   std::swap(type.layout, layout);
   type.script_name_bits = ScriptNameBits(type.layout);
+  PointIndexers(type);
+}
+
+void PointIndexers(const BoundClass& type) {
+  const Layout& layout = type.layout;
   lua_State* scratch = type.vm->scratch();
+  constexpr int kMetatable = 1;
+  constexpr int kClassMetatable = 3;
+  constexpr int kStaticMethods = 4;
   type.metatable.Push(scratch);
-  if (HasOnlyMethods(type.layout)) {
-    type.layout.instance.methods.Push(scratch);
-  } else {
-    type.index_function.Push(scratch);
+  (HasOnlyMethods(layout) ? layout.instance.methods : type.index_function)
+      .Push(scratch);
+  lua_setfield(scratch, kMetatable, "__index");  // The key is there already.
+
+  type.table.Push(scratch);
+  lua_getmetatable(scratch, -1);
+  layout.statics.methods.Push(scratch);
+  if (type.draft != nullptr) {  // Every read must see the draft.
+    lua_getmetatable(scratch, kStaticMethods);
+    lua_getfield(scratch, -1, "__index");
   }
-  lua_setfield(scratch, 1, "__index");  // The key is there already.
+  lua_setfield(scratch, kClassMetatable, "__index");
   lua_settop(scratch, 0);
 }
 

@@ -22,6 +22,10 @@ void FillTables(lua_State* state, BoundClass& type, Layout& layout);
 // fail. The class must have its metatable.
 void Install(BoundClass& type, Layout& layout);
 
+// Sets each metatable's __index to suit the layout, and whether the class has a
+// draft. Cannot fail.
+void PointIndexers(const BoundClass& type);
+
 // Gives `type` new script members, and lays it and its subclasses out again.
 // `last_step` may raise; nothing has changed unless all went well.
 absl::Status Redeclare(BoundClass& type, Declarations scripted,

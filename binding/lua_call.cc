@@ -22,23 +22,66 @@ std::uintptr_t CurrentFrame() {
   return reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0));
 }
 
-[[gnu::noinline]] absl::Status CheckNesting(Vm& vm) {
-  const RuntimeOptions& options = vm.options();
+bool IsNestedTooDeeply(Vm& vm) {
   const CallState& calls = vm.calls();
-  if (calls.depth >= options.max_call_depth) {
+  if (calls.depth == 0) return false;
+  const std::uintptr_t frame = CurrentFrame();
+  const std::uintptr_t used = std::max(frame, calls.outermost_frame) -
+                              std::min(frame, calls.outermost_frame);
+  return calls.depth >= vm.options().max_call_depth ||
+         used > vm.options().max_native_stack;
+}
+
+[[gnu::cold]] absl::Status NestingError(Vm& vm) {
+  const RuntimeOptions& options = vm.options();
+  if (vm.calls().depth >= options.max_call_depth) {
     return absl::ResourceExhaustedError(absl::StrCat(
         "ahu: calls between C++ and Lua nest deeper than the limit of ",
         options.max_call_depth, " (max_call_depth)"));
   }
-  const std::uintptr_t frame = CurrentFrame();
-  const std::uintptr_t used = std::max(frame, calls.outermost_frame) -
-                              std::min(frame, calls.outermost_frame);
-  if (used > options.max_native_stack) {
-    return absl::ResourceExhaustedError(absl::StrCat(
-        "ahu: calls between C++ and Lua use more than the limit of ",
-        options.max_native_stack, " bytes of C stack (max_native_stack)"));
+  return absl::ResourceExhaustedError(absl::StrCat(
+      "ahu: calls between C++ and Lua use more than the limit of ",
+      options.max_native_stack, " bytes of C stack (max_native_stack)"));
+}
+
+// Reads the values from `first` to the top of the stack.
+[[gnu::noinline]] absl::Status ReadResultsOf(Vm& vm, int first,
+                                             ReadResults read,
+                                             std::string_view callee) {
+  lua_State* state = vm.main();
+  if (lua_checkstack(state, ReadScope::kWorkingSlots) == 0) {
+    return StackExhausted();
   }
-  return absl::OkStatus();
+  return ReadValues(vm, state, first, lua_gettop(state), read, [&](int number) {
+    return absl::StrCat("bad result #", number, " from ",
+                        callee == kAnonymous
+                            ? std::string(callee)
+                            : absl::StrCat("'", Brief(callee), "'"));
+  });
+}
+
+// Calls the function above the message handler, which is at `handler`. Above
+// the function are the first `arguments` arguments.
+[[gnu::always_inline]] inline absl::Status CallPushed(Vm& vm, int handler,
+                                                      int arguments,
+                                                      WriteArguments write,
+                                                      ReadResults read,
+                                                      std::string_view callee) {
+  lua_State* state = vm.main();
+  if (absl::Status status = PushValues(vm, state, write, &arguments);
+      !status.ok()) [[unlikely]] {
+    return Prefixed(status, "cannot pass a value to Lua: ");
+  }
+  {
+    const Running running(vm);
+    const int outcome = lua_pcall(state, arguments, LUA_MULTRET, handler);
+    if (outcome != LUA_OK || vm.limits().budget_spent()) [[unlikely]] {
+      const absl::Status limit = running.LimitReached(outcome);
+      return limit.ok() ? ErrorOnTop(state, outcome) : limit;
+    }
+  }
+  if (read.TryTake(state, handler + 1)) return absl::OkStatus();
+  return ReadResultsOf(vm, handler + 1, read, callee);
 }
 
 absl::Status EmptyFunction(bool was_set) {
@@ -71,7 +114,7 @@ absl::Status CheckCanCall(Vm* vm) {
   if (vm == nullptr) return RuntimeClosed();
   vm->DebugCheckThread();
   if (lua_checkstack(vm->main(), kCallSlots) == 0) return StackExhausted();
-  return vm->calls().depth == 0 ? absl::OkStatus() : CheckNesting(*vm);
+  return IsNestedTooDeeply(*vm) ? NestingError(*vm) : absl::OkStatus();
 }
 
 Running::Running(Vm& vm, lua_State* coroutine)
@@ -92,21 +135,13 @@ absl::Status Running::LimitReached(int lua_status) const {
   return limits.Explain(lua_status);
 }
 
-absl::Status PushValues(Vm& vm, lua_State* state, WriteArguments write) {
-  return Catch([&] {
-    Tape tape(vm, state);
-    write(tape);
-    return tape.Finish();
-  });
-}
-
 absl::Status ReadValues(Vm& vm, lua_State* state, int first, int last,
                         ReadResults read,
                         absl::FunctionRef<std::string(int)> subject) {
   ReadScope scope(vm, state, last);
   return Catch(
       [&] {
-        if (read(scope.At(first))) return absl::OkStatus();
+        if (read.Take(scope.At(first))) return absl::OkStatus();
         const absl::Status& fatal = scope.failure().fatal;
         return absl::Status(
             fatal.ok() ? absl::StatusCode::kInvalidArgument : fatal.code(),
@@ -125,29 +160,8 @@ absl::Status CallLua(Vm* vm, absl::FunctionRef<absl::Status(lua_State*)> push,
   const int handler = guard.top() + 1;
   lua_pushcfunction(state, AddTraceback);
   if (absl::Status status = push(state); !status.ok()) return status;
-  if (absl::Status status = PushValues(*vm, state, write); !status.ok()) {
-    return Prefixed(status, "cannot pass a value to Lua: ");
-  }
-  {
-    const Running running(*vm);
-    const int outcome =
-        lua_pcall(state, lua_gettop(state) - handler - 1, LUA_MULTRET, handler);
-    if (absl::Status limit = running.LimitReached(outcome); !limit.ok()) {
-      return limit;
-    }
-    if (outcome != LUA_OK) return ErrorOnTop(state, outcome);
-  }
-  const int last = lua_gettop(state);
-  if (last - guard.top() > kCallSlots - ReadScope::kWorkingSlots &&
-      lua_checkstack(state, ReadScope::kWorkingSlots) == 0) {
-    return StackExhausted();
-  }
-  return ReadValues(*vm, state, handler + 1, last, read, [&](int number) {
-    return absl::StrCat("bad result #", number, " from ",
-                        callee == kAnonymous
-                            ? std::string(callee)
-                            : absl::StrCat("'", Brief(callee), "'"));
-  });
+  return CallPushed(*vm, handler, lua_gettop(state) - handler - 1, write, read,
+                    callee);
 }
 
 absl::Status CallLua(Vm* vm, lua_CFunction function, WriteArguments write,
@@ -161,17 +175,23 @@ absl::Status CallLua(Vm* vm, lua_CFunction function, WriteArguments write,
       write, read, callee);
 }
 
-absl::Status CallFunction(const Ref& function, WriteArguments write,
-                          ReadResults read) {
-  Vm* vm = Vm::Of(function);
-  if (vm == nullptr) return EmptyFunction(RefAccess::WasSet(function));
-  return CallLua(
-      vm,
-      [&](lua_State* state) {
-        RefAccess::Push(state, function);
-        return absl::OkStatus();
-      },
-      write, read, kAnonymous);
+[[gnu::flatten]] absl::Status CallFunction(const Ref& function,
+                                           WriteArguments write,
+                                           ReadResults read) {
+  const Slot* slot = RefAccess::SlotOf(function);
+  if (slot == nullptr || slot->page->store == nullptr) [[unlikely]] {
+    return EmptyFunction(slot != nullptr);
+  }
+  Vm& vm = *static_cast<Vm*>(slot->page->store);
+  if (absl::Status status = CheckCanCall(&vm); !status.ok()) return status;
+  lua_State* state = vm.main();
+  const StackGuard guard(state);
+  const int page = guard.top() + 1;
+  const int handler = page + 1;
+  lua_rawgeti(state, LUA_REGISTRYINDEX, slot->page->weak);
+  lua_pushcfunction(state, AddTraceback);
+  lua_rawgeti(state, page, slot->index);
+  return CallPushed(vm, handler, 0, write, read, kAnonymous);
 }
 
 absl::Status CallFunction(const EdgeList& callback, WriteArguments write,
@@ -186,7 +206,7 @@ bool FireHandlers(const Handlers& handlers, WriteArguments write) {
   handlers.ForEach([&](std::size_t position) {
     Vm& vm = *static_cast<Vm*>(handlers.edges().StoreAt(position));
     const absl::Status status =
-        CallEdge(handlers.edges(), position, write, IgnoreResults);
+        CallEdge(handlers.edges(), position, write, kIgnoreResults);
     vm.ReportError(status);
     all_ok = all_ok && status.ok();
   });

@@ -9,7 +9,9 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "ahu/binding/calls.h"
+#include "ahu/binding/tape.h"
 #include "ahu/binding/vm.h"
+#include "ahu/refs/protect.h"
 
 namespace ahu::internal {
 
@@ -17,7 +19,6 @@ namespace ahu::internal {
 inline constexpr int kCallSlots = 20;
 
 inline constexpr auto NoArguments = [](Writer& /*out*/) {};
-inline constexpr auto IgnoreResults = [](Reader /*first*/) { return true; };
 
 // Puts a thread's stack back as it was.
 class StackGuard {
@@ -56,8 +57,16 @@ class Running {
 };
 
 // Pushes the values that `write` gives. Needs Tape::kSlots free stack slots. On
-// failure it may leave some.
-absl::Status PushValues(Vm& vm, lua_State* state, WriteArguments write);
+// failure it may leave some. Adds their number to `count`, if that is given.
+inline absl::Status PushValues(Vm& vm, lua_State* state, WriteArguments write,
+                               int* count = nullptr) {
+  return Catch([&] {
+    Tape tape(vm, state);
+    write(tape);
+    if (count != nullptr) *count += tape.size();
+    return tape.Finish();
+  });
+}
 
 // Reads the values from `first` to `last`. `subject` words the start of an
 // error, given the failing value's number.

@@ -131,7 +131,8 @@ void BuildClassTable(lua_State* state, BoundClass& type) {
   lua_newtable(state);
   lua_createtable(state, 0, 6);
   MarkClassTable(state, type, false);
-  SetMetamethod(state, vm, "__index", IndexClass, &type.layout.statics);
+  lua_pushboolean(state, 0);
+  lua_setfield(state, -2, "__index");  // For PointIndexers() to replace.
   SetMetamethod(state, vm, "__newindex", NewIndexClass, &type.layout.statics);
   SetMetamethod(state, vm, "__tostring", ClassToString, &type);
   if (type.descriptor->is_enum()) {

@@ -9,6 +9,7 @@
 #include "absl/strings/str_join.h"
 #include "ahu/binding/arguments.h"
 #include "ahu/binding/dispatch.h"
+#include "ahu/binding/kind_filter.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/type_names.h"
 #include "ahu/refs/protect.h"
@@ -19,37 +20,16 @@ namespace {
 constexpr std::int64_t kNoMatch = std::numeric_limits<std::int64_t>::max();
 constexpr std::int64_t kIgnoredNilCost = 2 * kAnyValueCost;
 
-// The stack index of the last value that it takes.
-int LastIndex(const Callable& callable) {
-  if (callable.is_variadic()) return std::numeric_limits<int>::max();
-  return callable.params.empty() ? 0 : callable.params.back().index;
-}
-
 // Values that no overload takes are surplus, and ignored. One that some other
 // overload takes counts against this one, unless it is nil.
 std::int64_t SurplusCost(lua_State* state, const Callable& callable,
                          int significant) {
   std::int64_t cost = 0;
-  for (int index = significant; index > LastIndex(callable); --index) {
+  for (int index = significant; index > callable.last_index(); --index) {
     if (!lua_isnil(state, index)) return kNoMatch;
     cost += kIgnoredNilCost;
   }
   return cost;
-}
-
-// Rules most candidates out by Lua type alone, before anything is converted.
-bool MayFit(lua_State* state, const Callable& callable) {
-  for (std::size_t position = callable.has_self ? 1 : 0;
-       position < callable.params.size() - callable.defaults.size();
-       ++position) {
-    const Parameter& param = callable.params[position];
-    int wanted = LUA_TNUMBER;
-    if (param.type.kind >= TypeKind::kInstance) continue;
-    if (param.type.kind == TypeKind::kBoolean) wanted = LUA_TBOOLEAN;
-    if (param.type.kind == TypeKind::kString) wanted = LUA_TSTRING;
-    if (lua_type(state, param.index) != wanted) return false;
-  }
-  return true;
 }
 
 std::string SignatureText(const Callable& callable) {
@@ -94,13 +74,14 @@ Callable* Choose(lua_State* state, const Callable& chooser, int& outcome) {
   const int count = lua_gettop(state);
   int significant = 0;
   for (const auto& overload : chooser.overloads) {
-    significant = std::max(significant, std::min(count, LastIndex(*overload)));
+    significant =
+        std::max(significant, std::min(count, overload->last_index()));
   }
   absl::InlinedVector<Callable*, 2> best;
   std::int64_t best_cost = kNoMatch;
   for (const auto& overload : chooser.overloads) {
     std::int64_t cost = SurplusCost(state, *overload, significant);
-    if (cost == kNoMatch || !MayFit(state, *overload)) continue;
+    if (cost == kNoMatch) continue;
     Arguments trial(state, *overload, count, true);
     if (!trial.Read()) {
       if (!trial.is_hopeless()) continue;
@@ -144,13 +125,18 @@ Callable* Choose(lua_State* state, const Callable& chooser, int& outcome) {
 }  // namespace
 
 int RunOverloads(lua_State* state, Callable& callable) {
+  Callable* likely = ChooseByKind(state, callable);
+  if (likely != nullptr && likely->run != RunGeneral) {
+    const int outcome = likely->run(state, *likely);
+    if (outcome != kDeclined) return outcome;
+  }
   int outcome = 0;
   Callable* chosen = Catch([&] { return Choose(state, callable, outcome); },
                            [&](const absl::Status& thrown) -> Callable* {
                              outcome = ReturnError(state, callable, thrown);
                              return nullptr;
                            });
-  return chosen == nullptr ? outcome : chosen->run(state, *chosen);
+  return chosen == nullptr ? outcome : RunAnyPath(state, *chosen);
 }
 
 bool AnyOverloadFits(lua_State* state,

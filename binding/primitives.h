@@ -25,6 +25,8 @@ void WriteNumber(Writer& out, double value);
 void WriteString(Writer& out, std::string_view value);
 void WriteRef(Writer& out, const Ref& value);
 void WriteCFunction(Writer& out, int (*function)(lua_State*));
+// Sets what messages call the C++ functions written from now on.
+void NameFunctions(Writer& out, std::string_view name);
 // Null is nil.
 void WriteObject(Writer& out, const Object* object, bool as_const);
 // `construct` builds the value at the address it is given.

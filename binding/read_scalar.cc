@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/outcome.h"
+#include "ahu/binding/plain_values.h"
 #include "ahu/binding/read_scope.h"
 #include "ahu/binding/scalars.h"
 #include "ahu/binding/type_names.h"
@@ -182,11 +183,17 @@ bool ReadInstance(Reader in, const Box& box, const TypeInfo& type,
 }
 
 bool ReadScalar(Reader in, const TypeInfo& type, Argument& argument) {
+  const ReadScope& scope = ReadScope::Of(in);
+  const int index = ReadScope::IndexOf(in);
+  // Only a trial needs to know how well the value fits.
+  if (IsPlain(type) && index != 0 && !scope.is_trial() &&
+      ReadPlain(scope.state(), index, type, argument)) {
+    return true;
+  }
   switch (type.kind) {
     case TypeKind::kBoolean:
       if (in.type() != LUA_TBOOLEAN) return Mismatch(in, type);
-      argument.boolean =
-          lua_toboolean(ReadScope::Of(in).state(), ReadScope::IndexOf(in)) != 0;
+      argument.boolean = lua_toboolean(scope.state(), index) != 0;
       return true;
     case TypeKind::kInteger:
       return ReadInteger(in, type, argument);

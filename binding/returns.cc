@@ -56,7 +56,9 @@ int ReturnError(lua_State* state, const Callable& callable,
   return Fail(state, absl::StrCat("'", callable.name, "' failed: "), status);
 }
 
-int ReturnString(lua_State* state, std::string_view text) {
+int ReturnString(lua_State* state, const Callable& callable,
+                 std::string_view text) {
+  if (callable.vm->parked().Park(text.data(), text.size())) return kParked;
   const absl::Status status = Protect(
       state, 0, 1, [&] { lua_pushlstring(state, text.data(), text.size()); });
   return status.ok() ? 1 : Fail(state, {}, status);
@@ -64,11 +66,13 @@ int ReturnString(lua_State* state, std::string_view text) {
 
 int ReturnObject(lua_State* state, const Callable& callable,
                  const Object* object, bool as_const) {
-  if (object == nullptr) {
+  if (object == nullptr) [[unlikely]] {
     lua_pushnil(state);
     return 1;
   }
-  if (callable.vm->TryPushOverPage(state, *object, as_const)) return 1;
+  if (callable.vm->TryPushOverPage(state, *object, as_const)) [[likely]] {
+    return 1;
+  }
   return ReturnObjectSlowly(state, callable, *object, as_const);
 }
 
@@ -94,12 +98,18 @@ int ReturnValue(lua_State* state, const Callable& callable,
           ? callable.owner
           : callable.vm->FindClass(&type);
   if (bound == nullptr) return Pushed(state, callable, NotRegistered(type));
+  const StorageOps& ops = *bound->spec->storage;
+  const std::uint64_t flags = callable.role == Role::kGetter ? Cell::kConst : 0;
+  if (ops.move == nullptr &&
+      callable.vm->parked().Park(address, ops.size, bound, flags)) {
+    return kParked;
+  }
   Cell* cell = nullptr;
   const absl::Status status =
       Protect(state, 0, 1, [&] { cell = &PushValueStorage(state, *bound); });
   if (!status.ok()) return Pushed(state, callable, status);
-  MoveValue(*bound->spec->storage, address, cell->instance);
-  cell->flags = callable.role == Role::kGetter ? Cell::kConst : 0;
+  MoveValue(ops, address, cell->instance);
+  cell->flags = flags;
   return 1;
 }
 
@@ -130,6 +140,10 @@ int ReturnReference(lua_State* state, const Callable& callable,
     return Pushed(state, callable,
                   absl::FailedPreconditionError(
                       absl::StrCat("a ", bound->name, " cannot be copied")));
+  }
+  if (spec.storage != nullptr && spec.storage->move == nullptr &&
+      callable.vm->parked().Park(address, spec.size, bound, Cell::kConst)) {
+    return kParked;
   }
   return ReturnWritten(state, callable, [&](Writer& out) {
     Tape::Of(out).AddValue(type, true,

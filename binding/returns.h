@@ -41,7 +41,10 @@ inline constexpr int kOutOfMemory = -2;
 inline constexpr int kOutOfStack = -3;
 // A constructor's object, with a count of 1, is in its first Argument.
 inline constexpr int kCreated = -4;
-inline constexpr int kYield = -5;  // Less the number of values.
+inline constexpr int kParked = -5;  // One result, in the Vm's ParkedResult.
+inline constexpr int kDeclined =
+    -6;                            // The arguments are not for the fast path.
+inline constexpr int kYield = -7;  // Less the number of values.
 
 // A bound field that is itself an instance, and is shown in place.
 template <class T>
@@ -52,7 +55,8 @@ struct InPlace {
 // Each returns a count of results or an outcome, and never raises.
 int ReturnError(lua_State* state, const Callable& callable,
                 const absl::Status& status);
-int ReturnString(lua_State* state, std::string_view text);
+int ReturnString(lua_State* state, const Callable& callable,
+                 std::string_view text);
 int ReturnObject(lua_State* state, const Callable& callable,
                  const Object* object, bool as_const);
 int ReturnPart(lua_State* state, const Callable& callable, const Object& part,
@@ -89,7 +93,7 @@ int Return(lua_State* state, const Callable& callable, R&& result) {
     lua_pushnumber(state, static_cast<lua_Number>(result));
     return 1;
   } else if constexpr (std::is_same_v<T, std::string> || StringView<T>) {
-    return ReturnString(state, {result.data(), result.size()});
+    return ReturnString(state, callable, {result.data(), result.size()});
   } else if constexpr (kIsA<T, Ptr> || kIsA<T, Member>) {
     return Return(state, callable, result.get());
   } else if constexpr (ObjectType<T>) {

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/builtins.h"
+#include "ahu/binding/dispatch.h"
 #include "ahu/binding/extend.h"
 #include "ahu/binding/indexer.h"
 #include "ahu/binding/layout.h"
@@ -201,7 +202,7 @@ int IndexDraft(lua_State* state, BoundClass& type) {
   }
   const MemberInfo& member = named->first();
   if (Callable* getter = member.getter.get()) {
-    return Finish(state, getter->run(state, *getter));
+    return Run(state, *getter);
   }
   member.value.Push(state);
   DecodeNil(state);
@@ -216,7 +217,7 @@ int NewIndexDraft(lua_State* state, BoundClass& type) {
           : nullptr;
   if (named != nullptr && named->first().setter != nullptr) {
     Callable& setter = *named->first().setter;
-    return Finish(state, setter.run(state, setter));
+    return Run(state, setter);
   }
   RaiseIfError(state, [&] { return DeclareStatic(state, type); });
   return 0;

@@ -106,6 +106,31 @@ int CallThroughPath(lua_State* state) {
   return lua_gettop(state) - last + 1;
 }
 
+// The commonest read: a boolean or a number, under a name that was used lately.
+// Nothing can allocate or raise, so the scratch thread will do.
+bool TryPlainField(const Ref& table, const Key& key, ReadResults read) {
+  const Slot* slot = RefAccess::SlotOf(table);
+  if (slot == nullptr || slot->page->store == nullptr) return false;
+  Vm& vm = *static_cast<Vm*>(slot->page->store);
+  const RegistryRef* name = key.is_name ? vm.keys().Find(key.name) : nullptr;
+  if (key.is_name && name == nullptr) return false;
+  constexpr int kPage = 1;
+  constexpr int kTable = 2;
+  constexpr int kValue = 3;
+  lua_State* scratch = vm.scratch();
+  lua_rawgeti(scratch, LUA_REGISTRYINDEX, slot->page->weak);
+  lua_rawgeti(scratch, kPage, slot->index);
+  if (name == nullptr) {
+    lua_rawgeti(scratch, kTable, key.position);
+  } else {
+    name->Push(scratch);
+    lua_rawget(scratch, kTable);
+  }
+  const bool taken = read.TryTake(scratch, kValue);
+  lua_settop(scratch, 0);
+  return taken;
+}
+
 // Pushes the value at the path, if plain tables lead there: no metamethod can
 // then run, so no call is needed.
 bool TryRawPath(Vm& vm, const Ref& table, absl::Span<const Key> path) {
@@ -127,10 +152,9 @@ bool TryRawPath(Vm& vm, const Ref& table, absl::Span<const Key> path) {
   return true;
 }
 
-}  // namespace
-
-absl::Status GetPath(const Ref& table, absl::Span<const Key> path,
-                     ReadResults read) {
+[[gnu::noinline]] absl::Status GetAnyPath(const Ref& table,
+                                          absl::Span<const Key> path,
+                                          ReadResults read) {
   if (absl::Status status = CheckTable(table); !status.ok()) return status;
   Vm& vm = *Vm::Of(table);
   lua_State* state = vm.main();
@@ -151,9 +175,20 @@ absl::Status GetPath(const Ref& table, absl::Span<const Key> path,
   });
 }
 
+}  // namespace
+
+absl::Status GetPath(const Ref& table, absl::Span<const Key> path,
+                     ReadResults read) {
+  if (path.size() == 1 && read.is_plain() &&
+      TryPlainField(table, path[0], read)) {
+    return absl::OkStatus();
+  }
+  return GetAnyPath(table, path, read);
+}
+
 absl::Status SetPath(const Ref& table, absl::Span<const Key> path,
                      WriteArguments write_value) {
-  return Walk(SetThroughPath, table, path, write_value, IgnoreResults);
+  return Walk(SetThroughPath, table, path, write_value, kIgnoreResults);
 }
 
 absl::Status CallPath(const Ref& table, absl::Span<const Key> path,

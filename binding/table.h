@@ -67,6 +67,7 @@ class Table {
   template <class V>
   absl::Status Set(internal::Key key, V&& value) const {
     return internal::SetPath(ref(), {&key, 1}, [&](Writer& out) {
+      if (key.is_name) internal::NameFunctions(out, key.name);
       out.Push(std::forward<V>(value));
     });
   }

@@ -227,6 +227,10 @@ void WriteCFunction(Writer& out, lua_CFunction function) {
   Tape::Of(out).AddCFunction(function);
 }
 
+void NameFunctions(Writer& out, std::string_view name) {
+  Tape::Of(out).set_function_name(name);
+}
+
 void WriteObject(Writer& out, const Object* object, bool as_const) {
   if (object == nullptr) return WriteNil(out);
   Tape::Of(out).AddObject(*object, as_const);

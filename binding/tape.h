@@ -54,6 +54,10 @@ class Tape : public Writer {
   void SetError(absl::Status error);
 
   Vm& vm() const { return vm_; }
+  std::string_view function_name() const {
+    return function_name_.empty() ? "function" : function_name_;
+  }
+  void set_function_name(std::string_view name) { function_name_ = name; }
 
  private:
   enum class Code : std::uint8_t {
@@ -103,6 +107,7 @@ class Tape : public Writer {
 
   Vm& vm_;
   lua_State* state_;
+  std::string_view function_name_;
   std::unique_ptr<Recording> recording_;
 };
 

@@ -149,7 +149,7 @@ void Vm::CallFinalizer() {
         lua_pushvalue(state, function + 1);
         return absl::OkStatus();
       },
-      NoArguments, IgnoreResults, "a finalizer");
+      NoArguments, kIgnoreResults, "a finalizer");
   lua_pop(state, 2);
   ReportError(status);
 }

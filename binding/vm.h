@@ -14,6 +14,7 @@
 #include "ahu/binding/key_cache.h"
 #include "ahu/binding/limits.h"
 #include "ahu/binding/options.h"
+#include "ahu/binding/parked_result.h"
 #include "ahu/core/heap.h"
 #include "ahu/refs/lua.h"
 #include "ahu/refs/ref.h"
@@ -95,6 +96,7 @@ class Vm final : public Heap {
   Limits& limits() { return limits_; }
   KeyCache& keys() { return keys_; }
   CallState& calls() { return calls_; }
+  ParkedResult& parked() { return parked_; }
   const Ref& globals() const { return globals_; }
   const Ref& library() const { return library_; }
 
@@ -120,6 +122,7 @@ class Vm final : public Heap {
   Limits limits_;
   KeyCache keys_{*this};
   CallState calls_;
+  ParkedResult parked_;
   ClassInfo no_class_;
   Ref globals_;
   Ref library_;

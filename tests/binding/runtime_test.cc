@@ -219,6 +219,7 @@ TEST_P(RuntimeTest, ATableHasTypedGetsAndSets) {
   ASSERT_THAT(table->Set("twice", [](int n) { return 2 * n; }), Succeeds());
   EXPECT_THAT(lua_.Run<std::string>("return t[2]"), Gives("second"));
   EXPECT_THAT(table->Call<int>("twice", 4), Gives(8));
+  EXPECT_THAT(table->Call("twice"), Raises("bad argument #1 to 'twice'"));
   EXPECT_EQ(table->Length(), 2U);
   EXPECT_THAT(Table().Get<int>(1), Raises("the table handle is empty"));
 }

@@ -107,6 +107,23 @@ test("a destroyed object raises", function()
   assert(tostring(sprite):find("^destroyed Sprite"))
 end)
 
+test("a pin can be undone after its target is destroyed", function()
+  local holder, target = Node.new(), Node.new()
+  holder:pin(target)
+  target:destroy()
+  expectEqual({ holder:unpin(target), holder:unpin(target) }, { true, false })
+  expectError("(Object expected, got Vec2)", holder.unpin, holder, Vec2())
+end)
+
+test("an open object can be destroyed twice, and then has no fields", function()
+  local object = Node.extend("Loose", function(_, class) class.open = true end).new()
+  object.hp = 1
+  object:destroy()
+  object:destroy()
+  expectError("attempt to use a destroyed Loose", function() return object.hp end)
+  expectError("attempt to use a destroyed Loose", function() object.hp = 2 end)
+end)
+
 test("a const object cannot be changed", function()
   local node = makeConst()
   expectEqual({ node.x, node:describe(), engineSum(node, 2) }, { 0, "a node", 3 })

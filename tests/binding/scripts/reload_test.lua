@@ -79,11 +79,12 @@ end)
 
 test("reloading does not grow the heap", function()
   local function heapAfter(reloads)
-    for i = 1, reloads do defineEnemy("function interface:sum() return " .. i .. " end") end
-    collectgarbage()
-    collectgarbage()
+    for i = 1, reloads do
+      defineEnemy("function interface:sum() return " .. i .. " end")
+      collectgarbage()
+    end
     return collectgarbage("count")
   end
   local before = heapAfter(20)
-  assert(heapAfter(200) < before + 8)
+  assert(heapAfter(100) < before + 2)
 end)

@@ -3,8 +3,8 @@
 #include "absl/status/status.h"
 #include "ahu/ahu.h"
 #include "ahu/binding/bound_class.h"
+#include "ahu/binding/dispatch.h"
 #include "ahu/binding/indexer.h"
-#include "ahu/binding/outcome.h"
 #include "ahu/binding/vm.h"
 #include "ahu/tests/binding/world/world.h"
 
@@ -39,7 +39,7 @@ int RunGetter(lua_State* state) {
   const auto& member = *static_cast<MemberInfo*>(lua_touserdata(state, 3));
   lua_settop(state, 2);
   if (Callable* getter = member.getter.get()) {
-    return ahu::internal::Finish(state, getter->run(state, *getter));
+    return ahu::internal::Run(state, *getter);
   }
   member.value.Push(state);
   return 1;

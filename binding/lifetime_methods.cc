@@ -1,0 +1,80 @@
+#include "ahu/binding/lifetime_methods.h"
+
+#include <optional>
+
+#include "ahu/binding/calls.h"
+#include "ahu/binding/class.h"
+#include "ahu/binding/class_builder.h"
+#include "ahu/binding/converter.h"
+#include "ahu/binding/read_scope.h"
+#include "ahu/binding/vm.h"
+#include "ahu/core/box.h"
+#include "ahu/core/heap.h"
+#include "ahu/core/object.h"
+
+namespace ahu {
+namespace {
+
+// An object that may have been destroyed, so that its pin can still be undone.
+struct PinTarget {
+  Object* object;  // Null if it has been deleted too.
+};
+
+}  // namespace
+
+template <>
+struct Converter<PinTarget> {
+  static constexpr internal::TypeInfo kType = {
+      .descriptor = internal::DescriptorOf<Object>()};
+
+  static std::optional<PinTarget> Read(Reader in) {
+    using internal::ReadScope;
+    const ReadScope& scope = ReadScope::Of(in);
+    const internal::Box* box =
+        in.type() == LUA_TUSERDATA
+            ? scope.vm().classes().ToBox(scope.state(), ReadScope::IndexOf(in))
+            : nullptr;
+    if (box == nullptr || !scope.vm().ClassOf(*box).descriptor->is_object()) {
+      return in.Expected("Object");
+    }
+    if ((box->cell->flags & internal::Cell::kPeer) == 0) return PinTarget{};
+    return PinTarget{static_cast<internal::Peer*>(box->cell)->object};
+  }
+};
+
+namespace internal {
+namespace {
+
+Heap& HeapOf(const Object& object) { return Heap::Of(*Access::PeerOf(object)); }
+
+absl::Status Pin(Object& self, const Object& other) {
+  return HeapOf(self).Pin(self, const_cast<Object&>(other));
+}
+
+bool Unpin(Object& self, PinTarget other) {
+  return other.object != nullptr && HeapOf(self).Unpin(self, *other.object);
+}
+
+absl::Status SetFinalizer(
+    Object& self, const std::optional<Function<void(Object&)>>& finalizer) {
+  return HeapOf(self).SetFinalizer(
+      self, finalizer.has_value() ? finalizer->ref() : Ref());
+}
+
+}  // namespace
+
+void AddLifetimeMethods(BoundClass& root) {
+  ClassBuilder builder(root);
+  Class<Object>(builder)
+      .Method("pin", Pin)
+      .Doc("Keeps `other` alive for as long as this object is. Pins count.",
+           {"other"})
+      .Method("unpin", Unpin)
+      .Doc("Undoes one pin. Returns false if there was none.", {"other"})
+      .Method("setFinalizer", SetFinalizer)
+      .Doc("Sets the function to call with this object when its life ends.",
+           {"finalizer"});
+}
+
+}  // namespace internal
+}  // namespace ahu

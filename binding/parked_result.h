@@ -1,0 +1,49 @@
+// Internal. A small result that waits for its call's destructors to run.
+
+#ifndef AHU_BINDING_PARKED_RESULT_H_
+#define AHU_BINDING_PARKED_RESULT_H_
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+
+struct lua_State;
+
+namespace ahu::internal {
+
+struct BoundClass;
+
+// Making a string or a userdata may raise, which a thunk must not. Copying the
+// bytes aside, to push them once nothing is left to unwind, costs far less than
+// a protected call.
+class ParkedResult {
+ public:
+  // Parks a string, or with a `type`, a trivially copyable value. False if it
+  // is too large, or one of those destructors has made a call of its own.
+  bool Park(const void* bytes, std::size_t size,
+            const BoundClass* type = nullptr, std::uint64_t cell_flags = 0) {
+    if (in_use_ || size > bytes_.size()) return false;
+    if (size > 0) std::memcpy(bytes_.data(), bytes, size);
+    size_ = size;
+    type_ = type;
+    cell_flags_ = cell_flags;
+    return in_use_ = true;
+  }
+
+  // [-0, +1, m]
+  void Push(lua_State* state);
+
+ private:
+  using Bytes = std::array<char, 256>;
+
+  bool in_use_ = false;
+  std::size_t size_ = 0;
+  const BoundClass* type_ = nullptr;
+  std::uint64_t cell_flags_ = 0;
+  Bytes bytes_ = {};
+};
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_PARKED_RESULT_H_
