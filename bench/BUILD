@@ -58,6 +58,17 @@ ahu_cc_binary(
     ],
 )
 
+ahu_cc_binary(
+    name = "floor",
+    srcs = ["floor_binding.cc"],
+    tags = ["manual"],
+    deps = [
+        ":binding",
+        ":main",
+        "//:lua",
+    ],
+)
+
 ahu_cc_library(
     name = "workloads_test",
     testonly = True,

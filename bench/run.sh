@@ -13,7 +13,7 @@ Usage: ./dev bench [OPTION...] [SECTION...]
 Sections (default: all): calls scaling memory collector build
 
   --rows=REGEX      Only the rows that match
-  --bindings=REGEX  Only the bindings that match: ahu, c_api,
+  --bindings=REGEX  Only the bindings that match: ahu, c_api, floor,
                     sol2_{checked,unchecked}_{pointers,c_call,repeated}
   --rounds=N        Keep the best of N interleaved runs (default 9)
   --quick           Two short rounds, and no build section unless it is named
@@ -36,7 +36,7 @@ readonly sol2_repeated=(sol2_{checked,unchecked}_repeated)
 
 # Each suite is a section, a file of rows, and the bindings that run it.
 readonly suites=(
-  "calls workloads.lua ahu c_api ${sol2[*]} ${sol2_repeated[*]}"
+  "calls workloads.lua ahu c_api floor ${sol2[*]} ${sol2_repeated[*]}"
   "calls extra_workloads.lua ahu ${sol2[*]}"
   "calls ahu/object_workloads.lua ahu"
   "scaling ahu/scaling_workloads.lua ahu"

@@ -19,6 +19,7 @@
 
 local AHU = { label = "Ahu", bindings = { "ahu" } }
 local C_API = { label = "C API", bindings = { "c_api" } }
+local FLOOR = { label = "floor", bindings = { "floor" } }
 local CHECKED = {
   label = "sol2 checked",
   bindings = { "sol2_checked_pointers", "sol2_checked_c_call" },
@@ -82,6 +83,9 @@ for _, workload in ipairs(workloads) do
     line(row, "ns", UNCHECKED, "speedup", ">=", 1.8)
   end
 end
+
+section("The floor: a binding that checks nothing")
+for _, row in ipairs(charted) do line(row, "ns", FLOOR, "cost") end
 
 section("Against sol2 with inherited members bound again on each subclass")
 for _, row in ipairs({ "inherited_method_call", "inherited_field_get", "frame_update" }) do

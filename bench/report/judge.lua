@@ -8,7 +8,7 @@ local judge = {}
 judge.COLUMNS = { "Row", "Ahu", "Against", "Its figure", "Ratio", "Goal", "Verdict" }
 
 local RATIOS <const> = {
-  speedup = { compute = function(ahu, peer) return peer / ahu end, format = "%.2fx better" },
+  speedup = { compute = function(ahu, peer) return peer / ahu end, format = "%.2fx as good" },
   cost = { compute = function(ahu, peer) return ahu / peer end, format = "%.2fx the cost" },
   extra = { compute = function(ahu, peer) return ahu - peer end, format = "%+.2f ns" },
 }

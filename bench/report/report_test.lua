@@ -27,9 +27,9 @@ test("EachPeerCountsWithItsBestRunOfItsBestForm", function()
     "field_get sol2_checked_pointers 200", "field_get sol2_checked_c_call 130",
     "field_get sol2_checked_pointers 110", "field_get sol2_unchecked_c_call 40",
   }, {
-    "field_get|20 ns|C API|20 ns|1.00x better|>= 1x|met",
-    "||sol2 checked, pointers|110 ns|5.50x better|>= 6x|MISS",
-    "||sol2 unchecked, c_call|40 ns|2.00x better|>= 1.8x|met",
+    "field_get|20 ns|C API|20 ns|1.00x as good|>= 1x|met",
+    "||sol2 checked, pointers|110 ns|5.50x as good|>= 6x|MISS",
+    "||sol2 unchecked, c_call|40 ns|2.00x as good|>= 1.8x|met",
   })
   assert(tally.met == 2 and tally.missed == 1)
 end)
