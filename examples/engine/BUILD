@@ -1,5 +1,6 @@
-load("//:defs.bzl", "ahu_lua_test")
-load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library")
+load("//:defs.bzl", "ahu_lua_stubs", "ahu_lua_test")
+load("//examples:defs.bzl", "output_test")
+load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library", "ahu_stubs_test")
 
 ahu_cc_library(
     name = "bindings",
@@ -37,16 +38,18 @@ ahu_lua_test(
     deps = [":bindings"],
 )
 
-sh_test(
+output_test(
     name = "output_test",
-    size = "small",
-    srcs = ["//examples:output_test.sh"],
-    args = [
-        "$(rootpath :engine)",
-        "$(rootpath expected.txt)",
-    ],
-    data = [
-        "expected.txt",
-        ":engine",
-    ],
+    program = ":engine",
+)
+
+ahu_lua_stubs(
+    name = "stubs",
+    deps = [":bindings"],
+)
+
+ahu_stubs_test(
+    name = "stubs_test",
+    golden = "stubs.golden",
+    stubs = ":stubs",
 )

@@ -1,3 +1,4 @@
+load("//examples:defs.bzl", "output_test")
 load("//tools:defs.bzl", "ahu_cc_binary")
 
 ahu_cc_binary(
@@ -6,16 +7,7 @@ ahu_cc_binary(
     deps = ["//:ahu"],
 )
 
-sh_test(
+output_test(
     name = "output_test",
-    size = "small",
-    srcs = ["//examples:output_test.sh"],
-    args = [
-        "$(rootpath :hello)",
-        "$(rootpath expected.txt)",
-    ],
-    data = [
-        "expected.txt",
-        ":hello",
-    ],
+    program = ":hello",
 )

@@ -1,0 +1,37 @@
+load("//:defs.bzl", "ahu_lua_test")
+load("//examples:defs.bzl", "output_test")
+load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library")
+
+ahu_cc_library(
+    name = "classes",
+    srcs = ["classes.cc"],
+    deps = [
+        "//:ahu",
+        "//addons:set_up",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+    ],
+)
+
+ahu_lua_test(
+    name = "tour_test",
+    srcs = ["tour.lua"],
+    deps = [":classes"],
+)
+
+ahu_cc_binary(
+    name = "host",
+    srcs = ["host.cc"],
+    deps = [
+        ":classes",
+        "//:ahu",
+        "//addons:set_up",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+    ],
+)
+
+output_test(
+    name = "output_test",
+    program = ":host",
+)
