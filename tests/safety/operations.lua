@@ -57,7 +57,8 @@ local function callTarget()
 end
 
 local names = {
-  "score", "area", "new", "hp", "open", "destroy", "name", "parent", "anchor", "bag", "onEnd", "hit",
+  "score", "area", "new", "hp", "open", "destroy",
+  "name", "parent", "anchor", "bag", "onEnd", "hit",
 }
 local classes = { Node, Sprite, Prop, Shape, Joint, Clock }
 
