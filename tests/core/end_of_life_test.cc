@@ -269,6 +269,26 @@ TEST_P(DestroyTest, CallsOnDestroyOnceAndThenTheFinalizer) {
   EXPECT_THAT(log, ElementsAre("b", "finalizer"));
 }
 
+TEST_P(DestroyTest, ScriptMayDestroyTwice) {
+  int calls = 0;
+  NodeFrom("a = Node.new(); return a")->on_destroy = [&](Node&) { ++calls; };
+  EXPECT_THAT(Script("local b <close> = a; a:destroy(); a:destroy()"),
+              Succeeds());
+  EXPECT_EQ(calls, 1);
+}
+
+TEST_P(DestroyTest, DestroyedObjectCanStillBeUnpinned) {
+  EXPECT_THAT(Script(R"(
+    a = Node.new("a")
+    local b = Node.new("b")
+    a:pin(b)
+    b:destroy()
+    assert(a:unpin(b)))"),
+              Succeeds());
+  Collect();
+  EXPECT_THAT(Node::deleted(), ElementsAre("b"));
+}
+
 TEST_P(DestroyTest, DeletionAloneDoesNotCallOnDestroy) {
   NodeFrom("return Node('a')")->on_destroy = [](Node&) { ADD_FAILURE(); };
   Collect();
