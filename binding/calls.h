@@ -191,7 +191,8 @@ struct Converter<std::function<R(Args...)>>
     std::optional<Ref> ref = internal::ReadRef(in, LUA_TFUNCTION);
     if (!ref.has_value()) return std::nullopt;
     return [held = std::move(*ref)](Args... args) -> R {
-      const Ref function = held;  // The script may reassign the std::function.
+      // A copy, since the script may reassign the std::function.
+      const Ref function = held;  // NOLINT(performance-unnecessary-copy-*)
       if constexpr (std::is_same_v<R, absl::Status>) {
         return internal::CallNeedsAhuH<void>::Call(function, args...);
       } else if constexpr (internal::kIsA<R, absl::StatusOr>) {

@@ -7,6 +7,7 @@
 #define AHU_BINDING_CONTAINERS_H_
 
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -234,7 +235,7 @@ struct Converter<S> {
       std::optional<Key> key = source.AsOwned<Key>();
       if (!key.has_value()) return false;
       if constexpr (std::is_floating_point_v<Key>) {
-        if (*key != *key) return source.Fail("NaN in a set"), false;
+        if (std::isnan(*key)) return source.Fail("NaN in a set"), false;
       }
       set.insert(std::move(*key));
       return true;

@@ -166,10 +166,9 @@ bool ReadInstance(Reader in, const Box& box, const TypeInfo& type,
       return false;
     }
     scope.Keep(object);
-  } else if (!ReadScope::IsInTable(in) ||
-             HasFinalizer(scope.vm().ClassOf(root))) {
-    // The cell is inside the userdata, so without a finalizer to notice the
-    // hold, only the stack keeps it. It is copied before it leaves the stack.
+  } else if (!ReadScope::IsInTable(in)) {
+    // The cell is inside the userdata, which only the stack keeps. A value in a
+    // table needs no hold, as it is copied at once.
     scope.Keep(*root.cell);
   }
   argument.cell = &cell;

@@ -87,9 +87,9 @@ class Table {
   absl::Status ForEach(Visit visit) const {
     return internal::ReadHandle(ref(), [&](Reader table) {
       return table.ForEach([&](Reader key_in, Reader value_in) {
-        std::optional<K> key = key_in.As<K>();
+        std::optional<K> key = Entry<K>(key_in);
         if (!key.has_value()) return false;
-        std::optional<V> value = value_in.As<V>();
+        std::optional<V> value = Entry<V>(value_in);
         if (value.has_value()) visit(std::move(*key), std::move(*value));
         return value.has_value();
       });
@@ -106,6 +106,16 @@ class Table {
 
  private:
   friend struct Converter<Table>;
+  // A string stays on the stack during the visit, so it may be viewed.
+  template <class T>
+  static std::optional<T> Entry(Reader in) {
+    if constexpr (internal::kTypeOf<T>.kind == internal::TypeKind::kString) {
+      return in.As<T>();
+    } else {
+      return in.AsOwned<T>();
+    }
+  }
+
   explicit Table(Ref table) : table_(std::move(table)) {}
 
   StrongRef table_;

@@ -129,8 +129,9 @@ struct Shape {
 template <class... A>
 inline constexpr const ParamInfo* kParamsOf[] = {&Param<A>::kInfo..., nullptr};
 template <SelfKind kSelf, class R, class... A>
-inline constexpr Shape kShape = {ResultType<std::remove_cvref_t<R>>::kType,
-                                 kParamsOf<A...>, sizeof...(A), kSelf};
+inline constexpr Shape kShape = {
+    ResultType<std::remove_cvref_t<R>>::kType, kParamsOf<A...>, sizeof...(A),
+    kSelf};  // NOLINT(google-readability-casting): there is no cast.
 
 // A function on its way into the core, which moves it out of `function`.
 struct FunctionSpec {
