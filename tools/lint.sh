@@ -10,6 +10,7 @@ cc=$("$tools/sources.sh" cc "$@")
 bazel=$("$tools/sources.sh" bazel "$@")
 lua=$("$tools/sources.sh" lua "$@")
 shell=$("$tools/sources.sh" shell "$@")
+docs=$("$tools/sources.sh" docs "$@")
 cd "$tools/.."
 
 status=0
@@ -31,5 +32,6 @@ lint clang-format "$cc" clang-format-19 --dry-run --Werror
 lint buildifier "$bazel" tools/buildifier.sh --mode=check --lint=warn
 lint luacheck "$lua" luacheck --quiet --codes --formatter=plain
 lint shellcheck "$shell" shellcheck --external-sources
+lint docs "$docs" tools/check_docs.sh
 lint clang-tidy "$cc" tools/tidy.sh
 exit "$status"

@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
 # Prints the source files of one language, relative to the repository: those
 # among FILES (paths from the current directory), or else all that Git sees.
-# Usage: tools/sources.sh cc|bazel|lua|shell [FILES...]
+# Usage: tools/sources.sh cc|bazel|docs|lua|shell [FILES...]
 set -euo pipefail
 
 root=$(realpath "$(dirname "$0")/..")
 case $1 in
   cc) pattern='\.(cc|h)$' ;;
   bazel) pattern='(^|/)(BUILD|WORKSPACE)$|\.(bazel|bzl|BUILD)$' ;;
+  docs) pattern='\.md$' ;;
   lua) pattern='\.lua$' ;;
   shell) pattern='\.sh$|^dev$|^\.ci/run$' ;;
 esac
