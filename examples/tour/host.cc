@@ -21,7 +21,7 @@ constexpr char kScript[] = R"lua(
 )lua";
 
 void UseTables(ahu::Runtime& lua) {
-  // `value()` ends the program on an error. Real code checks `ok()`.
+  // For brevity these use value(). Real code checks ok() first.
   const ahu::Table config = lua.Get<ahu::Table>("config").value();
   const int height = config.Get<int>("window", "size", 2).value();
   const bool muted = config.Get<std::optional<bool>>("muted").value() == true;
