@@ -47,6 +47,7 @@ local instances = {
 
 local named = {
   any = function() return {} end,
+  Object = Node.new,
   table = function() return { text = 1 } end,
   thread = function() return coroutine.create(nothing) end,
   Tree = function() return { branches = { {} } } end,
