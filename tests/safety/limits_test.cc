@@ -244,14 +244,16 @@ TEST_F(LimitsTest, EndlessRecursionIsAnErrorByDefault) {
                 coroutine.wrap(f)(n - 1)
               end
               f(150))",
-           "Node.extend('Loop', function(_, class) "
-           "function class.new() return Loop() end end).new()",
+           R"(Node.extend("Loop", function(_, class)
+                function class.new() return Loop() end
+              end).new())",
        }) {
     EXPECT_THAT(lua_.Run(script), stopped) << script;
   }
   for (const char* script : {
-           "local n = Node() n:on('hit', function() n.hit.fire(n, 1) end) "
-           "n.hit.fire(n, 1)",
+           R"(local n = Node()
+              n:on("hit", function() n.hit.fire(n, 1) end)
+              n.hit.fire(n, 1))",
            "local n = Prop() n.score = n.virtualScore n:score(1)",
        }) {
     reported_.clear();

@@ -160,8 +160,8 @@ class MessageTest : public ::testing::Test {
              "Tools.fail(text)",
              "error(text)",
              "error({ [text] = text })",
-             "error(setmetatable({}, { __tostring = function() return text end "
-             "}))",
+             R"(local function describe() return text end
+                error(setmetatable({}, { __tostring = describe })))",
              "Tools.any(1, function() error(text) end)",
              "Tools.resume(coroutine.create(error), text)",
          }) {
