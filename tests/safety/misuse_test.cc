@@ -62,6 +62,26 @@ TEST(HostileScriptTest, MayFreeWhatACallHasReadWithoutItsFinalizer) {
               Succeeds());
 }
 
+// Each emergency collection condemns again the objects that a call holds, and
+// generational mode runs finalizers until none is pending.
+TEST(HostileScriptTest, DISABLED_MayCollectHeldObjectsWithNoMemoryLeft) {
+  EXPECT_THAT(RunMisuse(R"(
+      collectgarbage("generational")
+      local nodes = {}
+      for i = 1, 3 do nodes[i] = Node.new("held") end
+      local function reserveCalls(n) return n > 0 and not reserveCalls(n - 1) end
+      local copy = Tools.nodes(nodes, function()
+        for i = 1, 3 do nodes[i] = nil end
+        collectgarbage()
+        reserveCalls(50)
+        failAfter(0, true)
+        collectgarbage()
+        recover()
+      end)
+      assert(copy[3].name == "held"))"),
+              Succeeds());
+}
+
 TEST(HostileScriptTest, CannotUseWhatItResurrects) {
   EXPECT_THAT(RunMisuse(R"(
       local kept
