@@ -70,7 +70,7 @@ function scenarios.hierarchy(w)
   w.anchor:aim(w.sprite)
   w.joint:aim(w.prop)
   w.prop.friend = w.sprite
-  w.sprite:place().x = 7
+  w.sprite.position.x = w.sprite:place().x + 7
   assert(w.joint:target().friend.position.x == 7 and w.anchor:target() == w.sprite)
 end
 
