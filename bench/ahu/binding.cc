@@ -142,7 +142,10 @@ absl::Status BindComparedRows(Runtime& lua) {
 std::shared_ptr<lua_State> OpenBinding() {
   const auto lua = std::make_shared<Runtime>();
   absl::Status status = BindComparedRows(*lua);
-  status.Update(BindObjectModelRows(*lua));
+  // On demand, so that the compared rows have no more classes than the peers'.
+  status.Update(lua->Set("bind_object_model", [runtime = lua.get()] {
+    return BindObjectModelRows(*runtime);
+  }));
   if (!status.ok()) {
     std::cerr << "bench: " << status.message() << '\n';
     std::exit(EXIT_FAILURE);

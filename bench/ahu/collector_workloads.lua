@@ -1,4 +1,6 @@
 -- Whether the collector keeps up. Each row needs a fresh state.
+bind_object_model()
+
 local MEGABYTE <const> = 1024 * 1024
 
 ---@return number bytes
@@ -109,6 +111,8 @@ local function addMinorCollection(name, count)
       collectgarbage("generational")
       old = create(count)
       settledHeap()
+      -- After a heap has grown, Lua makes full collections until one finds it steady.
+      for _ = 1, 3 do collectgarbage("step") end
       -- Now old garbage, which only a major collection frees.
       old[count] = nil
     end,

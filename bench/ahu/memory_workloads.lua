@@ -1,4 +1,5 @@
 -- The size of an object, in bytes.
+bind_object_model()
 
 ---@return number
 local function settledHeap()

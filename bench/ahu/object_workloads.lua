@@ -1,4 +1,6 @@
 -- The costs of Ahu's object model. Each loop is in C++; each row checks its own result.
+bind_object_model()
+
 local rows = {}
 
 ---@param name string

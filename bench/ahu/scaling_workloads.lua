@@ -1,5 +1,7 @@
 -- Rows whose cost should not depend on a class's width, its depth, or the number of objects.
 -- Wide has 200 members, of which the last two are x and nudge. Level8 has Body 8 levels up.
+bind_object_model()
+
 local rows = {}
 
 ---@param name string
