@@ -53,6 +53,7 @@ struct MemberInfo {
   // One of Ahu's own, which gives way to a user's member of the same name. Its
   // `raw` function has the owner as upvalue 1.
   bool is_builtin = false;
+  bool is_static = false;  // Set for script members only.
 
   std::shared_ptr<Callable> call;  // A method or operator, unless `raw`.
   lua_CFunction raw = nullptr;
@@ -163,6 +164,7 @@ struct BoundClass : ClassInfo {
   enum class Life : std::uint8_t { kUnborn, kConstructing, kAlive, kGone };
   Life life = Life::kUnborn;
   Ptr<Object> singleton;
+  const BoundClass* latest_extension = nullptr;  // The instance's class in Lua.
 
   // Enums.
   std::vector<std::int64_t> enum_values;  // Sorted.

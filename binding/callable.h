@@ -86,6 +86,8 @@ struct Callable {
     const std::size_t first = params.size() - defaults.size();
     return position < first ? nullptr : &defaults[position - first];
   }
+  // Whether scripts would take its result for a part of the object.
+  bool is_getter() const { return role == Role::kGetter || size != nullptr; }
   // The stack index of the last value that it takes.
   int last_index() const {
     if (is_variadic()) return std::numeric_limits<int>::max();

@@ -83,6 +83,22 @@ CallResult<R> ReadAll(Run run) {
   }
 }
 
+// What a script returns, for a C++ function whose result is R.
+template <class R>
+struct Unwrapped : std::type_identity<R> {};
+template <>
+struct Unwrapped<absl::Status> : std::type_identity<void> {};
+template <class T>
+struct Unwrapped<absl::StatusOr<T>> : std::type_identity<T> {};
+
+// For a script's result that goes to a caller who knows nothing of Lua.
+template <class R>
+constexpr void CheckOwnedResult() {
+  static_assert(!Contains(*ResultType<R>::kType, &TypeInfo::unowned),
+                "ahu: nothing would keep a script's result alive behind a raw "
+                "pointer; return an ahu::Ptr");
+}
+
 template <class... Args>
 auto Writing(Args&... args) {
   return [&]([[maybe_unused]] Writer& out) { (Spread(out, args), ...); };
@@ -193,11 +209,11 @@ struct Converter<std::function<R(Args...)>>
     return [held = std::move(*ref)](Args... args) -> R {
       // A copy, since the script may reassign the std::function.
       const Ref function = held;  // NOLINT(performance-unnecessary-copy-*)
-      if constexpr (std::is_same_v<R, absl::Status>) {
-        return internal::CallNeedsAhuH<void>::Call(function, args...);
-      } else if constexpr (internal::kIsA<R, absl::StatusOr>) {
-        return internal::CallNeedsAhuH<typename R::value_type>::Call(function,
-                                                                     args...);
+      using Value = typename internal::Unwrapped<R>::type;
+      internal::CheckOwnedResult<Value>();
+      internal::CheckArguments<Args...>();
+      if constexpr (!std::is_same_v<Value, R>) {
+        return internal::CallNeedsAhuH<Value>::Call(function, args...);
       } else if constexpr (std::is_void_v<R>) {
         internal::ReportErrorOf(
             function, internal::CallNeedsAhuH<void>::Call(function, args...));

@@ -83,8 +83,14 @@ class Class {
   Class& Field(std::string_view name, F C::* field) {
     static_assert(!std::is_function_v<F>,
                   "ahu: Field takes a data member; use Method or Property");
-    using Made = internal::FieldThunks<T, C, F>;
-    builder_.AddProperty(false, name, Made::Getter(field), Made::Setter(field));
+    static_assert(!std::is_array_v<F>,
+                  "ahu: a C array cannot be a field; use std::array or an "
+                  "IndexedProperty");
+    if constexpr (!std::is_function_v<F> && !std::is_array_v<F>) {
+      using Made = internal::FieldThunks<T, C, F>;
+      builder_.AddProperty(false, name, Made::Getter(field),
+                           Made::Setter(field));
+    }
     return *this;
   }
 
@@ -102,9 +108,15 @@ class Class {
   // const copy, so a write to it raises instead of being lost.
   template <class Getter, class Setter>
   Class& Property(std::string_view name, Getter getter, Setter setter) {
-    builder_.AddProperty(false, name, internal::SpecOfMethod<T>(getter),
-                         internal::SpecOfMethod<T>(setter));
-    return *this;
+    if constexpr (std::is_member_object_pointer_v<Getter>) {
+      return Property(
+          name, [getter](const T& self) -> auto& { return self.*getter; },
+          std::move(setter));
+    } else {
+      builder_.AddProperty(false, name, internal::SpecOfMethod<T>(getter),
+                           internal::SpecOfMethod<T>(setter));
+      return *this;
+    }
   }
   // Read-only. The getter may also be a data member.
   template <class Getter>

@@ -48,8 +48,9 @@ void RunBind(ClassBuilder& builder) {
   } else {
     Class<T> members(builder);
     Declarer<T>::Bind(members);
-    if constexpr (std::is_default_constructible_v<T> &&
-                  (ObjectType<T> || std::is_move_constructible_v<T>) &&
+    if constexpr ((ObjectType<T> ? Access::kHasDefaultConstructor<T>
+                                 : std::is_default_constructible_v<T> &&
+                                       std::is_move_constructible_v<T>) &&
                   Declarer<T>::AhuDeclaration::kKind != ClassKind::kSingleton) {
       if (!builder.has_constructor()) members.template Constructor<>();
     }

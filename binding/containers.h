@@ -41,10 +41,16 @@ concept Collection = !InstanceType<T> && requires(const T& collection) {
 };
 template <class T>
 concept Keyed = Collection<T> && requires { typename T::key_type; };
+// A table cannot hold a key twice, as a multimap can.
 template <class T>
-concept MapLike = Keyed<T> && requires { typename T::mapped_type; };
+concept UniquelyKeyed =
+    Keyed<T> && requires(T& keyed, typename T::value_type&& entry) {
+      keyed.insert(std::move(entry)).second;
+    };
 template <class T>
-concept SetLike = Keyed<T> && !MapLike<T>;
+concept MapLike = UniquelyKeyed<T> && requires { typename T::mapped_type; };
+template <class T>
+concept SetLike = UniquelyKeyed<T> && !MapLike<T>;
 template <class T>
 concept SequenceLike = Collection<T> && !Keyed<T> &&
                        requires(T& sequence, typename T::value_type&& element) {
@@ -133,6 +139,10 @@ struct Converter<std::optional<T>> {
   static void Write(Writer& out, const std::optional<T>& value) {
     if (!value.has_value()) return internal::WriteNil(out);
     out.Push(*value);
+  }
+  static void Write(Writer& out, std::optional<T>&& value) {
+    if (!value.has_value()) return internal::WriteNil(out);
+    out.Push(*std::move(value));
   }
 };
 

@@ -53,7 +53,7 @@ bool ReadAllFast(lua_State* state, const Callable& callable,
         ok = ReadFast<Expect::kInteger>(state, param, argument);
         break;
       default:
-        ok = ReadOtherScalar(state, param, argument);
+        ok = ReadFast<Expect::kOtherScalar>(state, param, argument);
     }
     if (!ok) return false;
   }
@@ -65,13 +65,13 @@ int InvokeHolding(lua_State* state, const Callable& callable,
   const std::size_t count = callable.params.size();
   for (std::size_t position = 0; position < count; ++position) {
     if (callable.params[position].type.kind == TypeKind::kInstance) {
-      ++arguments[position].cell->holds;
+      ++arguments[position].cell->calls;
     }
   }
   const int outcome = Invoke(state, callable, arguments);
   for (std::size_t position = 0; position < count; ++position) {
     if (callable.params[position].type.kind == TypeKind::kInstance) {
-      --arguments[position].cell->holds;
+      --arguments[position].cell->calls;
     }
   }
   return outcome;
@@ -111,31 +111,25 @@ int RunByPointer(lua_State* state, Callable& callable) {
 template <Runner kRun>
 [[gnu::flatten]] int EnterMember(lua_State* state) {
   auto& callable = ClosureData<Callable>(state);
-  const int outcome = kRun(state, callable);
-  if (outcome >= 0) [[likely]] {
-    return outcome;
-  }
-  return FinishCall(state, callable, outcome);
+  return Conclude(state, callable, kRun(state, callable));
 }
 
 // The C function of a FunctionObject, which it holds while it runs.
 template <Runner kRun>
 [[gnu::flatten]] int EnterFunctionObject(lua_State* state) {
-  Cell& cell = *ClosureData<Box>(state).cell;
+  const auto& shortcut = ClosureData<FunctionObject::Shortcut>(state);
+  Cell& cell = *shortcut.box->cell;
   if ((cell.flags & Cell::kDead) != 0) [[unlikely]] {
     Raise(state, [] { return "attempt to call a destroyed function"; });
   }
-  Callable& callable = *static_cast<FunctionObject*>(cell.instance)->callable();
-  ++cell.holds;
+  Callable& callable = *shortcut.callable;
+  ++cell.calls;
   int outcome = kRun(state, callable);
   if (outcome == kDeclined) [[unlikely]] {
     outcome = RunGeneral(state, callable);
   }
-  --cell.holds;
-  if (outcome >= 0) [[likely]] {
-    return outcome;
-  }
-  return FinishCall(state, callable, outcome);
+  --cell.calls;
+  return Conclude(state, callable, outcome);
 }
 
 // A runner, and the C functions that have it inline.
@@ -180,8 +174,8 @@ Path ChoosePath(const Callable& callable) {
   const std::vector<Parameter>& params = callable.params;
   if (callable.role == Role::kConstructor &&
       callable.owner->descriptor->is_object()) {
-    return by_pointer(params.empty() ? RunConstructor<false>
-                                     : RunConstructor<true>);
+    return params.empty() ? kPath<RunConstructor<false>>
+                          : by_pointer(RunConstructor<true>);
   }
   if (params.size() > 2) return by_pointer(RunLoop);
   const auto expect = [&](std::size_t position) {
@@ -210,10 +204,8 @@ Path ChoosePath(const Callable& callable) {
     case TypeKind::kBoolean:
       argument.boolean = lua_toboolean(state, index) != 0;
       return lua_type(state, index) == LUA_TBOOLEAN;
-    case TypeKind::kString:
-      if (lua_type(state, index) != LUA_TSTRING) return false;
-      argument.text = lua_tolstring(state, index, &argument.size);
-      return !param.type.c_string ||
+    case TypeKind::kString:  // A C string.
+      return ReadText(state, index, argument) &&
              std::strlen(argument.text) == argument.size;
     default:  // An enum.
       if (lua_isinteger(state, index) == 0) return false;

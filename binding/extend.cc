@@ -185,7 +185,13 @@ absl::Status Commit(BoundClass& type) {
           Publish(state, type);
         }
       });
-  if (status.ok()) type.is_published = true;
+  if (!status.ok() || std::exchange(type.is_published, true)) return status;
+  if (type.kind() == ClassKind::kSingleton) {
+    BoundClass& native = *type.vm->FindClass(type.descriptor);
+    native.latest_extension = &type;
+    type.has_instances = true;
+    type.vm->ExtendSingleton(native);
+  }
   return status;
 }
 

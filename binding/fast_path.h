@@ -10,6 +10,7 @@
 #include "ahu/binding/dispatch.h"
 #include "ahu/binding/plain_values.h"
 #include "ahu/binding/returns.h"
+#include "ahu/binding/vm.h"
 #include "ahu/core/box.h"
 #include "ahu/refs/lua.h"
 #include "ahu/refs/protect.h"
@@ -50,6 +51,12 @@ int FailWithException(lua_State* state, const Callable& callable);
   return true;
 }
 
+inline bool ReadText(lua_State* state, int index, Argument& argument) {
+  if (lua_type(state, index) != LUA_TSTRING) return false;
+  argument.text = lua_tolstring(state, index, &argument.size);
+  return true;
+}
+
 // False sends the call down the general path.
 template <Expect kExpect>
 [[gnu::always_inline]] inline bool ReadFast(lua_State* state,
@@ -69,6 +76,8 @@ template <Expect kExpect>
     const Object* object = param.singleton->singleton.get();
     Peer* peer = object == nullptr ? nullptr : Access::PeerOf(*object);
     return peer != nullptr && Unbox({peer->type->seal, peer}, param, argument);
+  } else if (param.type.kind == TypeKind::kString && !param.type.c_string) {
+    return ReadText(state, index, argument);
   } else {
     return ReadOtherScalar(state, param, argument);
   }
@@ -116,23 +125,23 @@ template <Expect kFirst, Expect kSecond>
   }
   // As Hold does. A userdata on the stack may still have a finalizer pending,
   // if a script has resurrected it.
-  if constexpr (kHoldFirst) ++arguments[0].cell->holds;
-  if constexpr (kHoldSecond) ++arguments[1].cell->holds;
+  if constexpr (kHoldFirst) ++arguments[0].cell->calls;
+  if constexpr (kHoldSecond) ++arguments[1].cell->calls;
   const int outcome = Invoke(state, callable, arguments);
-  if constexpr (kHoldFirst) --arguments[0].cell->holds;
-  if constexpr (kHoldSecond) --arguments[1].cell->holds;
+  if constexpr (kHoldFirst) --arguments[0].cell->calls;
+  if constexpr (kHoldSecond) --arguments[1].cell->calls;
   return outcome;
 }
 
-// Run(), for a callable of a known shape.
-template <Expect kFirst, Expect kSecond>
-[[gnu::always_inline]] inline int RunShaped(lua_State* state,
-                                            Callable& callable) {
-  const int outcome = TryShaped<kFirst, kSecond>(state, callable);
+// FinishCall(), for any outcome, with the common ones inline.
+[[gnu::always_inline]] inline int Conclude(lua_State* state, Callable& callable,
+                                           int outcome) {
   if (outcome >= 0) [[likely]] {
     return outcome;
   }
-  return FinishCall(state, callable, outcome);
+  if (outcome != kParked) return FinishCall(state, callable, outcome);
+  callable.vm->parked().Push(state);
+  return 1;
 }
 
 }  // namespace ahu::internal

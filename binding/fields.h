@@ -3,12 +3,14 @@
 #ifndef AHU_BINDING_FIELDS_H_
 #define AHU_BINDING_FIELDS_H_
 
+#include <functional>
 #include <optional>
 #include <type_traits>
 #include <utility>
 
 #include "ahu/binding/calls.h"
 #include "ahu/binding/returns.h"
+#include "ahu/binding/table.h"
 #include "ahu/binding/thunk.h"
 #include "ahu/core/event.h"
 #include "ahu/core/function.h"
@@ -23,6 +25,7 @@ struct Assignment {
   // A raw pointer or a view that a script could store would soon dangle.
   static constexpr bool kAllowed =
       std::is_assignable_v<F&, F&&> &&
+      (!ValueType<F> || std::is_copy_constructible_v<F>) &&
       !Contains(kTypeOf<F>, &TypeInfo::borrows) &&
       !Contains(kTypeOf<F>, &TypeInfo::unowned) &&
       (ScalarConverter<Converter<F>> ||
@@ -45,6 +48,17 @@ struct Assignment<Member<T>> {
   using Value = T*;
   static constexpr bool kAllowed = true;
   static void Assign(Member<T>& variable, T* value) { variable = value; }
+};
+// An empty handle reads as nil, so nil empties it.
+template <class F>
+  requires kIsA<F, std::function> || kIsA<F, Function> ||
+           std::is_same_v<F, Table>
+struct Assignment<F> {
+  using Value = std::optional<F>;
+  static constexpr bool kAllowed = true;
+  static void Assign(F& variable, Value value) {
+    const F old = std::exchange(variable, std::move(value).value_or(F()));
+  }
 };
 template <class S>
 struct Assignment<Callback<S>> {

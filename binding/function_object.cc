@@ -14,7 +14,7 @@ namespace internal {
 const FunctionObject* FunctionObject::At(const Vm& vm, lua_State* state,
                                          int index) {
   if (lua_iscfunction(state, index) == 0 ||
-      lua_getupvalue(state, index, 1) == nullptr) {
+      lua_getupvalue(state, index, 2) == nullptr) {
     return nullptr;
   }
   const Box* box = vm.classes().ToBox(state, -1);
@@ -28,8 +28,11 @@ const FunctionObject* FunctionObject::At(const Vm& vm, lua_State* state,
 
 void FunctionObject::Push(lua_State* state) const {
   Vm& vm = *callable_->vm;
+  void* shortcut = lua_newuserdatauv(state, sizeof(Shortcut), 0);
   vm.Push(state, *this, false);
-  lua_pushcclosure(state, FunctionObjectEntry(*callable_), 1);
+  new (shortcut)
+      Shortcut{callable_.get(), static_cast<Box*>(lua_touserdata(state, -1))};
+  lua_pushcclosure(state, FunctionObjectEntry(*callable_), 2);
   vm.TrackClosure(state);
 }
 

@@ -20,6 +20,12 @@ class FunctionObject final : public Object {
   AHU_ABSTRACT(FunctionObject, Object);
 
  public:
+  // The closure's first upvalue. It saves each call the way through the object.
+  struct Shortcut {
+    Callable* callable;  // Valid unless the box is dead.
+    const Box* box;      // The second upvalue.
+  };
+
   explicit FunctionObject(std::shared_ptr<Callable> callable)
       : callable_(std::move(callable)) {}
 

@@ -151,7 +151,15 @@ void StoreScriptField(lua_State* state, const Indexer& indexer, bool declared) {
     StoreScriptField(state, indexer, false);
     return 0;
   }
-  if (!PushFrom(state, indexer.methods)) RaiseNotFound(state, indexer);
+  if (!PushFrom(state, indexer.methods)) {
+    if (indexer.is_static && lua_isfunction(state, kValue) &&
+        indexer.members.contains("getInterfaceTable")) {
+      RaiseAbout(state, indexer, "not found", [] {
+        return "; add a method through getInterfaceTable() or extend()";
+      });
+    }
+    RaiseNotFound(state, indexer);
+  }
   const bool event = lua_istable(state, -1);
   RaiseAbout(state, indexer, "not writable",
              [&] { return event ? "; event" : "; method"; });
@@ -180,7 +188,9 @@ int IndexInstance(lua_State* state) {
   }
   if (entry.getter == nullptr) return Index(state, indexer);
   // An instance's getter has self as its one parameter.
-  return RunShaped<Expect::kInstance, Expect::kNothing>(state, *entry.getter);
+  return Conclude(
+      state, *entry.getter,
+      TryShaped<Expect::kInstance, Expect::kNothing>(state, *entry.getter));
 }
 
 int NewIndexInstance(lua_State* state) {

@@ -97,6 +97,14 @@ void SetFallback(lua_State* state, const Indexer& indexer,
   lua_pop(state, 1);
 }
 
+void AddOverrides(const Indexer& indexer, Layout& layout) {
+  for (const auto& [name, named] : indexer.members) {
+    if (named.first().kind == MemberKind::kScriptMethod) {
+      layout.script_methods[HashName(name)] = named.method.get();
+    }
+  }
+}
+
 std::uint64_t ScriptNameBits(const Layout& layout) {
   std::uint64_t bits = 0;
   for (const auto& [hash, member] : layout.script_methods)
@@ -127,11 +135,10 @@ Layout Flatten(BoundClass& type,
     indexer->owner = &type;
     indexer->front = Front(indexer->members.size());
   }
-  for (const auto& [name, named] : layout.instance.members) {
-    if (named.first().kind == MemberKind::kScriptMethod) {
-      layout.script_methods[HashName(name)] = named.method.get();
-    }
-  }
+  AddOverrides(layout.instance, layout);
+  // A singleton's members are used on its class, and overridden there.
+  if (type.kind() == ClassKind::kSingleton)
+    AddOverrides(layout.statics, layout);
   return layout;
 }
 

@@ -1,45 +1,19 @@
 // Enforces RuntimeOptions::max_memory and max_instructions on a Lua state.
+// docs/safety.md says what each sees, and what it cannot.
 //
-// The instruction budget
+// To Lua a spent budget is a memory error, the only kind that skips message
+// handlers; Explain tells the two apart. Instructions are counted in strides of
+// 100 per thread, so a call may be charged up to a stride too much or too
+// little for each thread it runs.
 //
-// Each outermost call gets a fresh budget, shared by its nested calls and every
-// coroutine that runs during it. Once that is spent, each further instruction
-// raises, so no pcall, message handler or __close gets any further. To Lua the
-// error is a memory error, the only kind that skips message handlers; Explain
-// tells the two apart. Code that the host runs on the raw state, outside
-// BeginCall and EndCall, has no budget and spends none.
-//
-// Instructions are counted in strides of 100 per thread, so a call may be
-// charged up to a stride too much or too little for each thread it runs.
-// Creating a coroutine costs one stride. A coroutine that the budget killed is
-// never closed by coroutine.close, since Lua would run its __close unwatched.
-//
-// The budget cannot see:
-//  - time inside one C function: a pattern match, string.rep, table.move,
-//    table.sort, table.concat, load, collectgarbage, or a bound function;
-//  - the time of one instruction that copies or compares long strings;
-//  - collections, which grow frequent as the heap nears the memory limit;
-//  - __gc finalizers, during which Lua turns hooks off;
-//  - a thread whose hook was replaced, by debug.sethook or by the host;
-//  - __close handlers run by a coroutine.wrap or coroutine.close other than the
-//    ones that Install replaces: copies taken, wrappers made or a library
-//    opened at another time.
-//
-// The memory limit
-//
-// It caps what Lua's allocator hands out, inside calls and outside. Scripts can
-// catch the error with pcall. It does not count memory held by C++ objects, or
-// the allocator's own overhead. Near the limit Lua collects even if the host
-// has stopped the collector, though finalizers then wait. Lua does not collect
-// for the buffer in which a library function builds a long string, so a script
-// that has just dropped much of the heap should call collectgarbage first.
-//
-// The last eighth of the limit, at most 256 KiB, is a reserve that keeps a full
-// runtime usable. The host can use all of it, outside calls and in a call until
-// its first instruction, which covers compiling. A script gets 1/64 of it per
-// call, enough for `cache = {}`, until half is gone; from then on it can still
-// call functions and set things to nil. Finalizers can use up the reserve, and
-// so can scripts on a thread where the host has a hook of its own.
+// The last eighth of the memory limit, at most 256 KiB, is a reserve that keeps
+// a full runtime usable. The host can use all of it, outside calls and in a
+// call until its first instruction, which covers compiling. A script gets 1/64
+// of it per call, enough for `cache = {}`, until half is gone; from then on it
+// can still call functions and set things to nil. Finalizers can use up the
+// reserve, and so can scripts on a thread where the host has a hook of its own.
+// Near the limit Lua collects even if the host has stopped the collector,
+// though finalizers then wait.
 
 #ifndef AHU_BINDING_LIMITS_H_
 #define AHU_BINDING_LIMITS_H_

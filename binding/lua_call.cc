@@ -188,7 +188,7 @@ absl::Status CallLua(Vm* vm, lua_CFunction function, WriteArguments write,
   const StackGuard guard(state);
   const int page = guard.top() + 1;
   const int handler = page + 1;
-  lua_rawgeti(state, LUA_REGISTRYINDEX, slot->page->weak);
+  lua_rawgeti(state, LUA_REGISTRYINDEX, slot->weak);
   lua_pushcfunction(state, AddTraceback);
   lua_rawgeti(state, page, slot->index);
   return CallPushed(vm, handler, 0, write, read, kAnonymous);

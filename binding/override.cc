@@ -4,6 +4,7 @@
 #include "ahu/binding/indexer.h"
 #include "ahu/binding/lua_call.h"
 #include "ahu/binding/outcome.h"
+#include "ahu/binding/tape.h"
 #include "ahu/binding/vm.h"
 #include "ahu/core/hold.h"
 
@@ -72,6 +73,7 @@ absl::Status CallOverride(const Object& self, const OverrideSite& site,
   const Hold hold(self);
   const Peer& peer = *Access::PeerOf(self);
   Vm& vm = Vm::Of(peer);
+  bool takes_self = true;
   absl::Status status = CallLua(
       &vm,
       [&](lua_State* state) {
@@ -81,10 +83,13 @@ absl::Status CallOverride(const Object& self, const OverrideSite& site,
           return absl::AbortedError("ahu: a finalizer removed the override");
         }
         method->value.Push(state);
+        takes_self = !method->is_static;
         return absl::OkStatus();
       },
       [&](Writer& out) {
-        WriteObject(out, &self, (peer.flags & Cell::kConst) != 0);
+        if (takes_self)
+          WriteObject(out, &self, (peer.flags & Cell::kConst) != 0);
+        Tape::Of(out).MakeValuesConst();
         write(out);
       },
       read, site.name);

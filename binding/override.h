@@ -12,7 +12,10 @@
 // Bind the function under the same name, and `superInterface.update(self, dt)`
 // reaches the body. A script error, or a result of the wrong type, goes to the
 // runtime's error handler; a void function then returns, and any other runs the
-// body for its result.
+// body for its result. A function that returns a status returns the error.
+//
+// The script gets copies of all but objects. A copy of a value type is const,
+// since a write to it would be lost.
 
 #ifndef AHU_BINDING_OVERRIDE_H_
 #define AHU_BINDING_OVERRIDE_H_
@@ -97,13 +100,18 @@ auto TryOverride(const Object& self, const OverrideSite& site,
                  std::string_view /*name*/, Args&&... args) {
   static_assert(!std::is_reference_v<R>,
                 "ahu: a script cannot return a reference");
-  std::optional<std::conditional_t<std::is_void_v<R>, bool, R>> result;
+  using Plain = std::remove_cvref_t<R>;
+  using Value = typename Unwrapped<Plain>::type;
+  CheckOwnedResult<Value>();
+  std::optional<std::conditional_t<std::is_void_v<R>, bool, Plain>> result;
   if (!ShouldOverride(self, site)) return result;
-  auto returned = ReadAll<R>([&](ReadResults read) {
+  auto returned = ReadAll<Value>([&](ReadResults read) {
     return CallOverride(self, site, Writing(args...), read);
   });
   if constexpr (std::is_void_v<R>) {
     result = true;
+  } else if constexpr (!std::is_same_v<Value, Plain>) {
+    result.emplace(std::move(returned));
   } else if (returned.ok()) {
     result.emplace(*std::move(returned));
   }

@@ -10,13 +10,7 @@
 
 namespace ahu::internal {
 
-void ParkedResult::Push(lua_State* state) {
-  in_use_ = false;
-  if (type_ == nullptr) {
-    // Lua copies the text before it runs the collector.
-    lua_pushlstring(state, bytes_.data(), size_);
-    return;
-  }
+void ParkedResult::PushValue(lua_State* state) {
   // A finalizer may park another result while the userdata is being made.
   const std::size_t size = size_;
   const std::uint64_t flags = cell_flags_;

@@ -8,7 +8,7 @@
 #include <cstdint>
 #include <cstring>
 
-struct lua_State;
+#include "ahu/refs/lua.h"
 
 namespace ahu::internal {
 
@@ -24,17 +24,25 @@ class ParkedResult {
   bool Park(const void* bytes, std::size_t size,
             const BoundClass* type = nullptr, std::uint64_t cell_flags = 0) {
     if (in_use_ || size > bytes_.size()) return false;
-    if (size > 0) std::memcpy(bytes_.data(), bytes, size);
     size_ = size;
     type_ = type;
     cell_flags_ = cell_flags;
-    return in_use_ = true;
+    in_use_ = true;
+    if (size > 0) std::memcpy(bytes_.data(), bytes, size);
+    return true;
   }
 
   // [-0, +1, m]
-  void Push(lua_State* state);
+  void Push(lua_State* state) {
+    in_use_ = false;
+    if (type_ != nullptr) return PushValue(state);
+    // Lua copies the text before it runs the collector.
+    lua_pushlstring(state, bytes_.data(), size_);
+  }
 
  private:
+  void PushValue(lua_State* state);
+
   using Bytes = std::array<char, 256>;
 
   bool in_use_ = false;

@@ -20,7 +20,19 @@ bool Mismatch(Reader in, const TypeInfo& type) {
   if (scope.is_trial()) return false;
   TypeInfo plain = type;
   plain.nullable = false;
-  in.Expected(TypeName(scope.vm(), plain));
+  const Vm& vm = scope.vm();
+  const std::string name = TypeName(vm, plain);
+  const BoundClass* wanted = vm.FindClass(type.descriptor);
+  const Box* box =
+      in.type() == LUA_TUSERDATA
+          ? vm.classes().ToBox(scope.state(), ReadScope::IndexOf(in))
+          : nullptr;
+  if (wanted != nullptr && box != nullptr && vm.ClassOf(*box).name == name) {
+    in.Fail(absl::StrCat(wanted->full_name, " expected, got ",
+                         vm.ClassOf(*box).full_name));
+  } else {
+    in.Expected(name);
+  }
   return false;
 }
 
@@ -165,7 +177,10 @@ bool ReadInstance(Reader in, const Box& box, const TypeInfo& type,
                            " is lent, so it cannot be retained"));
       return false;
     }
-    scope.Keep(object);
+    for (const Object* held = &object; held != nullptr;
+         held = scope.vm().KeeperOf(*held)) {
+      scope.Keep(*held);
+    }
   } else if (!ReadScope::IsInTable(in)) {
     // The cell is inside the userdata, which only the stack keeps. A value in a
     // table needs no hold, as it is copied at once.

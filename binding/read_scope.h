@@ -88,6 +88,11 @@ class ReadScope {
   bool CountElements(std::size_t count);
   std::size_t& elements() { return elements_; }
 
+  // Whether a lent object that it found has ended since.
+  bool LostAnObject() const {
+    return std::ranges::any_of(holds_, &Hold::is_void);
+  }
+
   template <class T>
   void Keep(T& cell_or_object) {
     holds_.emplace_back(cell_or_object);

@@ -129,7 +129,8 @@ absl::Status Declare(Vm& vm, const ClassSpec& spec, const Placement& placement,
     DescendInto(state, vm, scope);
     lua_pushlstring(state, name.data(), name.size());
     if (lua_rawget(state, -2) != LUA_TNIL) {
-      luaL_error(state, "the name '%s' is taken", full_name.c_str());
+      luaL_error(state, "the name '%s' is taken; choose another with Placement",
+                 full_name.c_str());
     }
     lua_pop(state, 1);
     type.home_identity = lua_topointer(state, -1);

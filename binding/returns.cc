@@ -5,6 +5,7 @@
 #include "ahu/binding/tape.h"
 #include "ahu/binding/values.h"
 #include "ahu/binding/vm.h"
+#include "ahu/core/weak_ptr.h"
 #include "ahu/refs/protect.h"
 
 namespace ahu::internal {
@@ -33,9 +34,28 @@ const Box* SelfBox(lua_State* state, int self) {
   return self == 0 ? nullptr : static_cast<Box*>(lua_touserdata(state, self));
 }
 
+// The object that the instance is, or lies inside; or null.
+const Object* ObjectAround(const Box& box) {
+  const Cell& root = *RootOf(box).cell;
+  if ((root.flags & Cell::kPeer) == 0) return nullptr;
+  return static_cast<const Peer&>(root).object;
+}
+
+[[gnu::noinline]] int ReturnStringSlowly(lua_State* state,
+                                         std::string_view text) {
+  const absl::Status status = Protect(
+      state, 0, 1, [&] { lua_pushlstring(state, text.data(), text.size()); });
+  return status.ok() ? 1 : Fail(state, {}, status);
+}
+
 [[gnu::noinline]] int ReturnObjectSlowly(lua_State* state,
                                          const Callable& callable,
-                                         const Object& object, bool as_const) {
+                                         const Object* result, bool as_const) {
+  if (result == nullptr) {
+    lua_pushnil(state);
+    return 1;
+  }
+  const Object& object = *result;
   // The function may have handed over a new object, which nobody else will
   // delete if it cannot be pushed.
   const Ptr<const Object> owned(object.is_bound() ? nullptr : &object);
@@ -59,34 +79,46 @@ int ReturnError(lua_State* state, const Callable& callable,
 int ReturnString(lua_State* state, const Callable& callable,
                  std::string_view text) {
   if (callable.vm->parked().Park(text.data(), text.size())) return kParked;
-  const absl::Status status = Protect(
-      state, 0, 1, [&] { lua_pushlstring(state, text.data(), text.size()); });
-  return status.ok() ? 1 : Fail(state, {}, status);
+  return ReturnStringSlowly(state, text);
 }
 
 int ReturnObject(lua_State* state, const Callable& callable,
                  const Object* object, bool as_const) {
-  if (object == nullptr) [[unlikely]] {
-    lua_pushnil(state);
+  const Peer* peer = object == nullptr
+                         ? nullptr
+                         : callable.vm->OrdinaryPeer(*object, as_const);
+  if (peer == nullptr) [[unlikely]] {
+    return ReturnObjectSlowly(state, callable, object, as_const);
+  }
+  if (SlotTable::PushOverPage(state, *peer)) [[likely]] {
     return 1;
   }
-  if (callable.vm->TryPushOverPage(state, *object, as_const)) [[likely]] {
-    return 1;
+  // It is condemned, and already as mutable as it should be.
+  return ReturnObjectSlowly(state, callable, peer->object, true);
+}
+
+int ReturnObjectReference(lua_State* state, const Callable& callable,
+                          const Object& object, bool as_const) {
+  if (object.is_bound() || object.ref_count() > 0) {
+    return ReturnObject(state, callable, &object, as_const);
   }
-  return ReturnObjectSlowly(state, callable, *object, as_const);
+  const Box* self = SelfBox(state, SelfIndex(state, callable));
+  const Object* keeper = self == nullptr ? nullptr : ObjectAround(*self);
+  object.Lend();
+  const WeakPtr<const Object> lent(&object);  // Binding it runs finalizers.
+  const int outcome = ReturnObject(state, callable, &object, as_const);
+  if (keeper != nullptr && !lent.expired() && object.is_bound()) {
+    callable.vm->SetKeeper(object, *keeper);
+  }
+  return outcome;
 }
 
 int ReturnPart(lua_State* state, const Callable& callable, const Object& part,
                bool as_const) {
   const Box* self = SelfBox(state, SelfIndex(state, callable));
-  const Object* outer = nullptr;
-  if (self != nullptr) {
-    const Cell& root = *RootOf(*self).cell;
-    if ((root.flags & Cell::kPeer) != 0) {
-      outer = static_cast<const Peer&>(root).object;
-    }
-    as_const = as_const || (self->cell->flags & Cell::kConst) != 0;
-  }
+  const Object* outer = self == nullptr ? nullptr : ObjectAround(*self);
+  as_const =
+      as_const || (self != nullptr && (self->cell->flags & Cell::kConst) != 0);
   part.Lend(outer);
   return ReturnObject(state, callable, &part, as_const);
 }
@@ -99,7 +131,7 @@ int ReturnValue(lua_State* state, const Callable& callable,
           : callable.vm->FindClass(&type);
   if (bound == nullptr) return Pushed(state, callable, NotRegistered(type));
   const StorageOps& ops = *bound->spec->storage;
-  const std::uint64_t flags = callable.role == Role::kGetter ? Cell::kConst : 0;
+  const std::uint64_t flags = callable.is_getter() ? Cell::kConst : 0;
   if (ops.move == nullptr &&
       callable.vm->parked().Park(address, ops.size, bound, flags)) {
     return kParked;
@@ -119,22 +151,13 @@ int ReturnReference(lua_State* state, const Callable& callable,
   const BoundClass* bound = callable.vm->FindClass(&type);
   if (bound == nullptr) return Pushed(state, callable, NotRegistered(type));
   const ClassSpec& spec = *bound->spec;
-  const int self = SelfIndex(state, callable);
-  if (const Box* box = SelfBox(state, self); box != nullptr && !as_const) {
-    const BoundClass& self_type = callable.vm->ClassOf(*box);
-    const std::uintptr_t offset =
-        reinterpret_cast<std::uintptr_t>(address) -
-        reinterpret_cast<std::uintptr_t>(box->cell->instance);
-    if (offset == 0 && self_type.descriptor == &type) {
-      lua_pushvalue(state, self);
-      return 1;
-    }
-    // Plain bytes inside self stay safe to touch even if their life ends, as
-    // in an optional that is reset. Anything else may move or be freed.
-    if (offset < self_type.spec->size && spec.storage != nullptr &&
-        spec.storage->move == nullptr) {
-      return ReturnView(state, callable, type, address, false);
-    }
+  // Only *this is known to stay where it is. Even storage inside self may be
+  // reused, as an inlined vector's is when it grows.
+  const Box* self = SelfBox(state, SelfIndex(state, callable));
+  if (self != nullptr && !as_const && self->cell->instance == address &&
+      callable.vm->ClassOf(*self).descriptor == &type) {
+    lua_pushvalue(state, 1);
+    return 1;
   }
   if (spec.copy == nullptr) {
     return Pushed(state, callable,
@@ -167,6 +190,7 @@ int ReturnView(lua_State* state, const Callable& callable,
 int ReturnWritten(lua_State* state, const Callable& callable,
                   absl::FunctionRef<void(Writer&)> write) {
   Tape tape(*callable.vm, state);
+  if (callable.is_getter()) tape.MakeValuesConst();
   write(tape);
   const absl::Status status = tape.Finish();
   return Pushed(state, callable, status, tape.size());

@@ -59,12 +59,15 @@ int ReturnString(lua_State* state, const Callable& callable,
                  std::string_view text);
 int ReturnObject(lua_State* state, const Callable& callable,
                  const Object* object, bool as_const);
+// Lends the object, if nothing has counted it.
+int ReturnObjectReference(lua_State* state, const Callable& callable,
+                          const Object& object, bool as_const);
 int ReturnPart(lua_State* state, const Callable& callable, const Object& part,
                bool as_const);
 // Moves the value out of `address`.
 int ReturnValue(lua_State* state, const Callable& callable,
                 const ClassDescriptor& type, void* address);
-// The value in place if that is safe, or else a const copy.
+// Self, if that is what is at `address`; or else a const copy.
 int ReturnReference(lua_State* state, const Callable& callable,
                     const ClassDescriptor& type, const void* address,
                     bool as_const);
@@ -99,7 +102,7 @@ int Return(lua_State* state, const Callable& callable, R&& result) {
   } else if constexpr (ObjectType<T>) {
     static_assert(std::is_lvalue_reference_v<R>,
                   "ahu: return an Object by pointer, Ptr or reference");
-    return ReturnObject(state, callable, &LendIfUnowned(result), kConst);
+    return ReturnObjectReference(state, callable, result, kConst);
   } else if constexpr (ObjectType<Target>) {
     return ReturnObject(state, callable, result, std::is_const_v<Target>);
   } else if constexpr (ValueType<T>) {
@@ -133,7 +136,11 @@ int Return(lua_State* state, const Callable& callable, R&& result) {
     return count < 0 ? count : kYield - count;
   } else if constexpr (kIsA<T, std::tuple>) {
     return ReturnWritten(state, callable, [&](Writer& out) {
-      std::apply([&](auto&... value) { (Spread(out, value), ...); }, result);
+      std::apply(
+          [&]<class... V>(V&&... value) {
+            (Spread(out, std::forward<V>(value)), ...);
+          },
+          std::forward<R>(result));
     });
   } else {
     return ReturnWritten(state, callable, [&](Writer& out) {

@@ -105,13 +105,20 @@ Runtime::~Runtime() { Close(); }
 // Destructors that run meanwhile may still use this handle.
 void Runtime::Close() {
   if (owned_ == nullptr) return;
-  if (Vm* vm = Vm::Of(*this)) {
-    if (vm->calls().depth > 0) {
-      std::fputs("ahu: a Runtime was destroyed by a script it was running\n",
-                 stderr);
+  if (vm_ != nullptr) {
+    if (!vm_->is_open()) {  // By os.exit(code, true).
+      owned_ = nullptr;
+      return;
+    }
+    // lua_gc() refuses to work inside a finalizer.
+    if (vm_->calls().depth > 0 || lua_gc(owned_, LUA_GCISRUNNING) < 0) {
+      std::fputs(
+          "ahu: a Runtime was destroyed by a script or a finalizer that it was "
+          "running\n",
+          stderr);
       std::abort();
     }
-    vm->MarkClosing();
+    vm_->MarkClosing();
   }
   lua_State* state = std::exchange(owned_, nullptr);
   lua_settop(state, 0);  // So that calling a finalizer needs no memory.

@@ -43,7 +43,8 @@ struct Placement {
 class Runtime {
  public:
   // Creates a Lua state, and closes it when destroyed. Objects that C++ still
-  // retains live on, unbound.
+  // retains live on, unbound. Destroying it from inside one of its own scripts
+  // or collections aborts.
   explicit Runtime(RuntimeOptions options = {});
 
   // Attaches to a state that the host opened and will close. What is bound

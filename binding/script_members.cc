@@ -61,6 +61,7 @@ absl::Status MakeMember(lua_State* state, BoundClass& type, bool is_static,
   member = NewMember(
       type, lua_isfunction(state, kValue) ? MemberKind::kScriptMethod : data,
       name);
+  member->is_static = is_static;
   lua_pushvalue(state, kValue);
   return Protect(state, 1, 0, [&] {
     if (is_static && name == "new") {

@@ -114,12 +114,10 @@ bool TryPlainField(const Ref& table, const Key& key, ReadResults read) {
   Vm& vm = *static_cast<Vm*>(slot->page->store);
   const RegistryRef* name = key.is_name ? vm.keys().Find(key.name) : nullptr;
   if (key.is_name && name == nullptr) return false;
-  constexpr int kPage = 1;
   constexpr int kTable = 2;
   constexpr int kValue = 3;
   lua_State* scratch = vm.scratch();
-  lua_rawgeti(scratch, LUA_REGISTRYINDEX, slot->page->weak);
-  lua_rawgeti(scratch, kPage, slot->index);
+  if (!SlotTable::PushOverPage(scratch, *slot)) return false;
   if (name == nullptr) {
     lua_rawgeti(scratch, kTable, key.position);
   } else {

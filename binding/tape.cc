@@ -86,10 +86,14 @@ void Tape::AddCFunction(lua_CFunction function) {
 }
 
 void Tape::AddObject(const Object& object, bool as_const) {
-  if (CanPushNow() && vm_.TryPushOverPage(state_, object, as_const)) {
-    lua_replace(state_, -2);
+  const Peer* peer = vm_.OrdinaryPeer(object, as_const);
+  if (CanPushNow() && peer != nullptr && SlotTable::Push(state_, *peer)) {
     ++count_;
     return;
+  }
+  // Nobody else will delete a new object if the tape fails.
+  if (!object.is_bound() && !object.is_lent() && object.ref_count() == 0) {
+    recording().handed_over.emplace_back(&object);
   }
   if (absl::Status status = vm_.CheckPushable(object); !status.ok()) {
     return SetError(std::move(status));
@@ -115,7 +119,7 @@ void Tape::AddValue(const ClassDescriptor& type, bool as_const,
   Step& step = Record(Code::kValue);
   step.address = address;
   step.size = bound->id;
-  step.flag = as_const;
+  step.flag = as_const || const_values_;
 }
 
 void Tape::AddFunction(std::shared_ptr<Callable> callable) {
@@ -149,7 +153,7 @@ absl::Status Tape::Play() {
         for (const Step& step : recording_->steps) Play(step, text_offset);
       });
   vm_.TracePending();
-  return status;
+  return recording_->error.ok() ? status : recording_->error;
 }
 
 void Tape::Play(const Step& step, std::size_t& text_offset) {
@@ -179,8 +183,12 @@ void Tape::Play(const Step& step, std::size_t& text_offset) {
     case Code::kValue: {
       const BoundClass& type = vm_.ClassAt(step.size);
       Cell& cell = PushValueStorage(state, type);
-      MoveValue(*type.spec->storage, const_cast<void*>(step.address),
-                cell.instance);
+      recording_->error = Catch([&] {
+        MoveValue(*type.spec->storage, const_cast<void*>(step.address),
+                  cell.instance);
+        return absl::OkStatus();
+      });
+      if (!recording_->error.ok()) lua_error(state);  // Only to stop playing.
       cell.flags = step.flag ? Cell::kConst : 0;
       return;
     }

@@ -14,6 +14,7 @@
 #include "ahu/binding/converter.h"
 #include "ahu/binding/vm.h"
 #include "ahu/core/hold.h"
+#include "ahu/core/ptr.h"
 
 namespace ahu::internal {
 
@@ -52,6 +53,8 @@ class Tape : public Writer {
   // last two as a key and a value.
   void AddStore(std::size_t position);
   void SetError(absl::Status error);
+  // For copies to which a write would be lost.
+  void MakeValuesConst() { const_values_ = true; }
 
   Vm& vm() const { return vm_; }
   std::string_view function_name() const {
@@ -94,6 +97,7 @@ class Tape : public Writer {
     std::string text;
     std::vector<Ref> refs;
     std::vector<Hold> holds;
+    std::vector<Ptr<const Object>> handed_over;
     std::vector<std::shared_ptr<void>> values;
   };
 
@@ -107,6 +111,7 @@ class Tape : public Writer {
 
   Vm& vm_;
   lua_State* state_;
+  bool const_values_ = false;
   std::string_view function_name_;
   std::unique_ptr<Recording> recording_;
 };

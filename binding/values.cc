@@ -5,6 +5,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/vm.h"
+#include "ahu/refs/protect.h"
 
 namespace ahu::internal {
 
@@ -72,16 +73,26 @@ void DestructValue(const BoundClass& type, Box& box) {
 }
 
 int FinalizeValue(lua_State* state) {
-  const auto* vm = static_cast<Vm*>(lua_touserdata(state, lua_upvalueindex(1)));
+  auto* vm = static_cast<Vm*>(lua_touserdata(state, lua_upvalueindex(1)));
   Box* box = vm == nullptr ? nullptr : vm->classes().ToBox(state, 1);
   if (box == nullptr) return 0;
-  if (box->cell->holds == 0) {
-    DestructValue(vm->ClassOf(*box), *box);
+  Cell& cell = *box->cell;
+  if (vm->is_closing()) {
+    // Objects' finalizers and destructors have yet to run, and may use it.
+    lua_settop(state, 1);
+    lua_pushvalue(state, 1);
+    if (Protect(state, 1, 0, [&] { vm->AdoptLateValue(state); }).ok()) return 0;
   } else {
-    // A script resurrected it, and a call is using it. Try again later.
-    lua_getmetatable(state, 1);
-    lua_setmetatable(state, 1);
+    vm->SettleRescues();
+    if (cell.is_held() || (cell.flags & Cell::kSpared) != 0) {
+      // A call is using it, or a rescued object leads to it. Try again later.
+      cell.flags &= ~Cell::kSpared;
+      lua_getmetatable(state, 1);
+      lua_setmetatable(state, 1);
+      return 0;
+    }
   }
+  DestructValue(vm->ClassOf(*box), *box);
   return 0;
 }
 

@@ -99,7 +99,20 @@ absl::StatusOr<Peer*> Vm::SingletonOf(BoundClass& type) {
     if (!status.ok()) return status;
     TracePending();
   }
+  ExtendSingleton(type);
   return Access::PeerOf(object);
+}
+
+void Vm::ExtendSingleton(const BoundClass& type) {
+  if (type.latest_extension == nullptr || type.singleton == nullptr) return;
+  const Peer* peer = Access::PeerOf(*type.singleton);
+  if (peer == nullptr || &Of(*peer) != this ||
+      peer->type == type.latest_extension)
+    return;
+  lua_State* scratch = this->scratch();
+  if (PushUserdata(scratch, *peer))
+    SetClass(scratch, 1, *type.latest_extension);
+  lua_settop(scratch, 0);
 }
 
 void Vm::PushClosure(lua_State* state, lua_CFunction function, void* data,

@@ -77,6 +77,9 @@ class Vm final : public Heap {
   // the collector.
   absl::StatusOr<Peer*> SingletonOf(BoundClass& type);
 
+  // Makes that instance, if it is bound, one of the latest script extension.
+  void ExtendSingleton(const BoundClass& type);
+
   // Pushes a C closure over `data`, then the `extra` values on top of the
   // stack. Finalizers older than the runtime run after it has gone, so closing
   // sets upvalue 1 of every such closure to nil. [-extra, +1, m]

@@ -13,6 +13,7 @@ namespace ahu::internal {
 
 void Vm::OnClose() {
   MarkClosing();
+  RetainHeld();
   // Destructors may call scripts, and those may call free functions, so each
   // function stays as long as it can. One that captures something must go
   // before the singletons, which what it captured may still need.

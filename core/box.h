@@ -21,10 +21,10 @@ struct Cell {
   static constexpr std::uint64_t kConst = 1U << 1U;
   // It lies inside another userdata's instance.
   static constexpr std::uint64_t kView = 1U << 2U;
-  // It is an object inside another object.
+  // It is an object that another one may end, so a call must hold both.
   static constexpr std::uint64_t kEmbedded = 1U << 3U;
 
-  // This cell is a Peer. The flags below apply to peers only.
+  // This cell is a Peer. Of the flags below, only kSpared applies to others.
   static constexpr std::uint64_t kPeer = 1U << 4U;
   // Its own class is not registered, so it shows as a base.
   static constexpr std::uint64_t kInexact = 1U << 5U;
@@ -44,12 +44,18 @@ struct Cell {
   static constexpr std::uint64_t kMarked = 1U << 13U;
   static constexpr std::uint64_t kEdgeTarget = 1U << 14U;
 
+  // The end of its last Hold has work to do.
+  static constexpr std::uint64_t kAwaitsRelease = 1U << 15U;
   // The remaining bits are a Bloom filter of the names of its script methods.
-  static constexpr int kFirstNameBit = 15;
+  static constexpr int kFirstNameBit = 16;
+
+  bool is_held() const { return holds > 0 || calls > 0; }
 
   void* instance = nullptr;  // As the C++ class of its box.
   std::uint64_t flags = 0;
   std::uint32_t holds = 0;  // See Hold.
+  // Holds by calls on the fast path, which have the userdata on their stack.
+  std::uint32_t calls = 0;
 };
 
 // The start of every userdata.
@@ -65,11 +71,20 @@ struct Box {
 // Nothing points back at the box: Lua skips a finalizer that it has no memory
 // or C stack to call, and then frees the userdata unannounced.
 struct Peer : Cell, Slot {
+  // Its object, or that of the peer that has replaced it.
+  Object* current_object() const {
+    const Peer* last = this;
+    while (last->successor != nullptr) last = last->successor;
+    return last->object;
+  }
+
   Object* object = nullptr;  // Null once the two have parted.
   const ClassInfo* type = nullptr;
   Peer* next_rescue = nullptr;
   // The peer that replaced this one, which this one holds.
   Peer* successor = nullptr;
+  // If it was held when its runtime closed, the object retained in its place.
+  const Object* retained = nullptr;
 };
 
 }  // namespace ahu::internal

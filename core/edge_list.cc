@@ -1,6 +1,7 @@
 #include "ahu/core/edge_list.h"
 
 #include <algorithm>
+#include <numeric>
 #include <vector>
 
 #include "ahu/core/heap.h"
@@ -60,6 +61,23 @@ void EdgeList::Erase(std::size_t position) {
 }
 
 void EdgeList::Clear() { const Edges old = TakeAll(); }
+
+void EdgeList::Sort(absl::FunctionRef<bool(std::size_t, std::size_t)> less) {
+  std::vector<std::size_t> order(size());
+  std::iota(order.begin(), order.end(), 0);
+  // Not stable_sort, for which clang warns inside libstdc++ 12.
+  std::ranges::sort(order, [&](std::size_t a, std::size_t b) {
+    return a < b ? !less(b, a) : a > b && less(a, b);
+  });
+  if (order.size() != size()) return;
+  Edges sorted;
+  sorted.reserve(size());
+  for (const std::size_t position : order) {
+    sorted.push_back(std::move(edges_[position]));
+  }
+  edges_.swap(sorted);
+  NoteChange();
+}
 
 RefStore* EdgeList::StoreAt(std::size_t position) const {
   if (position >= size()) return nullptr;

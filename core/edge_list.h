@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "absl/container/inlined_vector.h"
+#include "absl/functional/function_ref.h"
 #include "ahu/core/anchor.h"
 #include "ahu/core/object.h"
 #include "ahu/refs/ref.h"
@@ -61,6 +62,9 @@ class EdgeList {
   void Assign(const Ref& function);
   void Erase(std::size_t position);
   void Clear();
+  // A stable sort, by a comparison of positions from before it. Does nothing if
+  // that changes the list's size.
+  void Sort(absl::FunctionRef<bool(std::size_t, std::size_t)> less);
 
   std::size_t size() const { return edges_.size(); }
   const Edge& operator[](std::size_t position) const {

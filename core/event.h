@@ -60,6 +60,7 @@ class Event {
   // Calls every handler. An error goes to the runtime's error handler and does
   // not stop the rest. Returns whether all succeeded.
   bool Fire(Args... args) const {
+    internal::CheckArguments<Args...>();
     return internal::CallNeedsAhuH<Event>::Fire(handlers_, args...);
   }
 

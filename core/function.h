@@ -27,6 +27,25 @@ namespace internal {
 // "ahu/ahu.h".
 template <class R>
 struct CallNeedsAhuH;
+
+template <class Target>
+inline constexpr bool kIsCopied =
+    !std::is_const_v<Target> && !std::is_function_v<Target> &&
+    !ObjectType<Target>;
+template <class A>
+inline constexpr bool kLosesWrites = false;
+template <class T>
+inline constexpr bool kLosesWrites<T&> = kIsCopied<T>;
+template <class T>
+inline constexpr bool kLosesWrites<T*> = kIsCopied<T> && ValueType<T>;
+
+// The parameters of a Lua function, as C++ declares them.
+template <class... Args>
+constexpr void CheckArguments() {
+  static_assert(!(kLosesWrites<Args> || ...),
+                "ahu: a script gets a copy of this argument, so its changes "
+                "would be lost; pass it by value or const reference");
+}
 }  // namespace internal
 
 template <class Signature>
@@ -35,7 +54,8 @@ template <class Signature>
 class Callback;
 
 // A Lua function held as a root. A call never raises or throws: a script error,
-// a result of the wrong type or a closed runtime comes back as a status.
+// a result of the wrong type or a closed runtime comes back as a status. A raw
+// pointer that it returns lasts only while Lua keeps the object.
 template <class R, class... Args>
 class Function<R(Args...)> {
  public:
@@ -44,6 +64,7 @@ class Function<R(Args...)> {
   explicit Function(Ref function) : function_(std::move(function)) {}
 
   CallResult<R> operator()(Args... args) const {
+    internal::CheckArguments<Args...>();
     return internal::CallNeedsAhuH<R>::Call(ref(), args...);
   }
 
@@ -72,6 +93,7 @@ class Callback<R(Args...)> {
 
   // Fails if the callback is empty. The owner outlives the call.
   CallResult<R> operator()(Args... args) const {
+    internal::CheckArguments<Args...>();
     return internal::CallNeedsAhuH<R>::Call(edges_, args...);
   }
 

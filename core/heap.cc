@@ -21,7 +21,7 @@ bool HasEdges(const Object& object) {
   return list != nullptr;
 }
 
-void ClearUserValue(const Peer& peer) {
+[[gnu::noinline]] void ClearUserValue(const Peer& peer) {
   lua_State* scratch = peer.page->store->scratch();
   if (!Heap::PushUserdata(scratch, peer)) return;
   lua_pushnil(scratch);
@@ -107,16 +107,8 @@ bool Heap::PushExisting(lua_State* state, Object& object) {
   return true;
 }
 
-Box* Heap::PushBlank(lua_State* state) {
-  if (refuse_binding_) luaL_error(state, "the runtime is closing");
-  Charge(state);
-  Box* box = new (lua_newuserdatauv(state, sizeof(Box), 1)) Box{0, &dead_cell_};
-  peers_.Reserve(state);
-  return box;
-}
-
-bool Heap::TryAdopt(lua_State* state, Box& box, Object& object,
-                    const ClassInfo& type) {
+[[gnu::flatten]] bool Heap::TryAdopt(lua_State* state, Box& box, Object& object,
+                                     const ClassInfo& type) {
   const Identity identity = object.AhuIdentity();
   if (object.peer_ != nullptr || object.count_ != 1 ||
       identity.type != type.descriptor || !peers_.HasRoom()) {
@@ -141,7 +133,7 @@ void Heap::Bind(lua_State* state, Box& box, Object& object, Instance instance,
 
   instance.type->metatable.Push(state);
   lua_setmetatable(state, -2);
-  lua_rawgeti(state, LUA_REGISTRYINDEX, peer.page->weak);
+  lua_rawgeti(state, LUA_REGISTRYINDEX, peer.weak);
   lua_pushvalue(state, -2);
   lua_rawseti(state, -2, peer.index);
   lua_pop(state, 1);
@@ -237,8 +229,24 @@ void Heap::DropScriptState(Peer& peer) {
   peer.flags &= ~Cell::kHasFinalizer;
 }
 
+void Heap::SetKeeper(const Object& lent, const Object& keeper) {
+  if ((lent.peer_->flags & Cell::kEmbedded) != 0) return;
+  keepers_[lent.peer_] = AnchorRef(&keeper);
+  lent.peer_->flags |= Cell::kEmbedded;
+}
+
+[[gnu::cold]] void Heap::ForgetKeeper(const Peer& peer) {
+  keepers_.erase(&peer);
+}
+
+const Object* Heap::KeeperOf(const Object& object) const {
+  if (keepers_.empty()) return nullptr;
+  const auto found = keepers_.find(object.Mutable().Outermost().peer_);
+  return found == keepers_.end() ? nullptr : found->second.get();
+}
+
 void Heap::Root(Peer& peer) noexcept {
-  if (!SlotTable::Root(peer)) QueueRescue(peer);
+  if (!SlotTable::Root(peer) || unrooted_ != nullptr) QueueRescue(peer);
 }
 
 void Heap::Unroot(Peer& peer) noexcept {
@@ -255,6 +263,7 @@ void Heap::Detach(Object& object) noexcept {
   if ((peer.flags & (Cell::kListed | Cell::kDead)) == Cell::kListed) {
     ClearUserValue(peer);
   }
+  if ((peer.flags & Cell::kEmbedded) != 0) ForgetKeeper(peer);
   peer.object = nullptr;
   peer.flags |= Cell::kDead;
   if (object.count_ > 0) SlotTable::Unroot(peer);

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "ahu/core/anchor.h"
@@ -43,21 +44,14 @@ class Heap : public RefStore {
 
   // Binding (heap.cc).
 
-  // The common case of Push(). On success the page's weak table is left under
-  // the userdata. Needs two free stack slots. [-0, +(0|2), -]
-  bool TryPushOverPage(lua_State* state, const Object& object,
-                       bool as_const) const {
+  // The object's peer, if pushing it needs nothing but its weak slot's value.
+  const Peer* OrdinaryPeer(const Object& object, bool as_const) const {
     const Peer* peer = object.peer_;
     const std::uint64_t unusual =
         Cell::kInexact | (as_const ? 0 : Cell::kConst);
-    if (peer == nullptr || peer->page->store != this ||
-        (peer->flags & unusual) != 0) {
-      return false;
-    }
-    lua_rawgeti(state, LUA_REGISTRYINDEX, peer->page->weak);
-    if (lua_rawgeti(state, -1, peer->index) != LUA_TNIL) return true;
-    lua_pop(state, 2);
-    return false;
+    const bool ordinary = peer != nullptr && peer->page->store == this &&
+                          (peer->flags & unusual) == 0;
+    return ordinary ? peer : nullptr;
   }
 
   // Why a script cannot be shown this object, if it cannot.
@@ -68,7 +62,14 @@ class Heap : public RefStore {
 
   // Creation without a protected call, in two halves around the constructor.
   // The first pushes an unused userdata. [-0, +1, m]
-  Box* PushBlank(lua_State* state);
+  Box* PushBlank(lua_State* state) {
+    if (refuse_binding_) luaL_error(state, "the runtime is closing");
+    Charge(state);
+    Box* box =
+        new (lua_newuserdatauv(state, sizeof(Box), 1)) Box{0, &dead_cell_};
+    peers_.Reserve(state);
+    return box;
+  }
   // The second binds a new `type` to that userdata, on top of the stack, and
   // drops the one count it has. It does nothing and returns false if the
   // constructor did anything that calls for Push(). [-0, +0, -]
@@ -98,6 +99,13 @@ class Heap : public RefStore {
   // For values that another object refers to. [-0, +0, m]
   void KeepFindable(lua_State* state, int value) const;
   void DropScriptState(Peer& peer);
+
+  // A lent object that a method returned by reference is most likely owned by
+  // that method's self, its keeper, which a call on it therefore holds too.
+  // Both must be bound.
+  void SetKeeper(const Object& lent, const Object& keeper);
+  // The keeper of the object or of its whole, or null.
+  const Object* KeeperOf(const Object& object) const;
 
   // The flip.
   void Root(Peer& peer) noexcept;
@@ -141,6 +149,9 @@ class Heap : public RefStore {
 
   // Shutdown (heap_shutdown.cc).
 
+  // Retains each held object until its holds end: the runtime may be closed
+  // from inside an OnDestroy(), say. Call it once, before Sweep().
+  void RetainHeld();
   // Deletes every object that C++ does not reach through a count or a Member.
   void Sweep();
   // Unbinds the rest. Their Members act as Ptrs again.
@@ -181,6 +192,7 @@ class Heap : public RefStore {
   void Bind(lua_State* state, Box& box, Object& object, Instance instance,
             std::uint64_t flags);
   static void List(lua_State* state, Peer& peer, int userdata);
+  void ForgetKeeper(const Peer& peer);
 
   absl::Status EditScriptState(Object& carrier, absl::FunctionRef<void()> push,
                                absl::FunctionRef<void(int)> edit);
@@ -189,13 +201,16 @@ class Heap : public RefStore {
   bool Trace(Object& carrier);
 
   void QueueRescue(Peer& peer) noexcept;
+  Peer& DequeueRescue() noexcept;
   static bool IsRescued(const Peer& peer);
   static void Spare(lua_State* state, Peer& peer, int userdata);
   void SpareReachable(lua_State* state);
   bool Survives(lua_State* state, Peer& peer);
 
   bool SweepOnce();
-  void Mark(const std::vector<Peer*>& peers);
+  static void Mark(Peer& root);
+  static void MarkIfRetained(Peer& peer);
+  static void NoteEdgeInSweep(const Object& carrier, const Object& target);
 
   ClassRegistry classes_;
   SlotTable peers_{*this, kPeersPerPage, sizeof(Peer)};
@@ -205,6 +220,7 @@ class Heap : public RefStore {
   Cell dead_cell_{nullptr, Cell::kDead, 0};
   std::unique_ptr<HeapObserver> observer_;
 
+  absl::flat_hash_map<const Peer*, AnchorRef> keepers_;
   std::vector<AnchorRef> untraced_;
   bool tracing_ = false;
 

@@ -49,7 +49,9 @@ int Heap::Link(Object& carrier, Object& target) {
   const bool foreign = target.peer_ != nullptr && &Of(*target.peer_) != this;
   if (foreign || refuse_binding_ || target.Outermost().is_dying()) return 0;
   const Hold hold(target);
-  return LinkPushed(carrier, [&] { PushOrBind(main(), target); });
+  const int ref = LinkPushed(carrier, [&] { PushOrBind(main(), target); });
+  if (ref != 0 && unrooted_ != nullptr) NoteEdgeInSweep(carrier, target);
+  return ref;
 }
 
 int Heap::Link(Object& carrier, const Ref& function) {

@@ -36,7 +36,7 @@ void Heap::Finalize(lua_State* state) {
   Box* box = classes_.ToBox(state, kUserdata);
   if (box == nullptr || (box->cell->flags & Cell::kPeer) == 0) return;
   auto& peer = static_cast<Peer&>(*box->cell);
-  lua_rawgeti(state, LUA_REGISTRYINDEX, peer.page->weak);
+  lua_rawgeti(state, LUA_REGISTRYINDEX, peer.weak);
   if (lua_rawgeti(state, -1, peer.index) != LUA_TNIL &&
       (peer.flags & Cell::kSpared) == 0) {
     // Only lua_close() finalizes what is not condemned. Sweep() will follow.
@@ -44,7 +44,7 @@ void Heap::Finalize(lua_State* state) {
     return;
   }
   const bool wanted =
-      rescues_ != nullptr || peer.holds > 0 ||
+      rescues_ != nullptr || peer.is_held() ||
       (peer.flags & (Cell::kSpared | Cell::kHasFinalizer)) != 0 ||
       (peer.object != nullptr && peer.object->count_ > 0);
   if (wanted && Survives(state, peer)) return;
@@ -65,18 +65,18 @@ void Heap::Finalize(lua_State* state) {
     lua_pushnil(state);
     lua_setiuservalue(state, kUserdata, 1);
   }
-  if (peer.successor != nullptr) --peer.successor->holds;
+  if (peer.successor != nullptr) Hold::Release(*peer.successor);
   box->cell = &dead_cell_;
   SlotTable::Release(peer);
 }
 
-bool Heap::Survives(lua_State* state, Peer& peer) {
+[[gnu::noinline]] bool Heap::Survives(lua_State* state, Peer& peer) {
   const auto rooted = [&] {
     return peer.object != nullptr && peer.object->count_ > 0;
   };
   const auto settle = [&] {
     // A hold means that a script resurrected the userdata and is using it.
-    if ((rooted() || peer.holds > 0) && (peer.flags & Cell::kSpared) == 0) {
+    if ((rooted() || peer.is_held()) && (peer.flags & Cell::kSpared) == 0) {
       Spare(state, peer, kUserdata);
       QueueRescue(peer);
     }
@@ -87,7 +87,10 @@ bool Heap::Survives(lua_State* state, Peer& peer) {
     RunFinalizer(peer);
     if (!settle()) return false;
   }
-  Reinstate(state, peer, kUserdata, rooted());
+  // Sparing it again at each collection would allocate each time. Short of
+  // memory, that condemns the one spared before it, and so on for ever.
+  if (peer.holds > 0) peer.flags |= Cell::kAwaitsRelease;
+  Reinstate(state, peer, kUserdata, rooted() || peer.holds > 0);
   peer.flags &= ~Cell::kSpared;
   if (peer.object != nullptr && peer.object->edges_ != nullptr) {
     QueueTrace(*peer.object);
@@ -123,6 +126,12 @@ void Heap::QueueRescue(Peer& peer) noexcept {
   peer.next_rescue = std::exchange(rescues_, &peer);
 }
 
+Peer& Heap::DequeueRescue() noexcept {
+  Peer& peer = *std::exchange(rescues_, rescues_->next_rescue);
+  peer.flags &= ~Cell::kRescueQueued;
+  return peer;
+}
+
 // [-0, +0, -]
 void Heap::Spare(lua_State* state, Peer& peer, int userdata) {
   peer.flags |= Cell::kSpared;
@@ -131,12 +140,9 @@ void Heap::Spare(lua_State* state, Peer& peer, int userdata) {
 }
 
 void Heap::SettleRescues() {
-  const auto dequeue = [this] {
-    std::exchange(rescues_, rescues_->next_rescue)->flags &=
-        ~Cell::kRescueQueued;
-  };
+  if (unrooted_ != nullptr) return;  // The sweep settles its own.
   // Most often a Ptr has come and gone, and nothing was rescued.
-  while (rescues_ != nullptr && !IsRescued(*rescues_)) dequeue();
+  while (rescues_ != nullptr && !IsRescued(*rescues_)) DequeueRescue();
   if (rescues_ == nullptr) return;
   lua_State* state = main();
   // WeakPtr::Lock() gets here, and a destructor could erase that very WeakPtr.
@@ -146,7 +152,7 @@ void Heap::SettleRescues() {
     return;
   }
   failed_settlements_ = 0;
-  while (rescues_ != nullptr) dequeue();
+  while (rescues_ != nullptr) DequeueRescue();
 }
 
 bool Heap::IsRescued(const Peer& peer) {
@@ -206,6 +212,11 @@ void Heap::SpareReachable(lua_State* state) {
     if (box == nullptr) {
       ForEachReference(state, kValue, [&](const Reference&) { enqueue(); });
     } else if ((box->cell->flags & Cell::kPeer) == 0) {
+      // There is no telling whether a value is condemned. If not, this only
+      // puts its destructor off by one collection.
+      if ((box->cell->flags & Cell::kDead) == 0) {
+        box->cell->flags |= Cell::kSpared;
+      }
       expand_box(kValue);
     } else if (auto& peer = static_cast<Peer&>(*box->cell);
                peer.object != nullptr && !peer.object->is_dying()) {

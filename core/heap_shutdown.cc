@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "absl/container/inlined_vector.h"
 #include "ahu/core/edge_list.h"
 #include "ahu/core/heap.h"
 
@@ -22,6 +23,23 @@ std::vector<Peer*> Snapshot(const Heap& heap) {
 
 }  // namespace
 
+void Heap::RetainHeld() {
+  peers_.ForEach([](Slot& slot) {
+    if (Peer* successor = static_cast<Peer&>(slot).successor)
+      --successor->holds;
+  });
+  peers_.ForEach([](Slot& slot) {
+    auto& peer = static_cast<Peer&>(slot);
+    peer.flags &= ~Cell::kAwaitsRelease;
+    if (peer.holds == 0) return;
+    peer.flags |= Cell::kAwaitsRelease;
+    const Object* object = peer.current_object();
+    if (object == nullptr || object->is_lent()) return;
+    peer.retained = object;
+    object->Retain();
+  });
+}
+
 void Heap::Sweep() {
   closing_ = true;
   while (SweepOnce()) {
@@ -39,7 +57,9 @@ bool Heap::SweepOnce() {
   }
   std::size_t deleted = 0;
   if (!changed) {
-    Mark(peers);
+    for (Peer* peer : peers)
+      peer->flags &= ~(Cell::kMarked | Cell::kEdgeTarget);
+    for (Peer* peer : peers) MarkIfRetained(*peer);
     // Newest first, as Lua finalizes. An object that a destructor lets go of
     // joins this round if no edge leads to it, so a chain of Ptrs takes one.
     std::vector<Peer*> doomed;
@@ -49,6 +69,8 @@ bool Heap::SweepOnce() {
     }
     unrooted_ = &doomed;
     while (!doomed.empty()) {
+      // The last destructor may have retained something.
+      while (rescues_ != nullptr) MarkIfRetained(DequeueRescue());
       Peer& peer = *doomed.back();
       doomed.pop_back();
       if (peer.object == nullptr || peer.object->count_ > 0 ||
@@ -67,15 +89,22 @@ bool Heap::SweepOnce() {
   return changed || deleted > 0;
 }
 
-void Heap::Mark(const std::vector<Peer*>& peers) {
-  std::vector<Peer*> work;
-  for (Peer* peer : peers) {
-    peer->flags &= ~(Cell::kMarked | Cell::kEdgeTarget);
-    if (peer->object != nullptr && peer->object->count_ > 0) {
-      peer->flags |= Cell::kMarked;
-      work.push_back(peer);
-    }
-  }
+void Heap::MarkIfRetained(Peer& peer) {
+  if (peer.object != nullptr && peer.object->count_ > 0) Mark(peer);
+}
+
+void Heap::NoteEdgeInSweep(const Object& carrier, const Object& target) {
+  if (carrier.count_ == 0 && (carrier.peer_->flags & Cell::kMarked) == 0)
+    return;
+  target.peer_->flags |= Cell::kEdgeTarget;
+  Mark(*target.peer_);
+}
+
+// Marks `root`, and all that its Members reach.
+void Heap::Mark(Peer& root) {
+  if ((root.flags & Cell::kMarked) != 0) return;
+  root.flags |= Cell::kMarked;
+  absl::InlinedVector<Peer*, 8> work = {&root};
   while (!work.empty()) {
     const Object& carrier = *work.back()->object;
     work.pop_back();
@@ -98,7 +127,10 @@ void Heap::UnbindAll() {
   untraced_.clear();
   rescues_ = nullptr;
   std::vector<Slot*> slots;
-  peers_.ForEach([&](Slot& slot) { slots.push_back(&slot); });
+  peers_.ForEach([&](Slot& slot) {
+    // The last Hold gives back the slot of a held one.
+    if (static_cast<Peer&>(slot).holds == 0) slots.push_back(&slot);
+  });
   peers_.Close();
   for (Slot* slot : slots) SlotTable::Release(*slot);
 }

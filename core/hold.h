@@ -12,7 +12,8 @@ namespace ahu::internal {
 
 // Unlike a Ptr, a hold does not flip the handle, never deletes an object that
 // nobody has counted yet, and covers the object that a part is embedded in. A
-// finalizer that finds its userdata held puts it off to a later collection.
+// finalizer that finds its userdata held roots it until the hold ends. A hold
+// may outlive the runtime.
 class Hold {
  public:
   Hold() = default;
@@ -36,11 +37,23 @@ class Hold {
     return *this;
   }
   ~Hold() {
-    if (cell_ != nullptr) --cell_->holds;
+    if (cell_ != nullptr) Release(*cell_);
     if (retained_ != nullptr) retained_->Release();
   }
 
+  // Whether the object has ended all the same, as a lent one can.
+  bool is_void() const;
+
+  // Undoes one increment of `cell.holds`.
+  static void Release(Cell& cell) noexcept {
+    if (--cell.holds == 0 && (cell.flags & Cell::kAwaitsRelease) != 0) {
+      OnLastRelease(static_cast<Peer&>(cell));
+    }
+  }
+
  private:
+  static void OnLastRelease(Peer& peer) noexcept;
+
   Cell* cell_ = nullptr;
   const Object* retained_ = nullptr;
 };

@@ -31,7 +31,7 @@ void Construction::Finish(const Object& whole) {
     Object& object = *claimed_;
     claimed_ = std::exchange(object.link_, nullptr);
     object.flags_ &= ~Object::kConstructing;
-    if (&object != &outer) {
+    if (&object != &outer) [[unlikely]] {
       object.flags_ |= Object::kLent;
       object.Embed(outer);
     }

@@ -119,12 +119,22 @@ class MemberList {
     erase(position);
     return true;
   }
+  bool remove(const Ptr<T>& target) { return remove(target.get()); }
   void clear() { edges_.Clear(); }
+  // A stable sort by less(T*, T*), which must leave the list alone.
+  template <class Less>
+  void sort(Less less) {
+    edges_.Sort([&](std::size_t a, std::size_t b) -> bool {
+      return less((*this)[a], (*this)[b]);
+    });
+  }
 
   // Null past the end.
   T* operator[](std::size_t position) const {
     return static_cast<T*>(const_cast<void*>(edges_.AddressAt(position)));
   }
+  T* front() const { return (*this)[0]; }
+  T* back() const { return (*this)[size() - 1]; }
   bool contains(const T* target) const { return Find(target) != kEnd; }
   std::size_t size() const { return edges_.size(); }
   bool empty() const { return size() == 0; }

@@ -133,6 +133,9 @@ struct Access {
   static T* Construct(void* memory, Args&&... args) {
     return ::new (memory) T(std::forward<Args>(args)...);
   }
+  template <class T>
+  static constexpr bool kHasDefaultConstructor =
+      requires(void* memory) { ::new (memory) T(); };
   static Identity IdentityOf(const Object& object) {
     return object.AhuIdentity();
   }

@@ -12,6 +12,9 @@
 
 namespace ahu {
 
+template <class T>
+class Member;
+
 // Retains its object, so the object, its userdata and everything they reach
 // stay alive. Use it for locals and engine systems. Between objects prefer
 // Member: a cycle of Ptrs is never collected.
@@ -28,6 +31,9 @@ class Ptr {
   template <class U>
     requires std::is_convertible_v<U*, T*>
   Ptr(Ptr<U> other) noexcept : object_(other.release()) {}
+  template <class U>
+    requires std::is_convertible_v<U*, T*>
+  Ptr(const Member<U>& member) noexcept : Ptr(member.get()) {}
   ~Ptr() {
     if (object_ != nullptr) Base()->Release();
   }

@@ -22,6 +22,9 @@ class WeakPtr {
   template <class U>
     requires std::is_convertible_v<U*, T*>
   WeakPtr(const Ptr<U>& object) : WeakPtr(object.get()) {}
+  template <class U>
+    requires std::is_convertible_v<U*, T*>
+  WeakPtr(const Member<U>& object) : WeakPtr(object.get()) {}
 
   // The object; or null once it is deleted, destroyed, or condemned: found
   // unreachable by the collector and waiting for its finalizer.

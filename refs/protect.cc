@@ -48,13 +48,13 @@ absl::Status Protect(lua_State* state, int arguments, int results,
   lua_pushcfunction(state, RunJob);
   if (arguments > 0) lua_insert(state, -1 - arguments);
   lua_pushlightuserdata(state, &job);
-  const int outcome = lua_pcall(state, arguments + 1, results, 0);
+  // Lua keeps a fixed count of results in a short.
+  const int outcome = lua_pcall(state, arguments + 1, LUA_MULTRET, 0);
   if (outcome != LUA_OK) {
     absl::Status error = ErrorOnTop(state, outcome);
     lua_pop(state, 1);
     return error;
   }
-  if (!job.thrown.ok()) lua_pop(state, results);
   return std::move(job.thrown);
 }
 

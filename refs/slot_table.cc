@@ -1,6 +1,7 @@
 #include "ahu/refs/slot_table.h"
 
 #include <algorithm>
+#include <iterator>
 #include <utility>
 
 #include "ahu/refs/ref_store.h"
@@ -8,9 +9,10 @@
 namespace ahu::internal {
 namespace {
 
-// Empty pages kept, so that a population swinging around a page boundary does
-// not build a page at every swing.
-constexpr int kSparePages = 2;
+// Empty pages kept: this many, or half as many as are in use. A page that is
+// built and dropped at every swing of the population outlives a minor
+// collection, so a generational collector would let those pile up.
+constexpr int kMinSparePages = 2;
 
 // [-1, +0, -]
 void SetIn(lua_State* state, int table_ref, int index) {
@@ -63,20 +65,16 @@ void ParkCondemned(const SlotPage& page) {
 
 }  // namespace
 
-void SlotTable::Release(Slot& slot) noexcept {
-  SlotPage* page = slot.page;
-  page->live[slot.index - 1] = nullptr;
-  page->free.push_back(slot.index);  // Within the capacity it started with.
-  if (page->free.size() < page->live.size()) return;
+void SlotTable::ReleasePage(SlotPage* page) noexcept {
   if (page->table == nullptr) {
     delete page;
   } else {
-    page->table->OnPageEmptied(*page);
+    page->table->OnPageEmptied();
   }
 }
 
 void SlotTable::SetWeak(lua_State* state, const Slot& slot) {
-  SetIn(state, slot.page->weak, slot.index);
+  SetIn(state, slot.weak, slot.index);
 }
 
 void SlotTable::SetStrong(lua_State* state, const Slot& slot) {
@@ -84,12 +82,12 @@ void SlotTable::SetStrong(lua_State* state, const Slot& slot) {
 }
 
 bool SlotTable::Push(lua_State* state, const Slot& slot) {
-  return PushFrom(state, slot.page->weak, slot.index);
+  return PushFrom(state, slot.weak, slot.index);
 }
 
 bool SlotTable::HasValue(const Slot& slot) noexcept {
   lua_State* scratch = slot.page->store->scratch();
-  lua_rawgeti(scratch, LUA_REGISTRYINDEX, slot.page->weak);
+  lua_rawgeti(scratch, LUA_REGISTRYINDEX, slot.weak);
   const bool found = lua_rawgeti(scratch, 1, slot.index) != LUA_TNIL;
   lua_settop(scratch, 0);
   return found;
@@ -100,7 +98,7 @@ bool SlotTable::Root(const Slot& slot) noexcept {
   constexpr int kStrong = 1;
   constexpr int kWeak = 2;
   lua_rawgeti(scratch, LUA_REGISTRYINDEX, slot.page->strong);
-  lua_rawgeti(scratch, LUA_REGISTRYINDEX, slot.page->weak);
+  lua_rawgeti(scratch, LUA_REGISTRYINDEX, slot.weak);
   const bool found = lua_rawgeti(scratch, kWeak, slot.index) != LUA_TNIL;
   if (found) lua_rawseti(scratch, kStrong, slot.index);
   lua_settop(scratch, 0);
@@ -111,9 +109,7 @@ void SlotTable::Unroot(const Slot& slot) noexcept {
   ClearIn(slot, slot.page->strong);
 }
 
-void SlotTable::Clear(const Slot& slot) noexcept {
-  ClearIn(slot, slot.page->weak);
-}
+void SlotTable::Clear(const Slot& slot) noexcept { ClearIn(slot, slot.weak); }
 
 void SlotTable::List(lua_State* state, const Slot& slot, int value) {
   value = lua_absindex(state, value);
@@ -149,7 +145,7 @@ void SlotTable::ForEach(absl::FunctionRef<void(Slot&)> visit) const {
 
 void SlotTable::Close() noexcept {
   for (auto& page : pages_) {
-    if (page->free.size() == page->live.size()) continue;
+    if (page->empty()) continue;
     SlotPage* orphan = page.release();  // Its last Release() deletes it.
     orphan->store = nullptr;
     orphan->table = nullptr;
@@ -162,7 +158,7 @@ void SlotTable::Close() noexcept {
 // Oldest pages first, so that the pages a spike added can drain.
 bool SlotTable::FindRoom() {
   const auto found = std::find_if(pages_.begin(), pages_.end(), [](auto& page) {
-    return !page->free.empty();
+    return page->free_count > 0;
   });
   current_ = found == pages_.end() ? nullptr : found->get();
   return current_ != nullptr;
@@ -190,22 +186,29 @@ void SlotTable::AddPage(lua_State* state) {
   page->weak = std::exchange(next_refs_[2], LUA_NOREF);
   page->live.resize(page_size_);
   page->records.resize(page_size_ * record_size_);
+  page->size = page_size_;
+  page->free_count = page_size_;
   page->free.reserve(page_size_);
   for (int index = page_size_; index > 0; --index) page->free.push_back(index);
   pages_.push_back(std::move(page));
   ++empty_pages_;
 }
 
-void SlotTable::OnPageEmptied(SlotPage& page) noexcept {
-  if (empty_pages_ < kSparePages) {
-    ++empty_pages_;
-    return;
+void SlotTable::OnPageEmptied() noexcept {
+  ++empty_pages_;
+  const int in_use = static_cast<int>(pages_.size()) - empty_pages_;
+  while (empty_pages_ > std::max(kMinSparePages, in_use / 2)) {
+    const auto newest_empty =
+        std::find_if(pages_.rbegin(), pages_.rend(),
+                     [](auto& page) { return page->empty(); });
+    SlotPage& page = **newest_empty;
+    for (const int ref : {page.weak, page.strong, page.listed}) {
+      luaL_unref(store_.scratch(), LUA_REGISTRYINDEX, ref);
+    }
+    if (current_ == &page) current_ = nullptr;
+    pages_.erase(std::next(newest_empty).base());
+    --empty_pages_;
   }
-  for (const int ref : {page.weak, page.strong, page.listed}) {
-    luaL_unref(store_.scratch(), LUA_REGISTRYINDEX, ref);
-  }
-  if (current_ == &page) current_ = nullptr;
-  std::erase_if(pages_, [&](auto& other) { return other.get() == &page; });
 }
 
 }  // namespace ahu::internal

@@ -22,13 +22,16 @@ struct SlotPage;
 // One index into a page's tables. Users derive their own record from it.
 struct Slot {
   SlotPage* page = nullptr;
-  int index = 0;  // From 1.
+  int index = 0;         // From 1.
+  int weak = LUA_NOREF;  // The page's, one load sooner.
 };
 
 // A run of slots with Lua tables of its own. A generational collector walks a
 // touched table whole, so one flat table would make every minor collection as
 // slow as a major one.
 struct SlotPage {
+  bool empty() const { return free_count == size; }
+
   // Both null once the table has closed. The page then lives on until its last
   // slot is released, which is how a handle outlives its runtime.
   RefStore* store = nullptr;
@@ -40,7 +43,9 @@ struct SlotPage {
   int strong = LUA_NOREF;
   int listed = LUA_NOREF;  // Weak keys: value -> index.
 
-  std::vector<int> free;
+  int size = 0;
+  int free_count = 0;
+  std::vector<int> free;    // A stack of `free_count` indexes.
   std::vector<Slot*> live;  // By index - 1; null where free.
   std::vector<std::byte> records;
 };
@@ -62,7 +67,7 @@ class SlotTable {
 
   // Whether Acquire() may be called.
   bool HasRoom() {
-    return (current_ != nullptr && !current_->free.empty()) || FindRoom();
+    return (current_ != nullptr && current_->free_count > 0) || FindRoom();
   }
 
   // Makes HasRoom() true. May run the collector. [-0, +0, m]
@@ -75,18 +80,23 @@ class SlotTable {
   Record* Acquire() {
     static_assert(std::is_trivially_destructible_v<Record>);
     SlotPage& page = *current_;
-    if (page.free.size() == page.live.size()) --empty_pages_;
-    const int index = page.free.back();
-    page.free.pop_back();
+    if (page.empty()) --empty_pages_;
+    const int index = page.free[--page.free_count];
     auto* record = new (&page.records[(index - 1) * record_size_]) Record;
     record->page = &page;
     record->index = index;
+    record->weak = page.weak;
     page.live[index - 1] = record;
     return record;
   }
 
   // Gives back a slot that is empty in both tables. Works after Close().
-  static void Release(Slot& slot) noexcept;
+  static void Release(Slot& slot) noexcept {
+    SlotPage* page = slot.page;
+    page->live[slot.index - 1] = nullptr;
+    page->free[page->free_count++] = slot.index;
+    if (page->empty()) ReleasePage(page);
+  }
 
   // Pops a value into the slot. Needs one free stack slot. [-1, +0, -]
   static void SetWeak(lua_State* state, const Slot& slot);
@@ -96,6 +106,13 @@ class SlotTable {
   // two free stack slots. [-0, +(0|1), -]
   static bool Push(lua_State* state, const Slot& slot);
 
+  // The same, but leaves the page's table under the value. [-0, +(0|2), -]
+  static bool PushOverPage(lua_State* state, const Slot& slot) {
+    lua_rawgeti(state, LUA_REGISTRYINDEX, slot.weak);
+    if (lua_rawgeti(state, -1, slot.index) != LUA_TNIL) return true;
+    lua_pop(state, 2);
+    return false;
+  }
   static bool HasValue(const Slot& slot) noexcept;
   // Copies the weak slot to the strong one. False if it was empty.
   static bool Root(const Slot& slot) noexcept;
@@ -124,7 +141,8 @@ class SlotTable {
  private:
   bool FindRoom();
   void AddPage(lua_State* state);
-  void OnPageEmptied(SlotPage& page) noexcept;
+  static void ReleasePage(SlotPage* page) noexcept;
+  void OnPageEmptied() noexcept;
 
   RefStore& store_;
   const int page_size_;

@@ -9,6 +9,12 @@ struct Unknown {};
 
 class Node : public ahu::Object {
   AHU_FACTORY(Node, ahu::Object);
+  virtual Node* Target() {
+    AHU_OVERRIDE(Node*, "target");
+    // error: ahu: nothing would keep a script's result alive behind a raw
+    return nullptr;
+  }
+  float matrix_[4];
 };
 
 void Node::Bind(ahu::Class<Node>& c) {
@@ -16,11 +22,15 @@ void Node::Bind(ahu::Class<Node>& c) {
   // error: ahu: this type has no conversion to or from Lua
   c.Method("fill", [](Node&, std::vector<int>&) {});
   // error: ahu: this parameter is a copy of the Lua value
+  c.Field("matrix", &Node::matrix_);
+  // error: ahu: a C array cannot be a field
   c.Method("generic", [](Node&, auto) {});
   // error: ahu: expected a function with one signature
 }
 
-bool Use(ahu::Runtime& lua) {
+bool Use(ahu::Runtime& lua, ahu::Event<int&>& event, int value) {
+  event.Fire(value);
+  // error: ahu: a script gets a copy of this argument
   return lua.Get<std::string_view>("name").ok();
   // error: ahu: a string_view, C string, span or pointer to a value type would
 }

@@ -1,8 +1,13 @@
 // Where classes are published, and mistakes in declaring them.
 
+#include <bit>
+#include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "ahu/addons/matchers.h"
@@ -119,6 +124,62 @@ TEST_F(RegistrationTest, AClassGoesIntoAScopeUnderAnotherName) {
       assert(Icon == nil and gfx.Icon.__fullname == "engine.gfx.Icon"))"),
               Succeeds());
   EXPECT_THAT(lua_.Run("return engine.gfx.Image().nope"), Raises("(Image"));
+}
+
+TEST_F(RegistrationTest, ClassesOfOneNameAreToldApart) {
+  Blank::bind = [](auto&) {};
+  ASSERT_THAT(lua_.Register<Node>({.scope = "a"}), Succeeds());
+  ASSERT_THAT(lua_.Register<Blank>({.scope = "b", .name = "Node"}), Succeeds());
+  EXPECT_THAT(lua_.Run("a.Node():add(b.Node())"),
+              Raises("(a.Node expected, got b.Node)"));
+}
+
+template <int kId, class... A>
+NativeFunction Overload() {
+  return NativeFunction([](A...) { return kId; });
+}
+
+// Most calls are settled by Lua types alone, without ranking the overloads.
+TEST_F(RegistrationTest, TheShortcutChoosesTheOverloadThatRankingDoes) {
+  using Text = const std::string&;
+  const std::vector<NativeFunction> pool = {
+      Overload<1, int, double>(),
+      Overload<2, double, int>(),
+      Overload<3, std::uint8_t, int>(),
+      Overload<4, Node*, float>(),
+      Overload<5, Sprite&, int>(),
+      Overload<6, Text, std::optional<double>>(),
+      Overload<7, Ref, bool>(),
+      Overload<8, double, double>().Defaults(1.5),
+      Overload<9, int>(),
+      Overload<10, std::optional<int>>()};
+  ASSERT_THAT(lua_.Register<Sprite>(), Succeeds());
+  for (unsigned chosen = 1; chosen < 1U << pool.size(); ++chosen) {
+    if (std::popcount(chosen) != 2 && std::popcount(chosen) != 3) continue;
+    ASSERT_THAT(lua_.Run("quick, ranked = nil"), Succeeds());
+    // Neither of these ever fits. A variadic one turns the shortcut off.
+    ASSERT_THAT(lua_.Set("ranked", Overload<0, bool, Table, Varargs<Ref>>()),
+                Succeeds());
+    ASSERT_THAT(lua_.Set("quick", Overload<0, Blank&, Blank&>()), Succeeds());
+    for (std::size_t position = 0; position < pool.size(); ++position) {
+      if ((chosen >> position & 1U) == 0) continue;
+      ASSERT_THAT(lua_.Set("quick", pool[position]), Succeeds());
+      ASSERT_THAT(lua_.Set("ranked", pool[position]), Succeeds());
+    }
+    ASSERT_THAT(lua_.Run(R"(
+        local function same(...)
+          local ok, choice = pcall(quick, ...)
+          local rankedOk, rankedChoice = pcall(ranked, ...)
+          assert(ok == rankedOk and (not ok or choice == rankedChoice))
+        end
+        local values = {1, 300, 2.0, 2.5, true, "s", Sprite()}
+        for i = 0, #values do
+          same(values[i])
+          for j = 0, #values do same(values[i], values[j]) end
+        end)"),
+                Succeeds())
+        << "overloads " << chosen;
+  }
 }
 
 TEST_F(RegistrationTest, AClassGoesIntoAGivenTable) {

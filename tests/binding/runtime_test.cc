@@ -1,5 +1,6 @@
 // Running scripts, and using Lua's values from C++.
 
+#include <cstdint>
 #include <fstream>
 #include <map>
 #include <memory>
@@ -8,6 +9,7 @@
 #include <string>
 #include <tuple>
 #include <utility>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "ahu/addons/matchers.h"
@@ -16,6 +18,20 @@
 #include "ahu/tests/binding/world/world.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
+
+#ifdef __cpp_exceptions
+// The copy of a copy throws something that is not a std::exception.
+struct Fragile {
+  Fragile() = default;
+  Fragile(const Fragile& other) : is_copy(true) {
+    if (other.is_copy) throw 1;
+  }
+  bool is_copy = false;
+};
+AHU_VALUE(Fragile);
+
+void ahu::Binding<Fragile>::Bind(Class<Fragile>&) {}
+#endif
 
 namespace ahu {
 namespace {
@@ -101,7 +117,27 @@ TEST_P(RuntimeTest, AnExceptionIsALuaErrorAndSkipsNoDestructor) {
   EXPECT_THAT(lua_.Run("odd()"), Raises("C++ exception of unknown type"));
   EXPECT_EQ(node->ref_count(), 1);
 }
+
+TEST_P(RuntimeTest, AnExceptionWhileAResultIsBuiltIsALuaError) {
+  ASSERT_THAT(lua_.Register<Fragile>(), Succeeds());
+  ASSERT_THAT(lua_.Set("make", [] { return std::vector<Fragile>(1); }),
+              Succeeds());
+  EXPECT_THAT(lua_.Run("make()"), Raises("C++ exception of unknown type"));
+}
 #endif
+
+TEST_P(RuntimeTest, ANewObjectInAResultThatFailsIsDeleted) {
+  WeakPtr<Node> made;
+  ASSERT_THAT(lua_.Set("make",
+                       [&] {
+                         auto* node = new Node;
+                         made = node;
+                         return std::tuple(node, ~std::uint64_t{0});
+                       }),
+              Succeeds());
+  EXPECT_THAT(lua_.Run("make()"), Raises("too large for a Lua integer"));
+  EXPECT_TRUE(made.expired());
+}
 
 TEST_P(RuntimeTest, ALaterBadArgumentReleasesTheEarlierOnes) {
   const Ptr<Node> node = Make<Node>();

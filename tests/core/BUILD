@@ -47,7 +47,10 @@ ahu_cc_test(
 
 ahu_cc_test(
     name = "end_of_life_test",
-    srcs = ["end_of_life_test.cc"],
+    srcs = [
+        "end_of_life_test.cc",
+        "shutdown_test.cc",
+    ],
     deps = [":fixture"],
 )
 

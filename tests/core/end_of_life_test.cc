@@ -1,9 +1,8 @@
-// How objects end: condemned by the collector, destroyed, taken back by their
-// lender, or caught by the runtime's closing.
+// How objects end: condemned by the collector, destroyed, or taken back by
+// their lender.
 
 #include <cstddef>
 #include <functional>
-#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
@@ -11,33 +10,6 @@
 #include "ahu/tests/core/fixture.h"
 
 namespace ahu::test {
-
-class Audio : public Node {
-  AHU_SINGLETON(Audio, Node);
-
- public:
-  Audio() : Node("audio") {}
-};
-void Audio::Bind(Class<Audio>&) {}
-
-class Clock : public Node {
-  AHU_SINGLETON(Clock, Node);
-
- public:
-  Clock() : Node("clock") {}
-};
-void Clock::Bind(Class<Clock>&) {}
-
-// Its constructor does whatever the test wants.
-class Eager : public Node {
-  AHU_FACTORY(Eager, Node);
-
- public:
-  Eager() : Node("eager") { on_construct(*this); }
-
-  static inline std::function<void(Node&)> on_construct;
-};
-void Eager::Bind(Class<Eager>&) {}
 
 namespace {
 
@@ -48,18 +20,6 @@ using ::testing::UnorderedElementsAre;
 using CondemnedTest = RuntimeTest;
 AHU_IN_BOTH_MODES(CondemnedTest);
 
-// A node "a" with a script field, and an object behind each kind of reference.
-constexpr char kFamily[] = R"(
-  doomed = Node.new("a")
-  doomed.mark = 7
-  doomed.next = Node.new("member")
-  doomed.next.next = doomed
-  doomed.field = Node.new("field")
-  doomed.bag = {{Node.new("nested")}}
-  doomed:pin(Node.new("pinned"))
-  local captured = Node.new("captured")
-  doomed.callback = function() return #captured.name end)";
-constexpr int kFamilySize = 6;
 constexpr char kCheckFamily[] = R"(
   local a = Node.find("a")
   assert(a.mark == 7 and a.next.next == a and a.field.name == "field")
@@ -162,6 +122,16 @@ TEST_P(CondemnedTest, RescuedObjectKeepsItsScriptClass) {
     EXPECT_THAT(Script("assert(Node.find('a'):getClass() == Enemy)"),
                 Succeeds());
   });
+}
+
+TEST_P(CondemnedTest, RescueKeepsAValueThatHasADestructor) {
+  ASSERT_THAT(Script("doomed = Node.new('a'); doomed.label = Text.new()"),
+              Succeeds());
+  Ptr<Node> saved;
+  WhileCondemned([&] { saved = Node::Find("a"); });
+  Collect();
+  ASSERT_THAT(Set("back", saved.get()), Succeeds());
+  EXPECT_THAT(Script("assert(back.label.text == 'hello')"), Succeeds());
 }
 
 TEST_P(CondemnedTest, EdgeAddedToACondemnedOwnerIsTracedAfterItsRescue) {
@@ -459,6 +429,36 @@ TEST_P(LendingTest, WholeOutlivesAMethodOfItsPart) {
   EXPECT_EQ(Node::live(), 0);
 }
 
+TEST_P(LendingTest, OwnerOutlivesAMethodOfAPartThatItReturned) {
+  EXPECT_THAT(Script(R"(
+      local owner = Keeper.new()
+      part = owner:part()
+      part.callback = function() owner = nil; collectgarbage(); return 1 end
+      part:call()
+      assert(part.value == 1))"),
+              Succeeds());
+  Collect();
+  EXPECT_THAT(Script("return part.value"), Raises("destroyed Node"));
+}
+
+TEST_P(LendingTest, CallIsRefusedIfAnArgumentEndsWhileOthersAreConverted) {
+  ASSERT_THAT(
+      lua().Set("poke", [](Node& node, const Varargs<Ref>&) { ++node.value; }),
+      Succeeds());
+  // Taking so many refs runs the collector, and so the finalizer.
+  EXPECT_THAT(Script(R"(
+      local many, owner = {}, Keeper.new()
+      for i = 1, 100000 do many[i] = i end
+      local part = owner:part()
+      collectgarbage()
+      local function arm()
+        setmetatable({}, {__gc = function() owner:drop() end})
+      end
+      arm()
+      poke(part, table.unpack(many)))"),
+              Raises("attempt to use a destroyed object in 'poke'"));
+}
+
 TEST_P(LendingTest, PartOfAnObjectFromPlainNewIsLentWhenAScriptReadsIt) {
   ASSERT_THAT(Set("m", new Machine), Succeeds());
   ASSERT_THAT(Script("m.part.next = m"), Succeeds());
@@ -477,232 +477,6 @@ TEST_P(LendingTest, LentObjectMayOutliveTheRuntime) {
   EXPECT_FALSE(local.is_bound());
   EXPECT_EQ(local.next->name, "next");
 }
-
-using ShutdownTest = RuntimeTest;
-AHU_IN_BOTH_MODES(ShutdownTest);
-
-TEST_P(ShutdownTest, ClosingDeletesAllThatOnlyLuaHeld) {
-  ASSERT_THAT(Script(kFamily), Succeeds());
-  Close();
-  EXPECT_EQ(Node::deleted().size(), std::size_t{kFamilySize});
-}
-
-TEST_P(ShutdownTest, RetainedObjectAndItsMembersLiveOnUnbound) {
-  Ptr<Node> node = NodeFrom(R"(
-    local a = Node.new("a")
-    a.next, a.field = Node.new("b"), Node.new("field")
-    a.next:add(Node.new("c"))
-    a.callback = print
-    a:on("hit", print)
-    return a)");
-  const WeakPtr<Node> weak = Node::Find("c");
-  Close();
-  EXPECT_THAT(Node::deleted(), ElementsAre("field"));
-  EXPECT_FALSE(node->is_bound());
-  EXPECT_EQ(node->next->children[0], weak.Lock().get());
-  EXPECT_FALSE(node->callback);
-  EXPECT_THAT(node->callback(), Raises("the runtime has closed"));
-  EXPECT_TRUE(node->hit.empty());
-  node.reset();
-  EXPECT_THAT(Node::deleted(), ElementsAre("field", "a", "b", "c"));
-  EXPECT_TRUE(weak.expired());
-}
-
-TEST_P(ShutdownTest, CycleThatOutlivesTheRuntimeNeedsDestroy) {
-  Ptr<Node> node = NodeFrom(
-      "local a = Node('a'); a.next = Node(); a.next.next = a return a");
-  Close();
-  node.reset();
-  ASSERT_EQ(Node::live(), 2);
-  Node::Find("a")->Destroy();
-  EXPECT_EQ(Node::live(), 0);
-}
-
-TEST_P(ShutdownTest, HandlesOutliveAStateThatTheHostCloses) {
-  lua_State* host = luaL_newstate();
-  luaL_openlibs(host);
-  if (GetParam()) lua_gc(host, LUA_GCGEN, 0, 0);
-  Runtime attached(host);
-  Prepare(attached);
-  ASSERT_THAT(attached.Run(kFamily), Succeeds());
-  const Ptr<Node> node = Node::Find("captured");
-  const auto function = attached.Run<Function<int()>>("return os.time");
-  const Table table = attached.globals();
-  const WeakRef ref(table.ref());
-  lua_close(host);
-  EXPECT_EQ(Node::live(), 1);
-  EXPECT_FALSE(node->is_bound());
-  EXPECT_TRUE(ref.empty());
-  EXPECT_THAT((*function)(), Raises("the runtime has closed"));
-  EXPECT_THAT(table.Set("x", 1), Raises("the runtime has closed"));
-  EXPECT_THAT(attached.Run("return"), Raises("the runtime has closed"));
-  attached.CollectGarbage();
-}
-
-TEST_P(ShutdownTest, AttachedRuntimeIsOnlyAHandle) {
-  {
-    Runtime handle(state());
-    ASSERT_THAT(handle.Run("a = Node.new('a')"), Succeeds());
-  }
-  Collect();
-  EXPECT_THAT(Script("assert(a.name == 'a')"), Succeeds());
-}
-
-TEST_P(ShutdownTest, FinalizerOlderThanTheRuntimeFindsItClosed) {
-  static std::string message;
-  message.clear();
-  lua_State* host = luaL_newstate();
-  luaL_openlibs(host);
-  if (GetParam()) lua_gc(host, LUA_GCGEN, 0, 0);
-  lua_register(host, "report", [](lua_State* state) {
-    message = luaL_checkstring(state, 1);
-    return 0;
-  });
-  ASSERT_EQ(luaL_dostring(host, R"(
-    old = setmetatable({}, {__gc = function()
-      report(select(2, pcall(function() return a.name end)))
-    end}))"),
-            LUA_OK);
-  Runtime attached(host);
-  Prepare(attached);
-  ASSERT_THAT(attached.Run("a = Node.new('a')"), Succeeds());
-  lua_close(host);
-  EXPECT_THAT(message, ::testing::HasSubstr("closed"));
-}
-
-TEST_P(ShutdownTest, SingletonsGoLastInReverseOrderOfCreation) {
-  ASSERT_THAT((lua().Register<Audio, Clock>()), Succeeds());
-  EXPECT_EQ(Node::live(), 0);
-  ASSERT_THAT(Script("a = Node('x'); Clock.get(); Audio.get(); b = Node('x')"),
-              Succeeds());
-  Collect();
-  Close();
-  EXPECT_THAT(Node::deleted(), ElementsAre("x", "x", "audio", "clock"));
-}
-
-TEST_P(ShutdownTest, ScriptFinalizersRunBeforeAnyObjectIsDeleted) {
-  int runs = 0;
-  hook_ = [&] {
-    ++runs;
-    EXPECT_THAT(Node::deleted(), IsEmpty());
-  };
-  const Ptr<Node> retained = NodeFrom(R"(
-    a, b = Node.new("a"), Node.new("b")
-    a:setFinalizer(function() assert(b.name == "b"); hook() end)
-    b:setFinalizer(function() assert(a.name == "a"); hook() end)
-    return a)");
-  Close();
-  EXPECT_EQ(runs, 2);
-}
-
-TEST_P(ShutdownTest, DestructorsAndFinalizersMayReleaseCreateAndPush) {
-  for (const bool closing : {false, true}) {
-    Runtime& runtime = lua();
-    Node::deleted().clear();
-    Ptr<Node> released = NodeFrom("return Node.new('released')");
-    const Ptr<Node> kept = Make<Node>();
-    NodeFrom(R"(
-      a = Node.new("a")
-      a:setFinalizer(function() Node.new("scripted").next = Node.new() end)
-      function take(self, made, kept)
-        assert(not ahu.isValid(self))
-        made.next, kept.value = made, 1
-      end
-      return a)")
-        ->on_delete = [&](Node& self) {
-      released.reset();
-      EXPECT_THAT(runtime.Call("take", &self, Make<Node>("made"), kept),
-                  Succeeds());
-    };
-    if (closing) {
-      Close();
-    } else {
-      ASSERT_THAT(Script("a = nil"), Succeeds());
-      Collect();
-      Collect();
-    }
-    EXPECT_EQ(kept->value, 1);
-    EXPECT_THAT(Node::deleted(),
-                UnorderedElementsAre("a", "released", "scripted", "made"));
-  }
-}
-
-TEST_P(ShutdownTest, DestructorMayCallItsOwnCallback) {
-  for (const bool closing : {false, true}) {
-    int result = 0;
-    NodeFrom("a = Node(); a.callback = function() return 6 end; return a")
-        ->on_delete = [&](Node& self) {
-      result = self.callback().value_or(-1);
-    };
-    if (closing) {
-      Close();
-    } else {
-      ASSERT_THAT(Script("a = nil"), Succeeds());
-      Collect();
-    }
-    EXPECT_EQ(result, 6);
-  }
-}
-
-TEST_P(ShutdownTest, FinalizersThatBreedForEverAreCutOff) {
-  ASSERT_THAT(Script("function breed() Node.new():setFinalizer(breed) end "
-                     "breed()"),
-              Succeeds());
-  Close();
-  EXPECT_THAT(std::exchange(errors_, {}),
-              ElementsAre(::testing::HasSubstr("the runtime is closing")));
-}
-
-class ConstructorTest : public RuntimeTest {
- protected:
-  void SetUp() override {
-    RuntimeTest::SetUp();
-    ASSERT_THAT(lua().Register<Eager>(), Succeeds());
-  }
-
-  void HandOut(Node& self) {
-    Ptr<Node>(&self).reset();
-    self.next = Make<Node>("child");
-    self.next->next = &self;
-    EXPECT_THAT(Set("early", &self), Succeeds());
-    EXPECT_THAT(Script("early.mark = 1; seen = setmetatable({early}, "
-                       "{__mode = 'v'}); early = nil; collectgarbage() "
-                       "early = seen[1]"),
-                Succeeds());
-  }
-};
-AHU_IN_BOTH_MODES(ConstructorTest);
-
-TEST_P(ConstructorTest, MayHandOutThis) {
-  Eager::on_construct = [&](Node& self) { HandOut(self); };
-  for (const bool from_lua : {false, true}) {
-    Ptr<Node> node =
-        from_lua ? NodeFrom("return Eager.new()") : Ptr<Node>(Make<Eager>());
-    EXPECT_EQ(node->ref_count(), 1);
-    ASSERT_THAT(Set("late", node.get()), Succeeds());
-    EXPECT_THAT(Script("assert(rawequal(early, late) and late.mark == 1) "
-                       "assert(late:getClass() == Eager); early, late = nil"),
-                Succeeds());
-    node.reset();
-    Collect();
-    EXPECT_EQ(Node::live(), 0);
-  }
-}
-
-#ifdef __cpp_exceptions
-TEST_P(ConstructorTest, MayThrowAfterHandingOutThis) {
-  Eager::on_construct = [&](Node& self) {
-    HandOut(self);
-    throw std::runtime_error("no room");
-  };
-  EXPECT_THAT(Script("Eager.new()"), Raises("no room"));
-  EXPECT_THAT(Script("return early.name"), Raises("destroyed Eager"));
-  EXPECT_THROW(Make<Eager>(), std::runtime_error);
-  EXPECT_THAT(Script("return early.name"), Raises("destroyed Eager"));
-  Collect();
-  EXPECT_EQ(Node::live(), 0);
-}
-#endif
 
 }  // namespace
 }  // namespace ahu::test

@@ -71,6 +71,12 @@ void Node::Bind(Class<Node>& c) {
 
 void Machine::Bind(Class<Machine>& c) { c.Field("part", &Machine::part); }
 
+void Keeper::Bind(Class<Keeper>& c) {
+  c.Method("part", [](Keeper& self) -> Node& {
+     return *self.part_;
+   }).Method("drop", [](Keeper& self) { self.part_.reset(); });
+}
+
 void Link::Bind(Class<Link>& c) { c.Field("next", &Link::next); }
 
 void RuntimeTest::SetUp() {
@@ -89,7 +95,8 @@ void RuntimeTest::TearDown() {
 }
 
 void RuntimeTest::Prepare(Runtime& runtime) {
-  ASSERT_THAT((runtime.Register<Node, Machine, Link>()), Succeeds());
+  ASSERT_THAT((runtime.Register<Node, Machine, Keeper, Text, Link>()),
+              Succeeds());
   ASSERT_THAT(runtime.Set("hook", [this] { hook_(); }), Succeeds());
 }
 
@@ -156,3 +163,7 @@ std::string ModeName(const ::testing::TestParamInfo<bool>& info) {
 }
 
 }  // namespace ahu::test
+
+void ahu::Binding<ahu::test::Text>::Bind(Class<test::Text>& c) {
+  c.Field("text", &test::Text::text);
+}

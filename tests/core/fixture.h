@@ -4,6 +4,7 @@
 #define AHU_TESTS_CORE_FIXTURE_H_
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -54,6 +55,17 @@ class Machine : public Node {
   Node part{"part"};
 };
 
+// Owns a node outside the count, and shows it by reference.
+class Keeper : public Object {
+  AHU_FACTORY(Keeper, Object);
+  std::unique_ptr<Node> part_ = std::make_unique<Node>("part");
+};
+
+// A value type with a destructor.
+struct Text {
+  std::string text = "hello";
+};
+
 // The least that makes a chain. Strict, and not destroyable.
 class Link : public Object {
   AHU_FACTORY(Link, Object);
@@ -65,6 +77,19 @@ class Link : public Object {
   static inline int live = 0;
   Member<Link> next{this};
 };
+
+// A node "a" with a script field, and an object behind each kind of reference.
+inline constexpr char kFamily[] = R"(
+  doomed = Node.new("a")
+  doomed.mark = 7
+  doomed.next = Node.new("member")
+  doomed.next.next = doomed
+  doomed.field = Node.new("field")
+  doomed.bag = {{Node.new("nested")}}
+  doomed:pin(Node.new("pinned"))
+  local captured = Node.new("captured")
+  doomed.callback = function() return #captured.name end)";
+inline constexpr int kFamilySize = 6;
 
 // A runtime with the classes above, whose collector is generational if the
 // parameter is true. A test fails if it leaves an object alive, a value on the
@@ -102,6 +127,8 @@ class RuntimeTest : public ::testing::TestWithParam<bool> {
 std::string ModeName(const ::testing::TestParamInfo<bool>& info);
 
 }  // namespace ahu::test
+
+AHU_VALUE(ahu::test::Text);
 
 #define AHU_IN_BOTH_MODES(Suite) \
   INSTANTIATE_TEST_SUITE_P(, Suite, ::testing::Bool(), ::ahu::test::ModeName)

@@ -147,6 +147,23 @@ TEST_F(PointersTest, MemberListKeepsItsOrder) {
   EXPECT_EQ(live, 1);
 }
 
+TEST_F(PointersTest, MemberListSortsStably) {
+  const Ptr<Item> owner = Make<Item>();
+  const Ptr<Item> a = Make<Item>();
+  const Ptr<Item> b = Make<Item>();
+  const Ptr<Item> c = Make<Item>();
+  MemberList<Item>& list = owner->items;
+  EXPECT_EQ(list.back(), nullptr);
+  for (const Ptr<Item>& item : {a, b, c}) list.push_back(item);
+  list.sort([&](Item* x, Item* y) { return x == c && y != c; });
+  EXPECT_EQ(list.front(), c);
+  EXPECT_EQ(list[1], a);
+  EXPECT_EQ(list.back(), b);
+  EXPECT_TRUE(list.remove(a));
+  EXPECT_EQ(a->ref_count(), 1);
+  EXPECT_EQ(b->ref_count(), 2);
+}
+
 TEST_F(PointersTest, MemberListMayBeClearedInMidLoop) {
   const Ptr<Item> owner = Make<Item>();
   for (int i = 0; i < 3; ++i) owner->items.push_back(Make<Item>());

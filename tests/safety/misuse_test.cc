@@ -64,7 +64,7 @@ TEST(HostileScriptTest, MayFreeWhatACallHasReadWithoutItsFinalizer) {
 
 // Each emergency collection condemns again the objects that a call holds, and
 // generational mode runs finalizers until none is pending.
-TEST(HostileScriptTest, DISABLED_MayCollectHeldObjectsWithNoMemoryLeft) {
+TEST(HostileScriptTest, MayCollectHeldObjectsWithNoMemoryLeft) {
   EXPECT_THAT(RunMisuse(R"(
       collectgarbage("generational")
       local nodes = {}

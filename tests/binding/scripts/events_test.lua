@@ -110,6 +110,14 @@ test("handlers live as long as their object, and do not keep it alive", function
   expectEqual(next(seen), nil)
 end)
 
+test("nil empties a field that reads as nil when empty", function()
+  local button = Button.new()
+  button.action, button.style = print, {}
+  expectEqual({ type(button.action), button.style }, { "function", {} })
+  button.action, button.style = nil, nil
+  expectEqual({ button.action, button.style }, {})
+end)
+
 test("a callback field holds a function or nil", function()
   local button = Button.new()
   expectError("attempt to call an empty function", button.apply, button, 1)

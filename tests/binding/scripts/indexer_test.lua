@@ -17,6 +17,17 @@ test("getters and setters are called with the object", function()
   expectEqual({ second.x, second.name }, { 0, "second" })
 end)
 
+test("a data member can be a property's getter", function()
+  local node = Node.new()
+  node.even = 7
+  expectEqual(node.even, 6)
+end)
+
+test("defining a method on a class says how to", function()
+  expectError("static member not found: jump (Node; add a method through getInterfaceTable()",
+    set, Node, "jump", print)
+end)
+
 test("on a name clash the method wins", function()
   local node = Node.new()
   node.clash = 4

@@ -76,7 +76,9 @@ test("variadic arguments are each checked, and come back as results", function()
   local picker = Picker()
   expectEqual({ picker:scale(2, 1, 2, 3) }, { 2, 4, 6 })
   expectEqual(select("#", picker:scale(2)), 0)
-  expectEqual(select("#", picker:scale(2, ("x"):rep(5000):byte(1, -1))), 5000)
+  local many = {}
+  for i = 1, 40000 do many[i] = i end -- More than fit in Lua's 16-bit count of results.
+  expectEqual({ picker:scale(1, table.unpack(many)) }, many)
   expectError("bad argument #3 to 'Picker:scale' (integer expected, got string)",
     picker.scale, picker, 2, 1, "x")
 end)

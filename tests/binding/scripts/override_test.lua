@@ -108,6 +108,29 @@ test("an open object overrides for itself alone", function()
   expectEqual({ engineSum(object, 2), engineSum(Loose(), 2) }, { 99, 3 })
 end)
 
+test("a virtual that returns a status returns the script's error", function()
+  Node.extend("Pilot", function(interface)
+    function interface:steer(heading)
+      if heading.x == 0 then heading.x = 1 end
+      return 2 * heading.x
+    end
+  end)
+  expectEqual(engineSteer(Pilot(), Vec2(2, 0)), 4)
+  expectReported("this Vec2 is const", expectError, "this Vec2 is const",
+    engineSteer, Pilot(), Vec2())
+end)
+
+test("a singleton's latest extension overrides its virtuals", function()
+  for factor = 2, 3 do
+    Clock.extend("Fast" .. factor, function(class, superClass)
+      function class.advance(dt) superClass.advance(dt * factor) end
+    end)
+    engineAdvance(Clock.get(), 10 ^ factor)
+  end
+  Clock.advance(1)
+  expectEqual(Clock.now(), 3201)
+end)
+
 test("an override may destroy its own object", function()
   Node.extend("Brief", function(interface) function interface:update() self:destroy() end end)
   local parent, child = Node(), Brief()

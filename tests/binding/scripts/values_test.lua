@@ -59,19 +59,20 @@ end)
 
 test("a view raises once its owner is destroyed", function()
   local sprite = Sprite.new()
-  local views = { sprite.position, sprite:positionRef() }
+  local view = sprite.position
   sprite:destroy()
-  for _, view in ipairs(views) do
-    expectError("attempt to use a destroyed Sprite", function() return view.x end)
-    expectError("attempt to use a destroyed Sprite", function() view.x = 1 end)
-    expectError("attempt to use a destroyed Sprite", function() return view + Vec2() end)
-    expectError("attempt to use a destroyed Sprite", ahu.copy, view)
-  end
+  expectError("attempt to use a destroyed Sprite", function() return view.x end)
+  expectError("attempt to use a destroyed Sprite", function() view.x = 1 end)
+  expectError("attempt to use a destroyed Sprite", function() return view + Vec2() end)
+  expectError("attempt to use a destroyed Sprite", ahu.copy, view)
 end)
 
-test("a const view, a constant and a getter's copy cannot be changed", function()
+test("a write that would be lost, or would skip a setter, raises", function()
   local node = Node.new()
-  for _, v in ipairs({ node.origin, Vec2.ONE, node.center }) do
+  for _, v in ipairs({
+    node.origin, Vec2.ONE, node.center, node.spot, node.maybe, node:positionRef(),
+    Mesh():getCorner(1),
+  }) do
     local before = v:sum()
     expectError("this Vec2 is const; ahu.copy() gives one that can change", function() v.x = 9 end)
     expectError("this Vec2 is const", v.clear, v)
@@ -86,6 +87,13 @@ end)
 test("a method that returns *this gives the same userdata", function()
   local v = Vec2(1, 2)
   assert(rawequal(v:clear(), v))
+end)
+
+test("a value that cannot be copied is moved, or shown in place", function()
+  local first, second = Handle.open()
+  expectEqual({ first.id, second.id, Mesh().handle.id }, { 5, 5, 5 })
+  expectError("not writable: handle", function() Mesh().handle = first end)
+  expectError("copyable value type expected", ahu.copy, first)
 end)
 
 test("a value type cannot be extended", function()

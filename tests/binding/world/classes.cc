@@ -1,5 +1,7 @@
 // Each kind of class and of member.
 
+#include <functional>
+#include <optional>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -72,6 +74,8 @@ class Button : public ahu::Object {
   ahu::Event<int, std::string> on_click_{this};
   ahu::Event<> on_hover_{this};
   ahu::Callback<int(int)> filter_{this};
+  std::function<void()> action_;
+  ahu::Table style_;
 };
 
 void Button::Bind(ahu::Class<Button>& c) {
@@ -79,6 +83,8 @@ void Button::Bind(ahu::Class<Button>& c) {
       .Event("onHover", &Button::on_hover_)
       .Method("hover", [](Button& self) { return self.on_hover_.Fire(); })
       .Field("filter", &Button::filter_)
+      .Field("action", &Button::action_)
+      .Field("style", &Button::style_)
       .Method("apply", [](Button& self, int n) { return self.filter_(n); })
       .StaticEvent("onBroadcast", &on_broadcast, ahu::Firing::kScriptsToo);
 }
@@ -106,6 +112,13 @@ void Node::Bind(ahu::Class<Node>& c) {
       .Property("parent", &Node::parent)
       .Property("children", &Node::children_)
       .Property("center", [](const Node& self) { return self.position; })
+      .Property(
+          "spot", [](Node& self) -> Vec2& { return self.position; },
+          [](Node& self, Vec2 to) { self.position = to; })
+      .Property("maybe",
+                [](const Node& self) { return std::optional(self.position); })
+      .Property("even", &Node::secret_,
+                [](Node& self, int n) { self.secret_ = n / 2 * 2; })
       .Method("positionRef", [](Node& self) -> Vec2& { return self.position; })
       .WriteOnly("secret", [](Node& self, int n) { self.secret_ = n; })
       .Method("reveal", [](const Node& self) { return self.secret_; })
@@ -143,6 +156,11 @@ int Node::Sum(int n) const {
   return n == 0 ? 0 : n + Sum(n - 1);
 }
 
+absl::StatusOr<double> Node::Steer(Vec2& heading) {
+  AHU_OVERRIDE(absl::StatusOr<double>, "steer", heading);
+  return heading.x;
+}
+
 void Sprite::Bind(ahu::Class<Sprite>& c) {
   c.Field("frame", &Sprite::frame)
       .Method("describe", [](const Sprite&) { return "a sprite"; })
@@ -157,15 +175,17 @@ void Sprite::Update(double dt) {
 
 void Clock::Bind(ahu::Class<Clock>& c) {
   c.Method("now", [](const Clock& self) { return self.time; })
-      .Method("advance",
-              [](Clock& self, double dt) {
-                self.time += dt * self.scale;
-                self.on_tick.Fire(dt);
-              })
+      .Method("advance", &Clock::Advance)
       .Method("raw", CountArguments)
       .Field("scale", &Clock::scale)
       .Field("drift", &Clock::drift)
       .Event("onTick", &Clock::on_tick);
+}
+
+void Clock::Advance(double dt) {
+  AHU_OVERRIDE(void, "advance", dt);
+  time += dt * scale;
+  on_tick.Fire(dt);
 }
 
 absl::Status BindClasses(ahu::Runtime& lua) {
@@ -178,6 +198,8 @@ absl::Status BindClasses(ahu::Runtime& lua) {
   };
   set("engineUpdate", [](Node& node, double dt) { node.Update(dt); });
   set("engineSum", [](const Node& node, int n) { return node.Sum(n); });
+  set("engineSteer", [](Node& node, Vec2 to) { return node.Steer(to); });
+  set("engineAdvance", [](Clock& clock, double dt) { clock.Advance(dt); });
   set("engineArea", [](const Shape& shape) { return shape.Area(); });
   set("readGravity", [] { return gravity; });
   set("makeSprite",

@@ -3,8 +3,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <vector>
 
 #include "absl/status/status.h"
@@ -33,6 +36,11 @@ struct Label {
   std::string text = std::string(100, 'x');
 };
 
+// It can be moved, but not copied.
+struct Handle {
+  std::unique_ptr<int> id = std::make_unique<int>(5);
+};
+
 struct Number {
   std::int64_t value = 0;
 };
@@ -45,6 +53,7 @@ enum Access : unsigned { kRead = 1, kWrite = 2, kRun = 8 };
 AHU_VALUE(world::Wide);
 AHU_VALUE(world::Rect);
 AHU_VALUE(world::Label);
+AHU_VALUE(world::Handle);
 AHU_VALUE(world::Number);
 AHU_ENUM(world::Blend);
 AHU_FLAGS(world::Access);
@@ -85,6 +94,14 @@ void ahu::Binding<world::Rect>::Bind(Class<world::Rect>& c) {
 
 void ahu::Binding<world::Label>::Bind(Class<world::Label>& c) {
   c.Field("text", &world::Label::text).StaticField("live", &world::Label::live);
+}
+
+void ahu::Binding<world::Handle>::Bind(Class<world::Handle>& c) {
+  c.Property("id", [](const world::Handle& handle) {
+     return *handle.id;
+   }).StaticMethod("open", [] {
+    return std::tuple(world::Handle(), std::optional(world::Handle()));
+  });
 }
 
 // Each operator gives its own name, and its operands' values.
@@ -142,12 +159,16 @@ class Mesh : public ahu::Object {
   Blend blend_ = Blend::kAdd;
   Access access_ = kRead;
   Rect bounds_;
+  Handle handle_;
 };
 
 void Mesh::Bind(ahu::Class<Mesh>& c) {
   c.Indexer(&Mesh::size, &Mesh::Get, &Mesh::Set)
       .IndexedProperty("height", &Mesh::size, &Mesh::Get, &Mesh::Set)
       .IndexedProperty("frozen", &Mesh::size, &Mesh::Get)
+      .IndexedProperty("corner", &Mesh::size,
+                       [](const Mesh&, int) { return Vec2(); })
+      .Field("handle", &Mesh::handle_)
       .Method("clear", [](Mesh& self) { self.heights_.clear(); })
       .Field("blend", &Mesh::blend_)
       .Field("access", &Mesh::access_)
@@ -156,6 +177,8 @@ void Mesh::Bind(ahu::Class<Mesh>& c) {
 
 class Terrain : public Mesh {
   AHU_FACTORY(Terrain, Mesh);
+  Terrain() = default;
+  ~Terrain() override = default;
 };
 
 void Terrain::Bind(ahu::Class<Terrain>&) {}
@@ -164,7 +187,7 @@ void Terrain::Bind(ahu::Class<Terrain>&) {}
 
 absl::Status BindValues(ahu::Runtime& lua) {
   absl::Status status =
-      lua.Register<Wide, Rect, Label, Number, Blend, Access, Terrain>();
+      lua.Register<Wide, Rect, Label, Handle, Number, Blend, Access, Terrain>();
   status.Update(lua.Set("stretch", [](Vec2& v) { v.x *= 2; }));
   status.Update(lua.Set(
       "copyOfWide", [](const Wide& wide) { return std::vector<Wide>{wide}; }));

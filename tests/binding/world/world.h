@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "ahu/ahu.h"
 
 namespace world {
@@ -32,6 +33,7 @@ class Node : public ahu::Object {
   virtual void Update(double dt);
   // The sum of 1 to n, by virtual calls.
   virtual int Sum(int n) const;
+  virtual absl::StatusOr<double> Steer(Vec2& heading);
 
   double x = 0;
   Vec2 position;
@@ -58,6 +60,8 @@ class Clock : public ahu::Object {
   AHU_SINGLETON(Clock, ahu::Object);
 
  public:
+  virtual void Advance(double dt);
+
   double time = 0;
   double scale = 1;
   Vec2 drift;
