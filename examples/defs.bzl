@@ -2,6 +2,8 @@
 
 def output_test(name, program):
     """Checks that `program` prints the package's expected.txt."""
+
+    # buildifier: disable=native-sh-test
     native.sh_test(
         name = name,
         size = "small",

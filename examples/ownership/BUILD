@@ -1,3 +1,4 @@
+load("//examples:defs.bzl", "output_test")
 load("//tools:defs.bzl", "ahu_cc_binary")
 
 ahu_cc_binary(
@@ -9,17 +10,7 @@ ahu_cc_binary(
     ],
 )
 
-# buildifier: disable=native-sh-test
-sh_test(
+output_test(
     name = "output_test",
-    size = "small",
-    srcs = ["//examples:output_test.sh"],
-    args = [
-        "$(rootpath :ownership)",
-        "$(rootpath expected.txt)",
-    ],
-    data = [
-        "expected.txt",
-        ":ownership",
-    ],
+    program = ":ownership",
 )

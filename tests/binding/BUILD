@@ -82,6 +82,7 @@ headers(
     library = "//:ahu",
 )
 
+# buildifier: disable=native-sh-test
 sh_test(
     name = "compile_errors_test",
     size = "small",

@@ -33,7 +33,7 @@ Clock.spawn(function()
   say("a typo: %s", select(2, pcall(function() orc.hq = 0 end)):match("ahu: .*"))
 
   Scene.recycle(orc)
-  orc = nil -- luacheck: ignore 311
+  orc = nil -- luacheck: ignore 331
   say("only a C++ pool holds it now: %d nodes", countNodes())
 
   orc = Scene.reuse()
@@ -42,6 +42,6 @@ Clock.spawn(function()
   -- The orc's handler mentions the orc, and the orc and its shadow hold each other.
   orc:add(Sprite.new("shadow"))
   say("only Lua holds it, and its shadow: %d nodes", countNodes())
-  orc = nil -- luacheck: ignore 311
+  orc = nil -- luacheck: ignore 331
   say("Lua lets go, and both cycles are collected: %d node", countNodes())
 end)

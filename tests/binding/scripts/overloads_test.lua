@@ -31,7 +31,8 @@ end)
 
 test("a value out of one overload's range goes to another", function()
   local picker = Picker()
-  expectEqual({ picker:width(255), picker:width(256), picker:width(1) }, { "byte", "float", "byte" })
+  expectEqual({ picker:width(255), picker:width(256), picker:width(1) },
+    { "byte", "float", "byte" })
 end)
 
 test("a table's contents choose, and anything else is a last resort", function()

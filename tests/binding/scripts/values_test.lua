@@ -52,6 +52,7 @@ test("a view keeps its owner alive", function()
   collectgarbage()
   views[1].x, views[2].x = 1, 2
   expectEqual({ seen[1].bounds.low.x, seen[2].high.x }, { 1, 2 })
+  assert(ahu.isValid(views[1]))
   views[1], views[2] = nil, nil
   collectgarbage()
   expectEqual(next(seen), nil)
