@@ -148,12 +148,14 @@ int RunFast(lua_State* state, Callable& callable) {
 }
 
 // By the second parameter's Expect.
+// NOLINTBEGIN(google-readability-casting): there is no cast.
 template <Expect kFirst>
 constexpr Path kPathsAfter[] = {kPath<RunFast<kFirst, Expect::kNothing>>,
                                 kPath<RunFast<kFirst, Expect::kInstance>>,
                                 kPath<RunFast<kFirst, Expect::kFloat>>,
                                 kPath<RunFast<kFirst, Expect::kInteger>>,
                                 kPath<RunFast<kFirst, Expect::kOtherScalar>>};
+// NOLINTEND(google-readability-casting)
 
 // By the first parameter's.
 constexpr const Path* kShapedPaths[] = {

@@ -12,13 +12,12 @@ absl::Status KeyCache::Push(lua_State* state, std::string_view name) {
   constexpr std::size_t kLongest = 40;
   Entry* entry = name.size() <= kLongest ? &entries_[SlotFor(name)] : nullptr;
   return Protect(state, 0, 1, [&] {
-    std::size_t size = name.size();
-    const char* text = lua_pushlstring(state, name.data(), size);
+    lua_pushlstring(state, name.data(), name.size());
     if (entry == nullptr) return;
     entry->name.reserve(kLongest);
     lua_pushvalue(state, -1);
     entry->value.Set(store_, state);
-    entry->name.assign(text, size);
+    entry->name = name;
   });
 }
 

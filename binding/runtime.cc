@@ -185,7 +185,7 @@ absl::Status Runtime::SetValue(std::string_view name,
 absl::Status Runtime::SetFunction(std::string_view name,
                                   const NativeFunction& function) {
   std::shared_ptr<internal::Callable> earlier;
-  const absl::Status found = GetValue(name, [&](Reader in) {
+  absl::Status found = GetValue(name, [&](Reader in) {
     const auto* object = internal::FunctionObject::At(
         *vm_, vm_->main(), internal::ReadScope::IndexOf(in));
     // Under another name it is only a script's alias.

@@ -24,11 +24,12 @@ constexpr int kKey = 2;
 constexpr int kValue = 3;
 
 // A draft starts afresh: it sees its base, not the class it will replace.
-const NamedMembers* FindInDraft(const BoundClass& type, bool is_static,
+const NamedMembers* FindInDraft(const BoundClass& type,
+                                const Declarations& draft, bool is_static,
                                 std::string_view name) {
   const Layout& base = type.base(0).layout;
   const NamedMembers* drafted =
-      FindMembers(is_static ? type.draft->statics : type.draft->instance, name);
+      FindMembers(is_static ? draft.statics : draft.instance, name);
   if (drafted != nullptr) return drafted;
   const NamedMembers* inherited =
       FindMembers((is_static ? base.statics : base.instance).members, name);
@@ -162,9 +163,10 @@ int NewIndexInterface(lua_State* state) {
 
 const MemberInfo* FindInInterface(const BoundClass& type,
                                   std::string_view name) {
+  const Declarations* draft = type.draft.get();
   const NamedMembers* named =
-      type.draft != nullptr ? FindInDraft(type, false, name)
-                            : FindMembers(type.layout.instance.members, name);
+      draft != nullptr ? FindInDraft(type, *draft, false, name)
+                       : FindMembers(type.layout.instance.members, name);
   if (named == nullptr || !named->first().value.has_value()) return nullptr;
   return &named->first();
 }
@@ -197,7 +199,7 @@ int IndexDraft(lua_State* state, BoundClass& type) {
                     type.draft->is_open || type.base(0).layout.is_open ? 1 : 0);
     return 1;
   }
-  const NamedMembers* named = FindInDraft(type, true, name);
+  const NamedMembers* named = FindInDraft(type, *type.draft, true, name);
   if (named == nullptr || !named->first().is_readable()) {
     RaiseNotFound(state, type.layout.statics);
   }
@@ -214,7 +216,7 @@ int NewIndexDraft(lua_State* state, BoundClass& type) {
   lua_settop(state, kValue);
   const NamedMembers* named =
       lua_type(state, kKey) == LUA_TSTRING
-          ? FindInDraft(type, true, StringAt(state, kKey))
+          ? FindInDraft(type, *type.draft, true, StringAt(state, kKey))
           : nullptr;
   if (named != nullptr && named->first().setter != nullptr) {
     Callable& setter = *named->first().setter;

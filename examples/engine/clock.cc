@@ -20,8 +20,9 @@ void Clock::Bind(ahu::Class<Clock>& c) {
 
 absl::Status Clock::Spawn(const ahu::Function<void()>& body) {
   absl::StatusOr<ahu::Coroutine> coroutine = ahu::Coroutine::Create(body);
-  if (coroutine.ok()) tasks_.push_back({*std::move(coroutine), now_});
-  return coroutine.status();
+  if (!coroutine.ok()) return coroutine.status();
+  tasks_.push_back({*std::move(coroutine), now_});
+  return absl::OkStatus();
 }
 
 absl::Status Clock::Advance(double dt) {
