@@ -56,7 +56,10 @@ absl::StatusOr<T> ReadOne(Run run) {
       return result.has_value();
     });
     if (!status.ok() || !result.has_value()) return status;
-    return absl::StatusOr<T>(absl::in_place, std::move(*result));
+    // Not by conversion, which would be ambiguous for a T such as optional.
+    absl::StatusOr<T> answer;
+    answer.emplace(std::move(*result));
+    return answer;
   }
 }
 

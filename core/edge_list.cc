@@ -60,7 +60,7 @@ void EdgeList::Erase(std::size_t position) {
   }
 }
 
-void EdgeList::Clear() { const Edges old = TakeAll(); }
+void EdgeList::Clear() { TakeAll(); }
 
 void EdgeList::Sort(absl::FunctionRef<bool(std::size_t, std::size_t)> less) {
   std::vector<std::size_t> order(size());
@@ -105,7 +105,7 @@ Ref EdgeList::FunctionAt(std::size_t position) const {
 }
 
 void EdgeList::Orphan() {
-  const Edges old = TakeAll();
+  [[maybe_unused]] const Edges old = TakeAll();
   Leave();
   owner_ = nullptr;
 }
@@ -168,7 +168,7 @@ void EdgeList::Place(std::size_t position, Edge edge) {
 }
 
 void EdgeList::Replace(Edge edge) {
-  const Edges old = TakeAll();
+  [[maybe_unused]] const Edges old = TakeAll();
   Place(0, std::move(edge));
 }
 
