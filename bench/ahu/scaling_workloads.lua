@@ -6,8 +6,7 @@ local rows = {}
 
 ---@param name string
 ---@param run fun(n: integer)
----@param batch? integer
-local function add(name, run, batch) rows[#rows + 1] = { name = name, run = run, batch = batch } end
+local function add(name, run) rows[#rows + 1] = { name = name, run = run } end
 
 ---@param class table
 ---@return fun(n: integer)
@@ -61,7 +60,16 @@ add("field_last_of_200", getField(Wide))
 add("field_8_levels_up", getField(Level8))
 add("argument_simple", passAsBody(Body))
 add("argument_8_levels_up", passAsBody(Level8))
-add("object_life_100k", liveAndDie, 100000)
-add("object_life_1m", liveAndDie, 1000000)
+
+-- The first run pays the system for fresh pages, and a million objects get only a few runs.
+for _, size in ipairs({ { "100k", 100000 }, { "1m", 1000000 } }) do
+  local name, count = table.unpack(size)
+  rows[#rows + 1] = {
+    name = "object_life_" .. name,
+    batch = count,
+    setup = function() liveAndDie(count) end,
+    run = liveAndDie,
+  }
+end
 
 return rows
