@@ -122,7 +122,7 @@ class Copier {
 
   void AddRetained() {
     vm_.ForEachObject([&](const Peer& peer) {
-      strong_pages_.insert(peer.page->strong);
+      own_entries_.insert({peer.page->strong, peer.hot});
       const Object& object = *peer.object;
       if (object.ref_count() == 0 && !object.is_lent()) return;
       // A condemned object that C++ has just retained may have no userdata.
@@ -150,6 +150,7 @@ class Copier {
   void AddHandles() {
     const std::size_t root = AddRoot("held by a C++ handle");
     vm_.refs().ForEach([&](Slot& slot) {
+      own_entries_.insert(slot.hot);
       if (static_cast<RefRecord&>(slot).strong_handles > 0 &&
           SlotTable::Push(state_, slot)) {
         LinkRoot(root);
@@ -178,7 +179,7 @@ class Copier {
       case Root::kRegistry:
         return reference.kind == Reference::Kind::kValue &&
                lua_isinteger(state_, reference.key) != 0 &&
-               strong_pages_.contains(lua_tointeger(state_, reference.key));
+               own_entries_.contains(lua_tointeger(state_, reference.key));
       case Root::kStack:
         return (reference.level == 0 &&
                 lua_tothread(state_, value) == state_) ||
@@ -262,7 +263,7 @@ class Copier {
   std::vector<HeapNode>& nodes_;
   int values_ = 0;  // A table of the value of each node.
   absl::flat_hash_map<const void*, std::size_t> ids_;
-  absl::flat_hash_set<lua_Integer> strong_pages_;
+  absl::flat_hash_set<lua_Integer> own_entries_;  // In the registry.
 };
 
 // A breadth-first search from each kind of root in turn.

@@ -90,7 +90,7 @@ int ReturnObject(lua_State* state, const Callable& callable,
   if (peer == nullptr) [[unlikely]] {
     return ReturnObjectSlowly(state, callable, object, as_const);
   }
-  if (SlotTable::PushOverPage(state, *peer)) [[likely]] {
+  if (SlotTable::PushQuickly(state, *peer)) [[likely]] {
     return 1;
   }
   // It is condemned, and already as mutable as it should be.

@@ -114,17 +114,15 @@ bool TryPlainField(const Ref& table, const Key& key, ReadResults read) {
   Vm& vm = *static_cast<Vm*>(slot->page->store);
   const RegistryRef* name = key.is_name ? vm.keys().Find(key.name) : nullptr;
   if (key.is_name && name == nullptr) return false;
-  constexpr int kTable = 2;
-  constexpr int kValue = 3;
   lua_State* scratch = vm.scratch();
-  if (!SlotTable::PushOverPage(scratch, *slot)) return false;
+  if (!SlotTable::PushQuickly(scratch, *slot)) return false;
   if (name == nullptr) {
-    lua_rawgeti(scratch, kTable, key.position);
+    lua_rawgeti(scratch, -1, key.position);
   } else {
     name->Push(scratch);
-    lua_rawget(scratch, kTable);
+    lua_rawget(scratch, -2);
   }
-  const bool taken = read.TryTake(scratch, kValue);
+  const bool taken = read.TryTake(scratch, -1);
   lua_settop(scratch, 0);
   return taken;
 }

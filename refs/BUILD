@@ -28,6 +28,7 @@ ahu_cc_library(
 ahu_cc_library(
     name = "refs",
     srcs = [
+        "hot_slots.cc",
         "protect.cc",
         "ref.cc",
         "ref_store.cc",
@@ -35,6 +36,7 @@ ahu_cc_library(
     ],
     hdrs = [
         "collector_pause.h",
+        "hot_slots.h",
         "protect.h",
         "ref.h",
         "ref_store.h",

@@ -85,6 +85,16 @@ bool SlotTable::Push(lua_State* state, const Slot& slot) {
   return PushFrom(state, slot.weak, slot.index);
 }
 
+bool SlotTable::PushOverPage(lua_State* state, const Slot& slot) {
+  lua_rawgeti(state, LUA_REGISTRYINDEX, slot.weak);
+  if (lua_rawgeti(state, -1, slot.index) == LUA_TNIL) {
+    lua_pop(state, 2);
+    return false;
+  }
+  slot.page->table->hot_.NotePush(state, slot);
+  return true;
+}
+
 bool SlotTable::HasValue(const Slot& slot) noexcept {
   lua_State* scratch = slot.page->store->scratch();
   lua_rawgeti(scratch, LUA_REGISTRYINDEX, slot.weak);
@@ -106,7 +116,10 @@ bool SlotTable::Root(const Slot& slot) noexcept {
 }
 
 void SlotTable::Unroot(const Slot& slot) noexcept {
-  ClearIn(slot, slot.page->strong);
+  const SlotPage& page = *slot.page;
+  if (slot.hot != LUA_NOREF)
+    page.table->hot_.Remove(page.store->scratch(), slot);
+  ClearIn(slot, page.strong);
 }
 
 void SlotTable::Clear(const Slot& slot) noexcept { ClearIn(slot, slot.weak); }
@@ -166,6 +179,7 @@ bool SlotTable::FindRoom() {
 
 void SlotTable::AddPage(lua_State* state) {
   luaL_checkstack(state, 6, nullptr);
+  hot_.Reserve(state);
   PushWeakTable(state, page_size_, "v");
   lua_createtable(state, page_size_, 0);
   PushWeakTable(state, 0, "k");

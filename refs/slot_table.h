@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "absl/functional/function_ref.h"
+#include "ahu/refs/hot_slots.h"
 #include "ahu/refs/lua.h"
 
 namespace ahu::internal {
@@ -22,8 +23,9 @@ struct SlotPage;
 // One index into a page's tables. Users derive their own record from it.
 struct Slot {
   SlotPage* page = nullptr;
-  int index = 0;         // From 1.
-  int weak = LUA_NOREF;  // The page's, one load sooner.
+  int index = 0;                // From 1.
+  int weak = LUA_NOREF;         // The page's, one load sooner.
+  mutable int hot = LUA_NOREF;  // See HotSlots.
 };
 
 // A run of slots with Lua tables of its own. A generational collector walks a
@@ -106,12 +108,14 @@ class SlotTable {
   // two free stack slots. [-0, +(0|1), -]
   static bool Push(lua_State* state, const Slot& slot);
 
-  // The same, but leaves the page's table under the value. [-0, +(0|2), -]
-  static bool PushOverPage(lua_State* state, const Slot& slot) {
-    lua_rawgeti(state, LUA_REGISTRYINDEX, slot.weak);
-    if (lua_rawgeti(state, -1, slot.index) != LUA_TNIL) return true;
-    lua_pop(state, 2);
-    return false;
+  // The same for hot paths. It may leave another value under the one it pushes,
+  // and needs four free stack slots. [-0, +(0|1|2), -]
+  static bool PushQuickly(lua_State* state, const Slot& slot) {
+    if (slot.hot != LUA_NOREF) [[likely]] {
+      lua_rawgeti(state, LUA_REGISTRYINDEX, slot.hot);
+      return true;
+    }
+    return PushOverPage(state, slot);
   }
   static bool HasValue(const Slot& slot) noexcept;
   // Copies the weak slot to the strong one. False if it was empty.
@@ -139,6 +143,7 @@ class SlotTable {
   std::size_t page_count() const { return pages_.size(); }
 
  private:
+  static bool PushOverPage(lua_State* state, const Slot& slot);
   bool FindRoom();
   void AddPage(lua_State* state);
   static void ReleasePage(SlotPage* page) noexcept;
@@ -150,6 +155,7 @@ class SlotTable {
   std::vector<std::unique_ptr<SlotPage>> pages_;
   SlotPage* current_ = nullptr;
   int empty_pages_ = 0;
+  HotSlots hot_;
   // The next page's references, kept here in case memory runs out among them.
   std::array<int, 3> next_refs_ = {LUA_NOREF, LUA_NOREF, LUA_NOREF};
 };

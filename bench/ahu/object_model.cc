@@ -32,10 +32,21 @@ class Link : public Object {
     return changes;
   }
 
+  // Returns how many elements the list held.
+  std::size_t FillAndClear(Body& element, int64_t count) {
+    for (int64_t i = 0; i < count; ++i) list_.push_back(&element);
+    const std::size_t size = list_.size();
+    list_.clear();
+    return size;
+  }
+
   Member<Body> target_{this};
+  MemberList<Body> list_{this};
 };
 void Link::Bind(Class<Link>& c) {
-  c.Method("alternate", &Link::Alternate).Field("target", &Link::target_);
+  c.Method("alternate", &Link::Alternate)
+      .Method("fillAndClear", &Link::FillAndClear)
+      .Field("target", &Link::target_);
 }
 
 int64_t Flip(Body& body, int64_t count) {
@@ -145,6 +156,28 @@ void Texture::Bind(Class<Texture>& c) {
                                             [] { return live_bytes_; });
 }
 
+// Retains its bodies, and returns each in turn.
+class Pool : public Object {
+  AHU_FACTORY(Pool, Object);
+
+ public:
+  explicit Pool(std::size_t size) {
+    while (bodies_.size() < size) bodies_.push_back(Make<Body>());
+  }
+
+ private:
+  Body* Next() {
+    if (++next_ == bodies_.size()) next_ = 0;
+    return bodies_[next_].get();
+  }
+
+  std::vector<Ptr<Body>> bodies_;
+  std::size_t next_ = 0;
+};
+void Pool::Bind(Class<Pool>& c) {
+  c.Constructor<std::size_t>().Method("next", &Pool::Next);
+}
+
 class Keeper : public Object {
   AHU_SINGLETON(Keeper, Object);
   std::vector<Ptr<Tracked>> kept_;
@@ -159,7 +192,7 @@ void Keeper::Bind(Class<Keeper>& c) {
 
 absl::Status BindObjectModelRows(Runtime& lua) {
   absl::Status status =
-      lua.Register<Link, Mover, Wide, Level8, Tracked, Texture, Keeper>();
+      lua.Register<Link, Mover, Wide, Level8, Tracked, Texture, Pool, Keeper>();
   status.Update(lua.Set("flip", &Flip));
   status.Update(lua.Set("update", &UpdateMany<Mover>));
   status.Update(lua.Set("update_plain", [](int64_t count) {

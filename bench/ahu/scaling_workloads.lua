@@ -40,6 +40,20 @@ local function passAsBody(class)
   end
 end
 
+---@param size integer
+---@return fun(n: integer)
+local function returnFromPool(size)
+  local pool = Pool.new(size)
+  return function(n)
+    local first = pool:next()
+    for _ = 2, n do pool:next() end
+    assert(rawequal(pool:next(), first) == (n % size == 0))
+  end
+end
+
+---@param n integer
+local function fillAndClear(n) assert(Link.new():fillAndClear(Body.new(), n) == n) end
+
 -- Creates n objects, holds them all at once, then drops and collects them.
 ---@param n integer
 local function liveAndDie(n)
@@ -60,6 +74,10 @@ add("field_last_of_200", getField(Wide))
 add("field_8_levels_up", getField(Level8))
 add("argument_simple", passAsBody(Body))
 add("argument_8_levels_up", passAsBody(Level8))
+add("return_one_of_10", returnFromPool(10))
+add("return_one_of_1000", returnFromPool(1000))
+rows[#rows + 1] = { name = "member_list_10k", batch = 10000, run = fillAndClear }
+rows[#rows + 1] = { name = "member_list_1m", batch = 1000000, run = fillAndClear }
 
 -- The first run pays the system for fresh pages, and a million objects get only a few runs.
 for _, size in ipairs({ { "100k", 100000 }, { "1m", 1000000 } }) do

@@ -116,7 +116,9 @@ line("field_last_of_200", "ns", own("field_simple"), "cost", "<=", 1.1)
 line("method_8_levels_up", "ns", own("method_simple"), "cost", "<=", 1.1)
 line("field_8_levels_up", "ns", own("field_simple"), "cost", "<=", 1.1)
 line("argument_8_levels_up", "ns", own("argument_simple"), "cost", "<=", 1.1)
--- Flat, with room for the caches: a cost that grew with the count would show as 10.
+line("return_one_of_1000", "ns", own("return_one_of_10"), "cost")
+-- Flat, with room for the caches: a cost that grew with the count would show as 10 or 100.
+line("member_list_1m", "ns", own("member_list_10k"), "cost", "<=", 1.5)
 line("object_life_1m", "ns", own("object_life_100k"), "cost", "<=", 1.5)
 
 section("Memory")

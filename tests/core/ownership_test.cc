@@ -111,6 +111,18 @@ TEST_P(OwnershipTest, ObjectChangesHandsAThousandTimes) {
   EXPECT_THAT(Node::deleted(), ElementsAre("a"));
 }
 
+TEST_P(OwnershipTest, ObjectThatScriptsFetchOftenIsCollectedOnceReleased) {
+  Ptr<Node> node = NodeFrom("return Node.new('busy')");
+  ASSERT_THAT(Script(R"(
+      local first = Node.find("busy")
+      for _ = 1, 1000 do assert(rawequal(Node.find("busy"), first)) end)"),
+              Succeeds());
+  ASSERT_NE(internal::Access::PeerOf(*node)->hot, LUA_NOREF);
+  node.reset();
+  Collect();
+  EXPECT_THAT(Node::deleted(), ElementsAre("busy"));
+}
+
 TEST_P(OwnershipTest, RetainAndReleaseNeverAllocate) {
   // More than one page of them.
   ASSERT_THAT(Script("doomed = {}; for i = 1, 1500 do "

@@ -6,8 +6,10 @@
 #include <utility>
 #include <vector>
 
+#include "ahu/refs/hot_slots.h"
 #include "ahu/refs/lua.h"
 #include "ahu/refs/ref_store.h"
+#include "ahu/refs/slot_table.h"
 #include "ahu/tests/refs/plain_lua.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
@@ -54,6 +56,17 @@ class RefTest : public ::testing::TestWithParam<bool> {
   std::string TextOf(const Ref& ref) {
     ref.Push(state());
     return PopText(state());
+  }
+
+  // Pushes it until a sample must have fallen on it.
+  void PushOften(const Ref& ref) {
+    for (int push = 0; push < HotSlots::kPushesPerSample; ++push) {
+      SlotTable::PushQuickly(state(), *RefAccess::SlotOf(ref));
+      lua_settop(state(), 0);
+    }
+  }
+  static bool IsHot(const Ref& ref) {
+    return RefAccess::SlotOf(ref)->hot != LUA_NOREF;
   }
 
   // From now on Lua gets no more memory, and each request is counted.
@@ -205,6 +218,36 @@ TEST_P(RefTest, PagesAreGivenBackAfterASpike) {
   EXPECT_EQ(Pages(), 3U);  // The one in use, and two spares.
   EXPECT_LT(lua_gc(state(), LUA_GCCOUNT), kilobytes + 50);
   EXPECT_EQ(TextOf(middle), "12345");
+}
+
+TEST_P(RefTest, BusySlotIsHotOnlyWhileItIsStrong) {
+  Ref ref = RefTo("{}");
+  Starve();
+  PushOften(ref);
+  EXPECT_TRUE(IsHot(ref));
+  ref.MakeWeak();
+  PushOften(ref);
+  Feed();
+  EXPECT_FALSE(IsHot(ref));
+  EXPECT_EQ(refusals_, 0);
+  Collect();
+  EXPECT_TRUE(ref.empty());
+}
+
+TEST_P(RefTest, HotSlotsTakeTurnsAndKeepTheirOwnValues) {
+  constexpr int kCount = 3 * HotSlots::kCount;
+  std::vector<Ref> refs;
+  for (int i = 0; i < kCount; ++i) {
+    PushOften(RefToNumber(-1));  // Its slot is released, and used again.
+    PushOften(refs.emplace_back(RefToNumber(i)));
+  }
+  EXPECT_FALSE(IsHot(refs.front()));
+  EXPECT_TRUE(IsHot(refs.back()));
+  for (int i = 0; i < kCount; ++i) {
+    ASSERT_TRUE(SlotTable::PushQuickly(state(), *RefAccess::SlotOf(refs[i])));
+    EXPECT_EQ(lua_tointeger(state(), -1), i);
+    lua_settop(state(), 0);
+  }
 }
 
 TEST_P(RefTest, HandlesAreEmptyOnceTheStateHasClosed) {
