@@ -40,12 +40,11 @@ struct Cell {
   static constexpr std::uint64_t kHasFinalizer = 1U << 11U;
   // A script has stored a function in one of its fields.
   static constexpr std::uint64_t kHasFunctions = 1U << 12U;
-  // At shutdown: reachable from C++, and the target of a reachable edge.
+  // At shutdown: reachable from C++.
   static constexpr std::uint64_t kMarked = 1U << 13U;
-  static constexpr std::uint64_t kEdgeTarget = 1U << 14U;
-
   // The end of its last Hold has work to do.
-  static constexpr std::uint64_t kAwaitsRelease = 1U << 15U;
+  static constexpr std::uint64_t kAwaitsRelease = 1U << 14U;
+
   // The remaining bits are a Bloom filter of the names of its script methods.
   static constexpr int kFirstNameBit = 16;
 
@@ -78,6 +77,8 @@ struct Peer : Cell, Slot {
     return last->object;
   }
 
+  // At shutdown: no fewer than the edges that lead here from marked objects.
+  std::uint32_t marked_edges = 0;
   Object* object = nullptr;  // Null once the two have parted.
   const ClassInfo* type = nullptr;
   Peer* next_rescue = nullptr;

@@ -21,6 +21,19 @@ std::vector<Peer*> Snapshot(const Heap& heap) {
   return peers;
 }
 
+void ForEachTarget(const Object& carrier,
+                   absl::FunctionRef<void(Peer&)> visit) {
+  for (const EdgeList* list = Access::EdgesOf(carrier); list != nullptr;
+       list = list->next()) {
+    for (std::size_t position = 0; position < list->size(); ++position) {
+      const Edge& edge = (*list)[position];
+      if (edge.is_traced() && edge.target.get() != nullptr) {
+        visit(*Access::PeerOf(*edge.target.get()));
+      }
+    }
+  }
+}
+
 }  // namespace
 
 void Heap::RetainHeld() {
@@ -57,11 +70,13 @@ bool Heap::SweepOnce() {
   }
   std::size_t deleted = 0;
   if (!changed) {
-    for (Peer* peer : peers)
-      peer->flags &= ~(Cell::kMarked | Cell::kEdgeTarget);
+    for (Peer* peer : peers) {
+      peer->flags &= ~Cell::kMarked;
+      peer->marked_edges = 0;
+    }
     for (Peer* peer : peers) MarkIfRetained(*peer);
     // Newest first, as Lua finalizes. An object that a destructor lets go of
-    // joins this round if no edge leads to it, so a chain of Ptrs takes one.
+    // joins this round once no edge leads to it, so a chain takes one.
     std::vector<Peer*> doomed;
     doomed.reserve(2 * peers.size());
     for (Peer* peer : peers) {
@@ -74,8 +89,13 @@ bool Heap::SweepOnce() {
       Peer& peer = *doomed.back();
       doomed.pop_back();
       if (peer.object == nullptr || peer.object->count_ > 0 ||
-          (peer.flags & Cell::kEdgeTarget) != 0) {
+          peer.marked_edges > 0) {
         continue;
+      }
+      if ((peer.flags & Cell::kMarked) != 0) {
+        ForEachTarget(*peer.object, [&](Peer& target) {
+          if (--target.marked_edges == 0) doomed.push_back(&target);
+        });
       }
       peer.flags |= Cell::kDead;
       peer.object->Delete();
@@ -96,7 +116,7 @@ void Heap::MarkIfRetained(Peer& peer) {
 void Heap::NoteEdgeInSweep(const Object& carrier, const Object& target) {
   if (carrier.count_ == 0 && (carrier.peer_->flags & Cell::kMarked) == 0)
     return;
-  target.peer_->flags |= Cell::kEdgeTarget;
+  ++target.peer_->marked_edges;
   Mark(*target.peer_);
 }
 
@@ -108,15 +128,11 @@ void Heap::Mark(Peer& root) {
   while (!work.empty()) {
     const Object& carrier = *work.back()->object;
     work.pop_back();
-    for (const EdgeList* list = carrier.edges_; list != nullptr;
-         list = list->next()) {
-      for (const Edge& edge : list->edges_) {
-        if (!edge.is_traced() || edge.target.get() == nullptr) continue;
-        Peer& target = *edge.target.get()->peer_;
-        if ((target.flags & Cell::kMarked) == 0) work.push_back(&target);
-        target.flags |= Cell::kMarked | Cell::kEdgeTarget;
-      }
-    }
+    ForEachTarget(carrier, [&](Peer& target) {
+      if ((target.flags & Cell::kMarked) == 0) work.push_back(&target);
+      target.flags |= Cell::kMarked;
+      ++target.marked_edges;
+    });
   }
 }
 

@@ -196,6 +196,19 @@ TEST_P(DepthTest, LongChainsAreFreedWhenTheRuntimeCloses) {
   EXPECT_EQ(Node::live(), 0);
 }
 
+// A pass over all for each pair would outlast the test's time limit.
+TEST_P(DepthTest, ChainOfPtrsAndMembersInTurnIsFreedWhenTheRuntimeCloses) {
+  ASSERT_THAT(Script(R"(
+    for i = 1, 50000 do
+      local owner, owned = Node.new(), Node.new()
+      owner.owned, owned.next = owned, head
+      head = owner
+    end)"),
+              Succeeds());
+  Close();
+  EXPECT_EQ(Node::live(), 0);
+}
+
 // Quadratic work on a list this long would outlast the test's time limit.
 TEST_P(DepthTest, LongMemberListIsFilledAndCleared) {
   constexpr int kLength = 100'000;

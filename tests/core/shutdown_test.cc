@@ -205,6 +205,20 @@ TEST_P(ShutdownTest, DestructorMayHandAMemberToASurvivor) {
   EXPECT_EQ(heir->next->name, "child");
 }
 
+TEST_P(ShutdownTest, SurvivorKeepsAMemberThatItSharedWithAReleasedObject) {
+  const Ptr<Node> survivor = NodeFrom(R"(
+      local survivor, owner = Node.new(), Node.new("owner")
+      owner.owned, survivor.next = Node.new("owned"), Node.new("shared")
+      owner.owned:add(survivor.next)
+      owner.owned:add(survivor.next)
+      owner.owned.next = Node.new("private")
+      kept = owner
+      return survivor)");
+  Close();
+  EXPECT_THAT(Node::deleted(), ElementsAre("owner", "owned", "private"));
+  EXPECT_NE(survivor->next.get(), nullptr);
+}
+
 TEST_P(ShutdownTest, WhatADestructorRetainsKeepsItsMembers) {
   ASSERT_THAT(Script(R"(
       local grandchild, child = Node.new("grandchild"), Node.new("child")
