@@ -103,11 +103,6 @@ absl::Status CallEdge(const EdgeList& edges, std::size_t position,
       write, read, kAnonymous);
 }
 
-absl::Status NoRuntime() {
-  return absl::FailedPreconditionError(
-      "ahu: no open Runtime is attached to this Lua state");
-}
-
 }  // namespace
 
 absl::Status CheckCanCall(Vm* vm) {

@@ -21,10 +21,7 @@ Ref::Ref(const Ref& other) noexcept
 absl::StatusOr<Ref> Ref::From(lua_State* state, int index) {
   if (lua_checkstack(state, 1) == 0) return internal::StackExhausted();
   RefStore* store = RefStore::From(state);
-  if (store == nullptr) {
-    return absl::FailedPreconditionError(
-        "ahu: no open Runtime is attached to this Lua state");
-  }
+  if (store == nullptr) return internal::NoRuntime();
   return RefAccess::Capture(*store, state, index);
 }
 

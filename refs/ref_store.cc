@@ -87,4 +87,9 @@ absl::Status RuntimeClosed() {
   return absl::FailedPreconditionError("ahu: the runtime has closed");
 }
 
+absl::Status NoRuntime() {
+  return absl::FailedPreconditionError(
+      "ahu: no open Runtime is attached to this Lua state");
+}
+
 }  // namespace ahu::internal

@@ -84,6 +84,8 @@ void PushWeakTable(lua_State* state, int array_size, const char* mode);
 
 // For any use of a runtime after its state has closed.
 absl::Status RuntimeClosed();
+// For a state that has no open store.
+absl::Status NoRuntime();
 
 }  // namespace ahu::internal
 
