@@ -89,11 +89,23 @@ struct StoredParam {
   }
 };
 
+// Keeps the compiler quiet after a static_assert.
+template <class T>
+struct UnusableParam : ScalarParam<ReferenceConverter<T>> {
+  static T Get(const Argument& argument);
+};
+
 template <class A>
 constexpr auto ChooseParam() {
   using T = std::remove_cvref_t<A>;
   constexpr bool kMutates = std::is_same_v<A, T&>;
-  if constexpr (InstanceType<T> && std::is_rvalue_reference_v<A>) {
+  if constexpr (InstanceType<T> && !std::is_lvalue_reference_v<A> &&
+                !std::is_copy_constructible_v<T>) {
+    static_assert(kNever<T>,
+                  "ahu: this parameter's type cannot be copied, and the script "
+                  "keeps its own; take it by reference");
+    return UnusableParam<T>();
+  } else if constexpr (InstanceType<T> && std::is_rvalue_reference_v<A>) {
     return StoredParam<T>();
   } else if constexpr (InstanceType<T>) {
     return ScalarParam<

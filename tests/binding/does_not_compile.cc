@@ -1,11 +1,17 @@
 // Each mistake here must give the one error that follows it, and no other.
 
+#include <memory>
 #include <string_view>
 #include <vector>
 
 #include "ahu/ahu.h"
 
 struct Unknown {};
+
+struct Handle {
+  std::unique_ptr<int> id;
+};
+AHU_VALUE(Handle);
 
 class Node : public ahu::Object {
   AHU_FACTORY(Node, ahu::Object);
@@ -22,6 +28,8 @@ void Node::Bind(ahu::Class<Node>& c) {
   // error: ahu: this type has no conversion to or from Lua
   c.Method("fill", [](Node&, std::vector<int>&) {});
   // error: ahu: this parameter is a copy of the Lua value
+  c.Method("adopt", [](Node&, Handle) {});
+  // error: ahu: this parameter's type cannot be copied
   c.Field("matrix", &Node::matrix_);
   // error: ahu: a C array cannot be a field
   c.Method("generic", [](Node&, auto) {});
