@@ -121,6 +121,30 @@ struct CallNeedsAhuH {
   }
 };
 
+// What a std::function read from Lua holds.
+template <class R, class... Args>
+struct Caller {
+  R operator()(Args... args) const {
+    // A copy, since the script may reassign the std::function.
+    const Ref function = held;  // NOLINT(performance-unnecessary-copy-*)
+    using Value = typename Unwrapped<R>::type;
+    CheckOwnedResult<Value>();
+    CheckArguments<Args...>();
+    if constexpr (!std::is_same_v<Value, R>) {
+      return CallNeedsAhuH<Value>::Call(function, args...);
+    } else if constexpr (std::is_void_v<R>) {
+      ReportErrorOf(function, CallNeedsAhuH<void>::Call(function, args...));
+    } else {
+      auto result = CallNeedsAhuH<R>::Call(function, args...);
+      if (result.ok()) return *std::move(result);
+      ReportErrorOf(function, result.status());
+      return R();
+    }
+  }
+
+  Ref held;
+};
+
 template <class R, class... Args>
 struct FunctionType {
   static constexpr const TypeInfo* kParts[] = {
@@ -206,30 +230,22 @@ struct Converter<Callback<Signature>> {
 template <class R, class... Args>
 struct Converter<std::function<R(Args...)>>
     : internal::FunctionType<R, Args...> {
+  using Caller = internal::Caller<R, Args...>;
+
   static std::optional<std::function<R(Args...)>> Read(Reader in) {
     std::optional<Ref> ref = internal::ReadRef(in, LUA_TFUNCTION);
     if (!ref.has_value()) return std::nullopt;
-    return [held = std::move(*ref)](Args... args) -> R {
-      // A copy, since the script may reassign the std::function.
-      const Ref function = held;  // NOLINT(performance-unnecessary-copy-*)
-      using Value = typename internal::Unwrapped<R>::type;
-      internal::CheckOwnedResult<Value>();
-      internal::CheckArguments<Args...>();
-      if constexpr (!std::is_same_v<Value, R>) {
-        return internal::CallNeedsAhuH<Value>::Call(function, args...);
-      } else if constexpr (std::is_void_v<R>) {
-        internal::ReportErrorOf(
-            function, internal::CallNeedsAhuH<void>::Call(function, args...));
-      } else {
-        auto result = internal::CallNeedsAhuH<R>::Call(function, args...);
-        if (result.ok()) return *std::move(result);
-        internal::ReportErrorOf(function, result.status());
-        return R();
-      }
-    };
+    return Caller{std::move(*ref)};
   }
   static void Write(Writer& out, std::function<R(Args...)> function) {
     if (!function) return internal::WriteNil(out);
+    // Without RTTI, not every standard library has target().
+    if constexpr (requires { function.template target<Caller>(); }) {
+      const Caller* caller = function.template target<Caller>();
+      if (caller != nullptr && internal::CanWriteRef(out, caller->held)) {
+        return out.Push(caller->held);
+      }
+    }
     out.Push(NativeFunction(std::move(function)));
   }
 };

@@ -24,6 +24,8 @@ void WriteUnsigned(Writer& out, std::uint64_t value);
 void WriteNumber(Writer& out, double value);
 void WriteString(Writer& out, std::string_view value);
 void WriteRef(Writer& out, const Ref& value);
+// Whether the value belongs to the runtime that is being written to.
+bool CanWriteRef(Writer& out, const Ref& value);
 void WriteCFunction(Writer& out, int (*function)(lua_State*));
 // Sets what messages call the C++ functions written from now on.
 void NameFunctions(Writer& out, std::string_view name);

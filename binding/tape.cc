@@ -231,6 +231,10 @@ void WriteString(Writer& out, std::string_view value) {
 
 void WriteRef(Writer& out, const Ref& value) { Tape::Of(out).AddRef(value); }
 
+bool CanWriteRef(Writer& out, const Ref& value) {
+  return Vm::Of(value) == &Tape::Of(out).vm();
+}
+
 void WriteCFunction(Writer& out, lua_CFunction function) {
   Tape::Of(out).AddCFunction(function);
 }

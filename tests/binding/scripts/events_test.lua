@@ -113,7 +113,7 @@ end)
 test("nil empties a field that reads as nil when empty", function()
   local button = Button.new()
   button.action, button.style = print, {}
-  expectEqual({ type(button.action), button.style }, { "function", {} })
+  expectEqual({ button.action, button.style }, { print, {} })
   button.action, button.style = nil, nil
   expectEqual({ button.action, button.style }, {})
 end)
