@@ -29,11 +29,17 @@ absl::Status CannotResume(const char* what) {
       absl::StrCat("ahu: cannot resume ", what, " coroutine"));
 }
 
-// Resumes with `count` values that are on its stack, and updates `count` to the
-// number that it leaves there.
+// Resumes with the top `count` values of the main thread's stack, and updates
+// `count` to the number that it leaves on its own.
 absl::Status Run(Vm& vm, lua_State* thread, int& count) {
   lua_State* state = vm.main();
+  // This may run finalizers, which may resume the thread themselves.
   const internal::Running running(vm, thread);
+  const Phase phase = PhaseOf(vm, thread);
+  if (phase == Phase::kDead) return CannotResume("a dead");
+  if (phase == Phase::kActive) return CannotResume("a running");
+  if (lua_checkstack(thread, count) == 0) return internal::StackExhausted();
+  lua_xmove(state, thread, count);
   const int outcome = lua_resume(thread, state, count, &count);
   const bool failed = outcome != LUA_OK && outcome != LUA_YIELD;
   absl::Status status = running.LimitReached(failed ? outcome : LUA_OK);
@@ -87,12 +93,7 @@ absl::Status Coroutine::ResumeWith(internal::WriteArguments write,
     return internal::Prefixed(status, "cannot pass a value to Lua: ");
   }
 
-  const Phase phase = PhaseOf(*vm, thread);
-  if (phase == Phase::kDead) return CannotResume("a dead");
-  if (phase == Phase::kActive) return CannotResume("a running");
   int count = lua_gettop(state) - anchor;
-  if (lua_checkstack(thread, count) == 0) return internal::StackExhausted();
-  lua_xmove(state, thread, count);
   status = Run(*vm, thread, count);
   if (!status.ok()) return status;
 

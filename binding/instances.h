@@ -57,10 +57,10 @@ struct Converter<T> {
       .kind = internal::TypeKind::kInstance,
       .descriptor = internal::DescriptorOf<internal::Declared<T>>()};
   static void Write(Writer& out, T& object) {
-    internal::WriteObject(out, &internal::LendIfUnowned(object), false);
+    internal::WriteReference(out, object, false);
   }
   static void Write(Writer& out, const T& object) {
-    internal::WriteObject(out, &internal::LendIfUnowned(object), true);
+    internal::WriteReference(out, object, true);
   }
 };
 

@@ -1,5 +1,6 @@
 #include "ahu/binding/lua_call.h"
 
+#include <algorithm>
 #include <cstdint>
 #include <utility>
 
@@ -84,6 +85,11 @@ bool IsNestedTooDeeply(Vm& vm) {
   return ReadResultsOf(vm, handler + 1, read, callee);
 }
 
+// Converting makes calls, which Lua forbids on a suspended or dead coroutine.
+lua_State* WorkerFor(const Vm& vm, lua_State* thread) {
+  return lua_status(thread) == LUA_OK ? thread : vm.main();
+}
+
 absl::Status EmptyFunction(bool was_set) {
   if (was_set) return RuntimeClosed();
   return absl::FailedPreconditionError(
@@ -114,6 +120,7 @@ absl::Status CheckCanCall(Vm* vm) {
 
 Running::Running(Vm& vm, lua_State* coroutine)
     : vm_(vm), outer_request_(std::exchange(vm.calls().body_request, nullptr)) {
+  vm.SettleRescues();  // Before a script can change what they reach.
   if (++vm.calls().depth > 1) return;
   vm.calls().outermost_frame = CurrentFrame();
   vm.limits().BeginCall(coroutine);
@@ -191,17 +198,22 @@ absl::Status CallLua(Vm* vm, lua_CFunction function, WriteArguments write,
 
 absl::Status CallFunction(const EdgeList& callback, WriteArguments write,
                           ReadResults read) {
-  const Hold hold =
-      callback.carrier() == nullptr ? Hold() : Hold(*callback.carrier());
+  const Hold hold = Hold::Of(callback.owner());
   return CallEdge(callback, 0, write, read);
 }
 
 bool FireHandlers(const Handlers& handlers, WriteArguments write) {
   bool all_ok = true;
+  Holds arguments;
+  const auto write_again = [&](Writer& out) {
+    if (AnyVoid(arguments)) return out.Fail("an argument has been destroyed");
+    if (arguments.empty()) Tape::Of(out).HoldObjectsIn(arguments);
+    write(out);
+  };
   handlers.ForEach([&](std::size_t position) {
     Vm& vm = *static_cast<Vm*>(handlers.edges().StoreAt(position));
     const absl::Status status =
-        CallEdge(handlers.edges(), position, write, kIgnoreResults);
+        CallEdge(handlers.edges(), position, write_again, kIgnoreResults);
     vm.ReportError(status);
     all_ok = all_ok && status.ok();
   });
@@ -218,14 +230,24 @@ absl::Status ReadStack(lua_State* state, int index, ReadResults read) {
   }
   Vm* vm = Vm::From(state);
   if (vm == nullptr) return NoRuntime();
-  const StackGuard guard(state);
+  lua_State* worker = WorkerFor(*vm, state);
+  const StackGuard guard(worker);
   int first = lua_absindex(state, index);
-  int last = guard.top();
-  if (first < 0) {  // An upvalue, or the registry.
-    lua_pushvalue(state, first);
-    first = ++last;
+  int last = lua_gettop(state);
+  if (first < 0) last = first;  // An upvalue, or the registry.
+  if (first < 0 || worker != state) {
+    const int count = std::max(last - first + 1, 0);
+    if (lua_checkstack(worker, count + ReadScope::kWorkingSlots) == 0) {
+      return StackExhausted();
+    }
+    for (int source = first; source <= last; ++source) {
+      lua_pushvalue(state, source);
+      lua_xmove(state, worker, 1);
+    }
+    first = guard.top() + 1;
+    last = guard.top() + count;
   }
-  return ReadValues(*vm, state, first, last, read, [&](int number) {
+  return ReadValues(*vm, worker, first, last, read, [&](int number) {
     return absl::StrCat("bad value at stack index ", index + number - 1);
   });
 }
@@ -249,9 +271,15 @@ absl::Status WriteStack(lua_State* state, WriteArguments write) {
   if (lua_checkstack(state, Tape::kSlots) == 0) return StackExhausted();
   Vm* vm = Vm::From(state);
   if (vm == nullptr) return NoRuntime();
-  const int top = lua_gettop(state);
-  const absl::Status status = PushValues(*vm, state, write);
-  if (!status.ok()) lua_settop(state, top);
+  lua_State* worker = WorkerFor(*vm, state);
+  if (lua_checkstack(worker, Tape::kSlots) == 0) return StackExhausted();
+  const int top = lua_gettop(worker);
+  absl::Status status = PushValues(*vm, worker, write);
+  const int count = lua_gettop(worker) - top;
+  if (status.ok() && worker != state && lua_checkstack(state, count) == 0) {
+    status = StackExhausted();
+  }
+  status.ok() ? lua_xmove(worker, state, count) : lua_settop(worker, top);
   return Prefixed(status, "cannot pass a value to Lua: ");
 }
 

@@ -74,6 +74,7 @@ absl::Status CallOverride(const Object& self, const OverrideSite& site,
   const Peer& peer = *Access::PeerOf(self);
   Vm& vm = Vm::Of(peer);
   bool takes_self = true;
+  Holds arguments;  // After an error, the C++ body runs with them.
   absl::Status status = CallLua(
       &vm,
       [&](lua_State* state) {
@@ -87,8 +88,8 @@ absl::Status CallOverride(const Object& self, const OverrideSite& site,
         return absl::OkStatus();
       },
       [&](Writer& out) {
-        if (takes_self)
-          WriteObject(out, &self, (peer.flags & Cell::kConst) != 0);
+        if (takes_self) WriteObject(out, &self, site.is_const);
+        Tape::Of(out).HoldObjectsIn(arguments);
         Tape::Of(out).MakeValuesConst();
         write(out);
       },

@@ -35,7 +35,8 @@
 #define AHU_OVERRIDE(Result, ...)                                     \
   do {                                                                \
     static constexpr ::ahu::internal::OverrideSite kAhuSite(          \
-        AHU_INTERNAL_FIRST(__VA_ARGS__, unused));                     \
+        AHU_INTERNAL_FIRST(__VA_ARGS__, unused),                      \
+        std::is_const_v<std::remove_pointer_t<decltype(this)>>);      \
     if (::ahu::internal::MayOverride(*this, kAhuSite)) [[unlikely]] { \
       if (auto ahu_result = ::ahu::internal::TryOverride<Result>(     \
               *this, kAhuSite, __VA_ARGS__)) {                        \
@@ -74,12 +75,16 @@ constexpr std::uint64_t NameBit(std::uint64_t hash) {
 
 // One use of AHU_OVERRIDE, identified by its address.
 struct OverrideSite {
-  constexpr explicit OverrideSite(std::string_view method)
-      : name(method), hash(HashName(method)), bit(NameBit(hash)) {}
+  constexpr explicit OverrideSite(std::string_view method, bool in_const = true)
+      : name(method),
+        hash(HashName(method)),
+        bit(NameBit(hash)),
+        is_const(in_const) {}
 
   std::string_view name;
   std::uint64_t hash;
   std::uint64_t bit;
+  bool is_const;  // Whether the C++ function is.
 };
 
 inline bool MayOverride(const Object& self, const OverrideSite& site) {

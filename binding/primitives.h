@@ -31,16 +31,11 @@ void WriteCFunction(Writer& out, int (*function)(lua_State*));
 void NameFunctions(Writer& out, std::string_view name);
 // Null is nil.
 void WriteObject(Writer& out, const Object* object, bool as_const);
+// Lends the object, if nothing has counted it.
+void WriteReference(Writer& out, const Object& object, bool as_const);
 // `construct` builds the value at the address it is given.
 void WriteValue(Writer& out, const ClassDescriptor& type,
                 absl::FunctionRef<void(void*)> construct);
-
-// A reference hands nothing over, so an object that nobody has counted must be
-// living on the stack, or the like.
-inline const Object& LendIfUnowned(const Object& object) {
-  if (object.ref_count() == 0 && !object.is_bound()) object.Lend();
-  return object;
-}
 
 // A strong handle to a value of `lua_type`, or of any type for LUA_TNONE.
 std::optional<Ref> ReadRef(Reader in, int lua_type);

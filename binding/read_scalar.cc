@@ -177,10 +177,7 @@ bool ReadInstance(Reader in, const Box& box, const TypeInfo& type,
                            " is lent, so it cannot be retained"));
       return false;
     }
-    for (const Object* held = &object; held != nullptr;
-         held = scope.vm().KeeperOf(*held)) {
-      scope.Keep(*held);
-    }
+    scope.Keep(object);
   } else if (!ReadScope::IsInTable(in)) {
     // The cell is inside the userdata, which only the stack keeps. A value in a
     // table needs no hold, as it is copied at once.

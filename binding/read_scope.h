@@ -10,7 +10,6 @@
 #include <string>
 #include <string_view>
 
-#include "absl/container/inlined_vector.h"
 #include "absl/status/status.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/vm.h"
@@ -89,9 +88,7 @@ class ReadScope {
   std::size_t& elements() { return elements_; }
 
   // Whether a lent object that it found has ended since.
-  bool LostAnObject() const {
-    return std::ranges::any_of(holds_, &Hold::is_void);
-  }
+  bool LostAnObject() const { return AnyVoid(holds_); }
 
   template <class T>
   void Keep(T& cell_or_object) {
@@ -108,7 +105,7 @@ class ReadScope {
   std::int64_t worst_ = 0;
   std::size_t elements_ = 0;
   std::unique_ptr<Failure> failure_;
-  absl::InlinedVector<Hold, 4> holds_;
+  Holds holds_;
 };
 
 // Reads the instance behind a box or a singleton's peer as a `type`.

@@ -1,11 +1,11 @@
 #include "ahu/binding/returns.h"
 
 #include "absl/strings/str_cat.h"
+#include "ahu/binding/loans.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/tape.h"
 #include "ahu/binding/values.h"
 #include "ahu/binding/vm.h"
-#include "ahu/core/weak_ptr.h"
 #include "ahu/refs/protect.h"
 
 namespace ahu::internal {
@@ -34,13 +34,6 @@ const Box* SelfBox(lua_State* state, int self) {
   return self == 0 ? nullptr : static_cast<Box*>(lua_touserdata(state, self));
 }
 
-// The object that the instance is, or lies inside; or null.
-const Object* ObjectAround(const Box& box) {
-  const Cell& root = *RootOf(box).cell;
-  if ((root.flags & Cell::kPeer) == 0) return nullptr;
-  return static_cast<const Peer&>(root).object;
-}
-
 [[gnu::noinline]] int ReturnStringSlowly(lua_State* state,
                                          std::string_view text) {
   const absl::Status status = Protect(
@@ -56,10 +49,16 @@ const Object* ObjectAround(const Box& box) {
     return 1;
   }
   const Object& object = *result;
+  Vm& vm = *callable.vm;
+  if (object.is_lent()) {
+    GuessKeeper(state, &callable, object);
+    const Peer* peer = vm.OrdinaryPeer(object, as_const);
+    if (peer != nullptr && SlotTable::PushQuickly(state, *peer)) return 1;
+  }
   // The function may have handed over a new object, which nobody else will
   // delete if it cannot be pushed.
-  const Ptr<const Object> owned(object.is_bound() ? nullptr : &object);
-  Vm& vm = *callable.vm;
+  const Ptr<const Object> owned(
+      object.is_bound() || object.is_lent() ? nullptr : &object);
   absl::Status status = vm.CheckPushable(object);
   if (status.ok()) {
     const Hold hold(object);
@@ -84,7 +83,7 @@ int ReturnString(lua_State* state, const Callable& callable,
 
 int ReturnObject(lua_State* state, const Callable& callable,
                  const Object* object, bool as_const) {
-  const Peer* peer = object == nullptr
+  const Peer* peer = object == nullptr || object->is_lent()
                          ? nullptr
                          : callable.vm->OrdinaryPeer(*object, as_const);
   if (peer == nullptr) [[unlikely]] {
@@ -99,18 +98,9 @@ int ReturnObject(lua_State* state, const Callable& callable,
 
 int ReturnObjectReference(lua_State* state, const Callable& callable,
                           const Object& object, bool as_const) {
-  if (object.is_bound() || object.ref_count() > 0) {
-    return ReturnObject(state, callable, &object, as_const);
-  }
-  const Box* self = SelfBox(state, SelfIndex(state, callable));
-  const Object* keeper = self == nullptr ? nullptr : ObjectAround(*self);
-  object.Lend();
-  const WeakPtr<const Object> lent(&object);  // Binding it runs finalizers.
-  const int outcome = ReturnObject(state, callable, &object, as_const);
-  if (keeper != nullptr && !lent.expired() && object.is_bound()) {
-    callable.vm->SetKeeper(object, *keeper);
-  }
-  return outcome;
+  const absl::Status status = LendIfUnowned(state, &callable, object);
+  if (!status.ok()) return Pushed(state, callable, status);
+  return ReturnObject(state, callable, &object, as_const);
 }
 
 int ReturnPart(lua_State* state, const Callable& callable, const Object& part,
@@ -189,7 +179,7 @@ int ReturnView(lua_State* state, const Callable& callable,
 
 int ReturnWritten(lua_State* state, const Callable& callable,
                   absl::FunctionRef<void(Writer&)> write) {
-  Tape tape(*callable.vm, state);
+  Tape tape(callable, state);
   if (callable.is_getter()) tape.MakeValuesConst();
   write(tape);
   const absl::Status status = tape.Finish();

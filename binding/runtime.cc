@@ -1,7 +1,6 @@
 #include "ahu/binding/runtime.h"
 
 #include <cstdio>
-#include <cstdlib>
 
 #include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
@@ -111,12 +110,16 @@ void Runtime::Close() {
       return;
     }
     // lua_gc() refuses to work inside a finalizer.
-    if (vm_->calls().depth > 0 || lua_gc(owned_, LUA_GCISRUNNING) < 0) {
+    lua_Debug call;
+    if (vm_->calls().depth > 0 || lua_getstack(owned_, 0, &call) != 0 ||
+        lua_gc(owned_, LUA_GCISRUNNING) < 0) {
+      // Not fatal, since exit() comes this way for a static Runtime.
       std::fputs(
-          "ahu: a Runtime was destroyed by a script or a finalizer that it was "
-          "running\n",
+          "ahu: a Runtime was destroyed while it was running a script or a "
+          "finalizer, so its state stays open\n",
           stderr);
-      std::abort();
+      owned_ = nullptr;
+      return;
     }
     vm_->MarkClosing();
   }

@@ -44,7 +44,8 @@ class Runtime {
  public:
   // Creates a Lua state, and closes it when destroyed. Objects that C++ still
   // retains live on, unbound. Destroying it from inside one of its own scripts
-  // or collections aborts.
+  // or collections, as exit() does a static one, warns and leaves the state
+  // open.
   explicit Runtime(RuntimeOptions options = {});
 
   // Attaches to a state that the host opened and will close. What is bound

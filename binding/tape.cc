@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/function_object.h"
+#include "ahu/binding/loans.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/primitives.h"
 #include "ahu/binding/values.h"
@@ -86,14 +87,17 @@ void Tape::AddCFunction(lua_CFunction function) {
 }
 
 void Tape::AddObject(const Object& object, bool as_const) {
+  if (object.is_lent()) {
+    GuessKeeper(state_, source_, object);
+  } else if (!object.is_bound() && object.ref_count() == 0) {
+    // Nobody else will delete a new object if the tape fails.
+    recording().handed_over.emplace_back(&object);
+  }
+  if (callers_holds_ != nullptr) callers_holds_->emplace_back(object);
   const Peer* peer = vm_.OrdinaryPeer(object, as_const);
   if (CanPushNow() && peer != nullptr && SlotTable::Push(state_, *peer)) {
     ++count_;
     return;
-  }
-  // Nobody else will delete a new object if the tape fails.
-  if (!object.is_bound() && !object.is_lent() && object.ref_count() == 0) {
-    recording().handed_over.emplace_back(&object);
   }
   if (absl::Status status = vm_.CheckPushable(object); !status.ok()) {
     return SetError(std::move(status));
@@ -101,7 +105,13 @@ void Tape::AddObject(const Object& object, bool as_const) {
   Step& step = Record(Code::kObject);
   step.address = &object;
   step.flag = as_const;
+  step.size = recording_->holds.size();
   recording_->holds.emplace_back(object);
+}
+
+void Tape::AddReference(const Object& object, bool as_const) {
+  absl::Status status = LendIfUnowned(state_, source_, object);
+  status.ok() ? AddObject(object, as_const) : SetError(std::move(status));
 }
 
 void Tape::AddValue(const ClassDescriptor& type, bool as_const,
@@ -178,6 +188,7 @@ void Tape::Play(const Step& step, std::size_t& text_offset) {
     case Code::kCFunction:
       return lua_pushcfunction(state, step.function);
     case Code::kObject:
+      if (recording_->holds[step.size].is_void()) Heap::RaiseEnded(state);
       return vm_.Push(state, *static_cast<const Object*>(step.address),
                       step.flag);
     case Code::kValue: {
@@ -246,6 +257,10 @@ void NameFunctions(Writer& out, std::string_view name) {
 void WriteObject(Writer& out, const Object* object, bool as_const) {
   if (object == nullptr) return WriteNil(out);
   Tape::Of(out).AddObject(*object, as_const);
+}
+
+void WriteReference(Writer& out, const Object& object, bool as_const) {
+  Tape::Of(out).AddReference(object, as_const);
 }
 
 void WriteValue(Writer& out, const ClassDescriptor& type,

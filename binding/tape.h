@@ -28,6 +28,9 @@ class Tape : public Writer {
   static constexpr int kSlots = 10;
 
   Tape(Vm& vm, lua_State* state) : vm_(vm), state_(state) {}
+  // For the results of `source`, which is running on `state`.
+  Tape(const Callable& source, lua_State* state)
+      : vm_(*source.vm), state_(state), source_(&source) {}
   static Tape& Of(Writer& out) { return static_cast<Tape&>(out); }
 
   // Leaves size() values on the stack. On failure it may leave some of them.
@@ -44,6 +47,7 @@ class Tape : public Writer {
   void AddRef(const Ref& value);
   void AddCFunction(lua_CFunction function);
   void AddObject(const Object& object, bool as_const);
+  void AddReference(const Object& object, bool as_const);
   void AddValue(const ClassDescriptor& type, bool as_const,
                 absl::FunctionRef<void(void*)> construct);
   // `callable` must be prepared for vm().
@@ -55,6 +59,9 @@ class Tape : public Writer {
   void SetError(absl::Status error);
   // For copies to which a write would be lost.
   void MakeValuesConst() { const_values_ = true; }
+  // Adds a hold on each object from now on, for a caller that goes on using
+  // them after a script has had its turn.
+  void HoldObjectsIn(Holds& holds) { callers_holds_ = &holds; }
 
   Vm& vm() const { return vm_; }
   std::string_view function_name() const {
@@ -80,7 +87,7 @@ class Tape : public Writer {
   struct Step {
     Code code;
     bool flag = false;
-    // A length, a table's fields, or a class's id.
+    // A length, a table's fields, a class's id, or a ref's or hold's position.
     std::size_t size = 0;
     union {
       std::int64_t integer = 0;
@@ -111,6 +118,8 @@ class Tape : public Writer {
 
   Vm& vm_;
   lua_State* state_;
+  const Callable* source_ = nullptr;
+  Holds* callers_holds_ = nullptr;
   bool const_values_ = false;
   std::string_view function_name_;
   std::unique_ptr<Recording> recording_;

@@ -83,12 +83,17 @@ int FinalizeValue(lua_State* state) {
     lua_pushvalue(state, 1);
     if (Protect(state, 1, 0, [&] { vm->AdoptLateValue(state); }).ok()) return 0;
   } else {
+    vm->RootHeld();
     vm->SettleRescues();
     if (cell.is_held() || (cell.flags & Cell::kSpared) != 0) {
       // A call is using it, or a rescued object leads to it. Try again later.
       cell.flags &= ~Cell::kSpared;
       lua_getmetatable(state, 1);
       lua_setmetatable(state, 1);
+      lua_settop(state, 1);
+      Protect(state, 1, 0, [&] {
+        vm->NotePostponedValue(state);
+      }).IgnoreError();
       return 0;
     }
   }

@@ -26,6 +26,13 @@ inline const Box& RootOf(const Box& box) {
   return *static_cast<const ViewBox&>(box).root;
 }
 
+// The object that the instance is, or lies inside; or null.
+inline const Object* ObjectAround(const Box& box) {
+  const Cell& root = *RootOf(box).cell;
+  if ((root.flags & Cell::kPeer) == 0) return nullptr;
+  return static_cast<const Peer&>(root).object;
+}
+
 inline bool IsDead(const Box& box) {
   return (RootOf(box).cell->flags & Cell::kDead) != 0;
 }

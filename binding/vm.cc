@@ -10,6 +10,18 @@
 #include "ahu/refs/protect.h"
 
 namespace ahu::internal {
+namespace {
+
+// Adds the value on top of the stack to a set. [-0, +0, m]
+void AddKey(lua_State* state, const RegistryRef& set) {
+  set.Push(state);
+  lua_pushvalue(state, -2);
+  lua_pushboolean(state, 1);
+  lua_rawset(state, -3);
+  lua_pop(state, 1);
+}
+
+}  // namespace
 
 absl::StatusOr<std::shared_ptr<Vm>> Vm::For(lua_State* thread,
                                             RuntimeOptions options) {
@@ -35,6 +47,8 @@ absl::Status Vm::Build(lua_State* thread) {
     Open(thread);
     PushWeakTable(thread, 0, "k");
     closures_.Set(*this, thread);
+    PushWeakTable(thread, 0, "k");
+    postponed_values_.Set(*this, thread);
     lua_pushglobaltable(thread);
     PushLibrary(thread, *this);
   });
@@ -123,12 +137,10 @@ void Vm::PushClosure(lua_State* state, lua_CFunction function, void* data,
   TrackClosure(state);
 }
 
-void Vm::TrackClosure(lua_State* state) {
-  closures_.Push(state);
-  lua_pushvalue(state, -2);
-  lua_pushboolean(state, 1);
-  lua_rawset(state, -3);
-  lua_pop(state, 1);
+void Vm::TrackClosure(lua_State* state) { AddKey(state, closures_); }
+
+void Vm::NotePostponedValue(lua_State* state) {
+  AddKey(state, postponed_values_);
 }
 
 void Vm::AdoptLateValue(lua_State* state) {

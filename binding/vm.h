@@ -92,6 +92,10 @@ class Vm final : public Heap {
   // Lua no longer finalizes new ones. [-0, +0, m]
   void AdoptLateValue(lua_State* state);
 
+  // The same for one whose finalizer has asked to be called again, in case the
+  // host's lua_close() has begun unannounced. Does not keep it. [-0, +0, m]
+  void NotePostponedValue(lua_State* state);
+
   // For an error that has no caller to return to. Ignores an OK status.
   void ReportError(const absl::Status& error);
 
@@ -118,6 +122,7 @@ class Vm final : public Heap {
   void OnClose() override;
   void EndSingletons();
   void EndLateValues();
+  void EndPostponedValues();
   void DropBindings();
   void ReportRetained();
 
@@ -129,7 +134,8 @@ class Vm final : public Heap {
   ClassInfo no_class_;
   Ref globals_;
   Ref library_;
-  RegistryRef closures_;  // Weak keys.
+  RegistryRef closures_;          // Weak keys.
+  RegistryRef postponed_values_;  // Weak keys.
   std::vector<RegistryRef> late_values_;
   std::vector<BoundClass*> singletons_;  // In order of creation.
   bool changing_classes_ = false;

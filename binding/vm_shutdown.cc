@@ -27,6 +27,7 @@ void Vm::OnClose() {
   });
   Sweep();
   capturing_functions.clear();
+  EndPostponedValues();
   EndLateValues();
   EndSingletons();
 
@@ -58,6 +59,20 @@ void Vm::EndLateValues() {
     if (box != nullptr) DestructValue(ClassOf(*box), *box);
   }
   Sweep();
+}
+
+// Runs in the store's finalizer, whose stack has room. No other finalizer can
+// add to the table meanwhile.
+void Vm::EndPostponedValues() {
+  lua_State* state = main();
+  postponed_values_.Push(state);
+  lua_pushnil(state);
+  while (lua_next(state, -2) != 0) {
+    lua_pop(state, 1);
+    Box& box = *static_cast<Box*>(lua_touserdata(state, -1));
+    DestructValue(ClassOf(box), box);
+  }
+  lua_pop(state, 1);
 }
 
 // Disarms every closure, then deletes the C++ functions behind them.

@@ -8,7 +8,7 @@ AnchorRef::AnchorRef(const Object* object) {
   if (object == nullptr || object->is_dying()) return;
   Object& target = object->Mutable();
   if (target.anchor_ == nullptr) {
-    target.anchor_ = new Anchor{&target, 1};
+    target.anchor_ = new Anchor{&target, 1, {}};
   } else {
     ++target.anchor_->refs;
   }
@@ -29,7 +29,10 @@ bool AnchorRef::IsAlive() const {
 }
 
 void AnchorRef::Free() noexcept {
-  if (anchor_->object != nullptr) anchor_->object->anchor_ = nullptr;
+  if (Object* object = anchor_->object) {
+    if ((object->flags_ & Object::kKept) != 0) return;
+    object->anchor_ = nullptr;
+  }
   delete anchor_;
 }
 

@@ -10,31 +10,23 @@
 
 namespace ahu::internal {
 
-// Shared by all such pointers to one object.
-struct Anchor {
-  Object* object;  // Null from the moment its deletion begins.
-  std::size_t refs;
-};
-
 class AnchorRef {
  public:
   AnchorRef() = default;
   explicit AnchorRef(const Object* object);
-  AnchorRef(const AnchorRef& other) noexcept : anchor_(other.anchor_) {
-    if (anchor_ != nullptr) ++anchor_->refs;
-  }
+  AnchorRef(const AnchorRef& other) noexcept;
   AnchorRef(AnchorRef&& other) noexcept
       : anchor_(std::exchange(other.anchor_, nullptr)) {}
   AnchorRef& operator=(AnchorRef other) noexcept {
     std::swap(anchor_, other.anchor_);
     return *this;
   }
-  ~AnchorRef() {
-    if (anchor_ != nullptr && --anchor_->refs == 0) Free();
-  }
+  ~AnchorRef();
 
   // Null once the object is deleted.
-  Object* get() const { return anchor_ == nullptr ? nullptr : anchor_->object; }
+  Object* get() const;
+  // Whether it had an object, and that has been deleted since.
+  bool has_ended() const { return anchor_ != nullptr && get() == nullptr; }
 
   // Whether the object is neither deleted, destroyed nor condemned.
   bool IsAlive() const;
@@ -44,6 +36,27 @@ class AnchorRef {
 
   Anchor* anchor_ = nullptr;
 };
+
+// Shared by all such pointers to one object. It goes with the last of them, or
+// with the object if that has been given a keeper.
+struct Anchor {
+  Object* object;  // Null from the moment its deletion begins.
+  std::size_t refs;
+  AnchorRef keeper;  // See Hold::SetKeeper().
+};
+
+inline AnchorRef::AnchorRef(const AnchorRef& other) noexcept
+    : anchor_(other.anchor_) {
+  if (anchor_ != nullptr) ++anchor_->refs;
+}
+
+inline AnchorRef::~AnchorRef() {
+  if (anchor_ != nullptr && --anchor_->refs == 0) Free();
+}
+
+inline Object* AnchorRef::get() const {
+  return anchor_ == nullptr ? nullptr : anchor_->object;
+}
 
 }  // namespace ahu::internal
 

@@ -42,8 +42,10 @@ struct Cell {
   static constexpr std::uint64_t kHasFunctions = 1U << 12U;
   // At shutdown: reachable from C++.
   static constexpr std::uint64_t kMarked = 1U << 13U;
-  // The end of its last Hold has work to do.
+  // Its holds have made it a root, which the end of the last one undoes.
   static constexpr std::uint64_t kAwaitsRelease = 1U << 14U;
+  // In the heap's queue of objects that may be held.
+  static constexpr std::uint64_t kHoldQueued = 1U << 15U;
 
   // The remaining bits are a Bloom filter of the names of its script methods.
   static constexpr int kFirstNameBit = 16;
@@ -70,6 +72,10 @@ struct Box {
 // Nothing points back at the box: Lua skips a finalizer that it has no memory
 // or C stack to call, and then frees the userdata unannounced.
 struct Peer : Cell, Slot {
+  bool is_root() const {
+    return (flags & kAwaitsRelease) != 0 ||
+           (object != nullptr && Access::CountOf(*object) > 0);
+  }
   // Its object, or that of the peer that has replaced it.
   Object* current_object() const {
     const Peer* last = this;
@@ -82,6 +88,7 @@ struct Peer : Cell, Slot {
   Object* object = nullptr;  // Null once the two have parted.
   const ClassInfo* type = nullptr;
   Peer* next_rescue = nullptr;
+  Peer* next_held = nullptr;
   // The peer that replaced this one, which this one holds.
   Peer* successor = nullptr;
   // If it was held when its runtime closed, the object retained in its place.

@@ -8,13 +8,6 @@
 #include "ahu/core/hold.h"
 
 namespace ahu::internal {
-namespace {
-
-Hold HoldOf(const Object* object) {
-  return object == nullptr ? Hold() : Hold(*object);
-}
-
-}  // namespace
 
 // Letting go of an edge can delete anything, this list's owner included. So
 // each change moves the old edges into a local and lets go of them last.
@@ -27,26 +20,26 @@ EdgeList::~EdgeList() { Orphan(); }
 
 void EdgeList::Insert(std::size_t position, const Object* target,
                       const void* address) {
-  const Hold hold = HoldOf(carrier_);
+  const Hold hold = Hold::Of(owner_);
   Place(position, MakeEdge(target, address));
 }
 
 void EdgeList::Insert(std::size_t position, const Ref& function,
                       std::uint32_t serial) {
-  const Hold hold = HoldOf(carrier_);
+  const Hold hold = Hold::Of(owner_);
   Place(position, MakeEdge(function, serial));
 }
 
 void EdgeList::Assign(const Object* target, const void* address) {
   if (target == nullptr) return Clear();
   if (size() == 1 && edges_[0].target.get() == target) return;
-  const Hold hold = HoldOf(carrier_);
+  const Hold hold = Hold::Of(owner_);
   Replace(MakeEdge(target, address));
 }
 
 void EdgeList::Assign(const Ref& function) {
   if (function.empty()) return Clear();
-  const Hold hold = HoldOf(carrier_);
+  const Hold hold = Hold::Of(owner_);
   Replace(MakeEdge(function, 0));
 }
 
@@ -120,12 +113,17 @@ void EdgeList::ClearAll(Object& owner) {
   }
 }
 
-void EdgeList::MoveAll(Object& from, Object& to) {
+void EdgeList::Rehome(Object& from, Object& to) {
   if (from.edges_ == nullptr) return;
   if (from.peer_ != nullptr) Heap::Of(*from.peer_).Untrace(from, true);
-  while (EdgeList* list = from.edges_) {
-    list->Leave();
-    list->Join(to);
+  for (EdgeList* next = from.edges_; next != nullptr;) {
+    EdgeList& list = *std::exchange(next, next->next_);
+    if (&list.owner_->Mutable().Outermost() != &to) continue;
+    list.Leave();
+    list.Join(to);
+  }
+  if (from.peer_ != nullptr && from.edges_ != nullptr) {
+    Heap::Of(*from.peer_).QueueTrace(from);
   }
   if (to.peer_ != nullptr) Heap::Of(*to.peer_).QueueTrace(to);
 }

@@ -86,17 +86,17 @@ class EdgeList {
   // That function as a root. Runs no finalizer.
   Ref FunctionAt(std::size_t position) const;
 
-  // The object whose ref table records the edges: the owner, or the object that
-  // the owner is embedded in.
-  const Object* carrier() const { return carrier_; }
-  // The carrier's next list.
+  const Object* owner() const { return owner_; }
+  // The next list of the carrier, the object whose ref table records the edges:
+  // the owner, or the object that the owner is embedded in.
   const EdgeList* next() const { return next_; }
 
   // Clears the list and parts it from its carrier.
   void Orphan();
   // Clears the lists that `owner` owns or carries.
   static void ClearAll(Object& owner);
-  static void MoveAll(Object& from, Object& to);
+  // Moves the lists that `from` carries for owners that are now inside `to`.
+  static void Rehome(Object& from, Object& to);
 
  private:
   friend class Heap;

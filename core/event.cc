@@ -36,8 +36,7 @@ std::size_t Handlers::size() const {
 
 void Handlers::ForEach(absl::FunctionRef<void(std::size_t)> call) const {
   if (edges_.size() == 0) return;
-  const Hold hold =
-      edges_.carrier() == nullptr ? Hold() : Hold(*edges_.carrier());
+  const Hold hold = Hold::Of(edges_.owner());
   absl::InlinedVector<std::uint32_t, 8> serials;
   for (std::size_t position = 0; position < edges_.size(); ++position) {
     serials.push_back(edges_[position].serial);
@@ -45,7 +44,8 @@ void Handlers::ForEach(absl::FunctionRef<void(std::size_t)> call) const {
   // Handlers are only appended or erased, so one can only move towards the
   // front, and never by less than the one before it did.
   std::size_t shift = 0;
-  for (std::size_t start = 0; start < serials.size(); ++start) {
+  for (std::size_t start = 0; start < serials.size() && !hold.is_void();
+       ++start) {
     for (std::size_t position = start - shift + 1; position-- > 0;) {
       if (position >= edges_.size()) continue;
       if (edges_[position].serial != serials[start]) continue;

@@ -31,6 +31,10 @@ bool HasEdges(const Object& object) {
 
 }  // namespace
 
+void Heap::RaiseEnded(lua_State* state) {
+  luaL_error(state, "attempt to use a destroyed object");
+}
+
 absl::Status Heap::CheckPushable(const Object& object) const {
   const Identity identity = object.AhuIdentity();
   if (object.peer_ != nullptr && &Of(*object.peer_) != this) {
@@ -61,7 +65,10 @@ void Heap::Push(lua_State* state, const Object& object, bool as_const) {
 // The caller holds the object. [-0, +1, m]
 void Heap::PushOrBind(lua_State* state, Object& object) {
   if (PushExisting(state, object)) return;
+  // The caller's hold keeps a lent object's anchor, but not the object.
+  const Anchor* loan = object.is_lent() ? object.anchor_ : nullptr;
   Box* box = PushBlank(state);
+  if (loan != nullptr && loan->object == nullptr) RaiseEnded(state);
   // A finalizer may have bound it meanwhile, or given its userdata back.
   if (PushExisting(state, object)) {
     lua_replace(state, -2);
@@ -104,6 +111,7 @@ bool Heap::PushExisting(lua_State* state, Object& object) {
   if (!PushUserdata(state, peer)) return false;
   Spare(state, peer, lua_gettop(state));
   QueueRescue(peer);
+  SettleRescues();  // Now, before a script can change what it reaches.
   return true;
 }
 
@@ -138,9 +146,11 @@ void Heap::Bind(lua_State* state, Box& box, Object& object, Instance instance,
   lua_rawseti(state, -2, peer.index);
   lua_pop(state, 1);
 
-  if (object.count_ > 0) SlotTable::Root(peer);
+  if (object.count_ > 0 || closing_) SlotTable::Root(peer);
   if (object.is_destroyed()) peer.flags |= Cell::kDead;
-  if ((object.flags_ & Object::kEmbedded) != 0) peer.flags |= Cell::kEmbedded;
+  if ((object.flags_ & (Object::kEmbedded | Object::kKept)) != 0) {
+    peer.flags |= Cell::kEmbedded;
+  }
   if (object.external_kilobytes_ != 0) {
     pacer_.AddExternal(object.external_kilobytes_);
   }
@@ -229,28 +239,12 @@ void Heap::DropScriptState(Peer& peer) {
   peer.flags &= ~Cell::kHasFinalizer;
 }
 
-void Heap::SetKeeper(const Object& lent, const Object& keeper) {
-  if ((lent.peer_->flags & Cell::kEmbedded) != 0) return;
-  keepers_[lent.peer_] = AnchorRef(&keeper);
-  lent.peer_->flags |= Cell::kEmbedded;
-}
-
-[[gnu::cold]] void Heap::ForgetKeeper(const Peer& peer) {
-  keepers_.erase(&peer);
-}
-
-const Object* Heap::KeeperOf(const Object& object) const {
-  if (keepers_.empty()) return nullptr;
-  const auto found = keepers_.find(object.Mutable().Outermost().peer_);
-  return found == keepers_.end() ? nullptr : found->second.get();
-}
-
 void Heap::Root(Peer& peer) noexcept {
   if (!SlotTable::Root(peer) || unrooted_ != nullptr) QueueRescue(peer);
 }
 
 void Heap::Unroot(Peer& peer) noexcept {
-  SlotTable::Unroot(peer);
+  if (!peer.is_root() && !closing_) SlotTable::Unroot(peer);
   if (unrooted_ != nullptr && unrooted_->size() < unrooted_->capacity()) {
     unrooted_->push_back(&peer);
   }
@@ -263,7 +257,6 @@ void Heap::Detach(Object& object) noexcept {
   if ((peer.flags & (Cell::kListed | Cell::kDead)) == Cell::kListed) {
     ClearUserValue(peer);
   }
-  if ((peer.flags & Cell::kEmbedded) != 0) ForgetKeeper(peer);
   peer.object = nullptr;
   peer.flags |= Cell::kDead;
   if (object.count_ > 0) SlotTable::Unroot(peer);

@@ -7,7 +7,6 @@
 #include <utility>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "ahu/core/anchor.h"
@@ -59,6 +58,8 @@ class Heap : public RefStore {
   // Pushes the userdata of a pushable object that the caller holds, binding or
   // rescuing it as needed. Follow it with TracePending(). [-0, +1, m]
   void Push(lua_State* state, const Object& object, bool as_const);
+  // For a lent object that has ended under its hold. [-0, +0, v]
+  static void RaiseEnded(lua_State* state);
 
   // Creation without a protected call, in two halves around the constructor.
   // The first pushes an unused userdata. [-0, +1, m]
@@ -100,13 +101,6 @@ class Heap : public RefStore {
   void KeepFindable(lua_State* state, int value) const;
   void DropScriptState(Peer& peer);
 
-  // A lent object that a method returned by reference is most likely owned by
-  // that method's self, its keeper, which a call on it therefore holds too.
-  // Both must be bound.
-  void SetKeeper(const Object& lent, const Object& keeper);
-  // The keeper of the object or of its whole, or null.
-  const Object* KeeperOf(const Object& object) const;
-
   // The flip.
   void Root(Peer& peer) noexcept;
   void Unroot(Peer& peer) noexcept;
@@ -143,7 +137,19 @@ class Heap : public RefStore {
   void Finalize(lua_State* state);
   // Extends the rescues so far to every condemned object they reach. Runs no
   // finalizer.
-  void SettleRescues();
+  void SettleRescues() {
+    if (rescues_ != nullptr) SettleAll();
+  }
+  // Call for each new Hold. Most have ended by the next finalizer, and so never
+  // pay for a flip.
+  void NoteHold(Peer& peer) noexcept {
+    if ((peer.flags & (Cell::kHoldQueued | Cell::kAwaitsRelease)) != 0) return;
+    peer.flags |= Cell::kHoldQueued;
+    peer.next_held = std::exchange(held_, &peer);
+  }
+  // Makes roots of the objects that are held, rescuing any that are condemned.
+  // A finalizer calls this before it ends anything.
+  void RootHeld() noexcept;
   // Calls the object's script finalizer, if it has one, and forgets it.
   void RunFinalizer(Peer& peer);
 
@@ -192,7 +198,6 @@ class Heap : public RefStore {
   void Bind(lua_State* state, Box& box, Object& object, Instance instance,
             std::uint64_t flags);
   static void List(lua_State* state, Peer& peer, int userdata);
-  void ForgetKeeper(const Peer& peer);
 
   absl::Status EditScriptState(Object& carrier, absl::FunctionRef<void()> push,
                                absl::FunctionRef<void(int)> edit);
@@ -202,8 +207,10 @@ class Heap : public RefStore {
 
   void QueueRescue(Peer& peer) noexcept;
   Peer& DequeueRescue() noexcept;
+  void SettleAll();
   static bool IsRescued(const Peer& peer);
   static void Spare(lua_State* state, Peer& peer, int userdata);
+  void PushWalked(lua_State* state);
   void SpareReachable(lua_State* state);
   bool Survives(lua_State* state, Peer& peer);
 
@@ -220,12 +227,16 @@ class Heap : public RefStore {
   Cell dead_cell_{nullptr, Cell::kDead, 0};
   std::unique_ptr<HeapObserver> observer_;
 
-  absl::flat_hash_map<const Peer*, AnchorRef> keepers_;
   std::vector<AnchorRef> untraced_;
   bool tracing_ = false;
 
   Peer* rescues_ = nullptr;
+  Peer* held_ = nullptr;
   int failed_settlements_ = 0;
+  // Both weak. The values that rescues have walked, and a table that is gone
+  // once the collector has condemned anything since.
+  Ref walked_;
+  Ref walk_epoch_;
 
   bool closing_ = false;
   bool refuse_binding_ = false;

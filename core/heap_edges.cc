@@ -37,11 +37,15 @@ absl::Status Heap::EditScriptState(Object& carrier,
 }
 
 int Heap::LinkPushed(Object& carrier, absl::FunctionRef<void()> push) {
+  const Peer& peer = *carrier.peer_;
   int ref = 0;
   const absl::Status status = EditScriptState(
       carrier, push, [&](int table) { ref = luaL_ref(main(), table); });
   // Memory or stack may be had later. A condemned carrier is queued if rescued.
-  if (!status.ok() && !absl::IsFailedPrecondition(status)) QueueTrace(carrier);
+  if (!status.ok() && !absl::IsFailedPrecondition(status) &&
+      peer.current_object() != nullptr) {
+    QueueTrace(carrier);
+  }
   return ref;
 }
 
@@ -132,6 +136,7 @@ bool Heap::Trace(Object& carrier) {
     const AnchorRef target = edge.target;
     const int ref = target.get() != nullptr ? Link(carrier, *target.get())
                                             : Link(carrier, Ref(edge.value));
+    if (hold.is_void()) return true;
     if (carrier.peer_ != &peer) return true;  // Its successor is queued.
     if ((peer.flags & Cell::kTraceQueued) != 0 && ref == 0) return false;
     if ((peer.flags & Cell::kEdgesChanged) != 0) {
@@ -187,13 +192,14 @@ bool Heap::Unpin(Object& carrier, Object& target) {
 absl::Status Heap::SetFinalizer(Object& object, const Ref& function) {
   if (refuse_binding_) return RuntimeClosed();
   lua_State* state = main();
+  Peer& peer = *object.peer_;
   return EditScriptState(
       object, [&] { RefAccess::Push(state, function); },
       [&](int table) {
         lua_pushboolean(state, 1);
         lua_insert(state, -2);
         lua_rawset(state, table);
-        object.peer_->flags |= Cell::kHasFinalizer;
+        peer.flags |= Cell::kHasFinalizer;
       });
 }
 

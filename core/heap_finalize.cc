@@ -18,10 +18,10 @@ constexpr int kUserdata = 1;  // The argument of __gc.
 constexpr int kMaxFailedSettlements = 3;
 
 // Puts a userdata back in its slots, and has it finalized again. [-0, +0, -]
-void Reinstate(lua_State* state, const Peer& peer, int userdata, bool rooted) {
+void Reinstate(lua_State* state, const Peer& peer, int userdata) {
   lua_pushvalue(state, userdata);
   SlotTable::SetWeak(state, peer);
-  if (rooted) {
+  if (peer.is_root()) {
     SlotTable::Root(peer);
   } else {
     SlotTable::Unroot(peer);
@@ -39,10 +39,13 @@ void Heap::Finalize(lua_State* state) {
   lua_rawgeti(state, LUA_REGISTRYINDEX, peer.weak);
   if (lua_rawgeti(state, -1, peer.index) != LUA_TNIL &&
       (peer.flags & Cell::kSpared) == 0) {
-    // Only lua_close() finalizes what is not condemned. Sweep() will follow.
+    // Only lua_close() finalizes what is not condemned. Sweep() will follow,
+    // and until then an emergency collection must not free the userdata.
     closing_ = true;
+    SlotTable::Root(peer);
     return;
   }
+  if (held_ != nullptr) RootHeld();
   const bool wanted =
       rescues_ != nullptr || peer.is_held() ||
       (peer.flags & (Cell::kSpared | Cell::kHasFinalizer)) != 0 ||
@@ -66,17 +69,16 @@ void Heap::Finalize(lua_State* state) {
     lua_setiuservalue(state, kUserdata, 1);
   }
   if (peer.successor != nullptr) Hold::Release(*peer.successor);
+  if ((peer.flags & Cell::kHoldQueued) != 0) RootHeld();  // Empties the queue.
   box->cell = &dead_cell_;
   SlotTable::Release(peer);
 }
 
 [[gnu::noinline]] bool Heap::Survives(lua_State* state, Peer& peer) {
-  const auto rooted = [&] {
-    return peer.object != nullptr && peer.object->count_ > 0;
-  };
   const auto settle = [&] {
-    // A hold means that a script resurrected the userdata and is using it.
-    if ((rooted() || peer.is_held()) && (peer.flags & Cell::kSpared) == 0) {
+    // A call means that a script resurrected the userdata and is using it.
+    if ((peer.is_root() || peer.is_held()) &&
+        (peer.flags & Cell::kSpared) == 0) {
       Spare(state, peer, kUserdata);
       QueueRescue(peer);
     }
@@ -90,7 +92,7 @@ void Heap::Finalize(lua_State* state) {
   // Sparing it again at each collection would allocate each time. Short of
   // memory, that condemns the one spared before it, and so on for ever.
   if (peer.holds > 0) peer.flags |= Cell::kAwaitsRelease;
-  Reinstate(state, peer, kUserdata, rooted() || peer.holds > 0);
+  Reinstate(state, peer, kUserdata);
   peer.flags &= ~Cell::kSpared;
   if (peer.object != nullptr && peer.object->edges_ != nullptr) {
     QueueTrace(*peer.object);
@@ -118,6 +120,18 @@ void Heap::RunFinalizer(Peer& peer) {
   }
 }
 
+void Heap::RootHeld() noexcept {
+  while (held_ != nullptr) {
+    Peer& peer = *std::exchange(held_, held_->next_held);
+    peer.flags &= ~Cell::kHoldQueued;
+    if (peer.holds == 0 || peer.object == nullptr || peer.object->is_dying()) {
+      continue;
+    }
+    peer.flags |= Cell::kAwaitsRelease;
+    Root(peer);
+  }
+}
+
 // Retain() cannot allocate, so the search for what a rescued object reaches is
 // put off until the answer matters: before anything is deleted.
 void Heap::QueueRescue(Peer& peer) noexcept {
@@ -135,11 +149,10 @@ Peer& Heap::DequeueRescue() noexcept {
 // [-0, +0, -]
 void Heap::Spare(lua_State* state, Peer& peer, int userdata) {
   peer.flags |= Cell::kSpared;
-  Reinstate(state, peer, userdata,
-            peer.object != nullptr && peer.object->count_ > 0);
+  Reinstate(state, peer, userdata);
 }
 
-void Heap::SettleRescues() {
+void Heap::SettleAll() {
   if (unrooted_ != nullptr) return;  // The sweep settles its own.
   // Most often a Ptr has come and gone, and nothing was rescued.
   while (rescues_ != nullptr && !IsRescued(*rescues_)) DequeueRescue();
@@ -147,9 +160,9 @@ void Heap::SettleRescues() {
   lua_State* state = main();
   // WeakPtr::Lock() gets here, and a destructor could erase that very WeakPtr.
   const CollectorPause pause(state);
-  if (!Protect(state, 0, 0, [&] { SpareReachable(state); }).ok() &&
-      ++failed_settlements_ <= kMaxFailedSettlements) {
-    return;
+  if (!Protect(state, 0, 0, [&] { SpareReachable(state); }).ok()) {
+    walked_.reset();
+    if (++failed_settlements_ <= kMaxFailedSettlements) return;
   }
   failed_settlements_ = 0;
   while (rescues_ != nullptr) DequeueRescue();
@@ -157,7 +170,25 @@ void Heap::SettleRescues() {
 
 bool Heap::IsRescued(const Peer& peer) {
   return peer.object != nullptr && !peer.object->is_dying() &&
-         (peer.object->count_ > 0 || SlotTable::HasValue(peer));
+         (peer.is_root() || SlotTable::HasValue(peer));
+}
+
+// The rescues of one collection share what they have walked, since each may
+// reach the same large, live tables. [-0, +1, m]
+void Heap::PushWalked(lua_State* state) {
+  if (!walk_epoch_.empty() && !walked_.empty()) {
+    RefAccess::Push(state, walked_);
+    return;
+  }
+  const auto push_new = [&](Ref& weak) {
+    lua_newtable(state);
+    weak = RefAccess::Capture(*this, state, -1).value_or(Ref());
+    weak.MakeWeak();
+  };
+  walked_.reset();
+  push_new(walk_epoch_);
+  lua_pop(state, 1);
+  push_new(walked_);
 }
 
 // Walks the Lua values that rescued objects reach, and spares each condemned
@@ -166,7 +197,7 @@ bool Heap::IsRescued(const Peer& peer) {
 void Heap::SpareReachable(lua_State* state) {
   constexpr int kSeen = 1;
   constexpr int kWork = 2;
-  lua_newtable(state);
+  PushWalked(state);
   lua_newtable(state);
   const auto first_sight = [&] {
     lua_pushvalue(state, -1);

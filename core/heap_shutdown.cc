@@ -89,7 +89,7 @@ bool Heap::SweepOnce() {
       Peer& peer = *doomed.back();
       doomed.pop_back();
       if (peer.object == nullptr || peer.object->count_ > 0 ||
-          peer.marked_edges > 0) {
+          peer.marked_edges > 0 || (peer.flags & Cell::kHasFinalizer) != 0) {
         continue;
       }
       if ((peer.flags & Cell::kMarked) != 0) {
@@ -142,10 +142,13 @@ void Heap::UnbindAll() {
   for (Peer* peer : peers) Detach(*peer->object);
   untraced_.clear();
   rescues_ = nullptr;
+  held_ = nullptr;
   std::vector<Slot*> slots;
   peers_.ForEach([&](Slot& slot) {
     // The last Hold gives back the slot of a held one.
-    if (static_cast<Peer&>(slot).holds == 0) slots.push_back(&slot);
+    if ((static_cast<Peer&>(slot).flags & Cell::kAwaitsRelease) == 0) {
+      slots.push_back(&slot);
+    }
   });
   peers_.Close();
   for (Slot* slot : slots) SlotTable::Release(*slot);

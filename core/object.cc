@@ -42,11 +42,13 @@ void Object::Destroy() {
   if ((flags_ & (kDestroyed | kDying)) != 0) return;
   flags_ |= kDestroyed;
   const internal::Hold hold(*this);
-  const absl::Cleanup finish = [this] {
-    if (peer_ != nullptr) Heap::Of(*peer_).RunFinalizer(*peer_);
-    if (peer_ != nullptr) peer_->flags |= internal::Cell::kDead;
-    DropEdges();
-    if (peer_ != nullptr) Heap::Of(*peer_).DropScriptState(*peer_);
+  // Each step may run code that ends a lent object.
+  const auto bound = [&] { return !hold.is_void() && peer_ != nullptr; };
+  const absl::Cleanup finish = [&] {
+    if (bound()) Heap::Of(*peer_).RunFinalizer(*peer_);
+    if (bound()) peer_->flags |= internal::Cell::kDead;
+    if (!hold.is_void()) DropEdges();
+    if (bound()) Heap::Of(*peer_).DropScriptState(*peer_);
   };
   OnDestroy();
 }
@@ -62,8 +64,7 @@ void Object::Lend(const Object* outer) const {
     }
     self.flags_ |= kLent;
   }
-  if (outer != nullptr && (flags_ & kEmbedded) == 0 &&
-      &outer->Mutable().Outermost() != this) {
+  if (outer != nullptr && &outer->Mutable().Outermost() != &self.Outermost()) {
     self.Embed(outer->Mutable());
   }
 }
@@ -116,7 +117,10 @@ void Object::Delete() noexcept {
 }
 
 void Object::CutAnchor() noexcept {
-  if (anchor_ != nullptr) std::exchange(anchor_, nullptr)->object = nullptr;
+  internal::Anchor* anchor = std::exchange(anchor_, nullptr);
+  if (anchor == nullptr) return;
+  anchor->object = nullptr;
+  if (anchor->refs == 0) delete anchor;
 }
 
 void Object::DropEdges() { internal::EdgeList::ClearAll(*this); }
@@ -124,10 +128,11 @@ void Object::DropEdges() { internal::EdgeList::ClearAll(*this); }
 // From here on the outer object carries this one's edges, so that a part which
 // points back at its whole is a cycle the collector can see.
 void Object::Embed(Object& outer) {
+  Object& carrier = Outermost();
   flags_ |= kEmbedded;
   link_ = &outer;
   if (peer_ != nullptr) peer_->flags |= internal::Cell::kEmbedded;
-  internal::EdgeList::MoveAll(*this, Outermost());
+  internal::EdgeList::Rehome(carrier, Outermost());
 }
 
 Object& Object::Outermost() {

@@ -65,7 +65,8 @@ class Object {
 
   // Says that something other than the count ends this object's life: it is on
   // the stack, static, or inside `outer`. Ahu then never deletes it, and script
-  // use after its end raises. Any Ptr to it must be gone by then.
+  // use after its end raises. Any Ptr to it must be gone by then. A part must
+  // not outlive its `outer`: to move it, lend it to the new one.
   //
   // This happens by itself to an object constructed inside one from Make(), and
   // to an unowned object that reaches Lua by reference or as a bound field.
@@ -94,6 +95,7 @@ class Object {
   static constexpr unsigned kDying = 4;  // Its deletion has begun.
   static constexpr unsigned kConstructing = 8;
   static constexpr unsigned kEmbedded = 16;  // link_ is the enclosing object.
+  static constexpr unsigned kKept = 32;      // Its anchor names a keeper.
 
   virtual internal::Identity AhuIdentity() const;
 
@@ -139,6 +141,8 @@ struct Access {
   static Identity IdentityOf(const Object& object) {
     return object.AhuIdentity();
   }
+  // A lender's count included.
+  static int CountOf(const Object& object) { return object.count_; }
   static Peer* PeerOf(const Object& object) { return object.peer_; }
   static const EdgeList* EdgesOf(const Object& object) { return object.edges_; }
 };

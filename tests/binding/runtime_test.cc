@@ -324,6 +324,41 @@ TEST_P(RuntimeTest, ACoroutineCannotResumeItself) {
               Raises("needs a function"));
 }
 
+TEST_P(RuntimeTest, ValuesGoOnAndOffASuspendedCoroutineWithNoCallOnIt) {
+  lua_State* thread = lua_newthread(lua_.state());
+  luaL_loadstring(thread, "coroutine.yield(1, {a = 2})");
+  int results = 0;
+  ASSERT_EQ(lua_resume(thread, lua_.state(), 0, &results), LUA_YIELD);
+  lua_sethook(
+      thread, [](lua_State*, lua_Debug*) { ADD_FAILURE(); }, LUA_MASKCALL, 0);
+  using Map = std::map<std::string, int>;
+  EXPECT_THAT(Read<Map>(thread, -1), Gives(Map{{"a", 2}}));
+  EXPECT_THAT(Push(thread, "text"), Succeeds());
+  EXPECT_THAT(Read<std::string>(thread, 3), Gives("text"));
+  EXPECT_THAT(Read<int>(thread, 4), Raises("got no value"));
+  EXPECT_EQ(lua_gettop(thread), 3);
+  lua_pop(lua_.state(), 1);
+}
+
+TEST(CoroutineTest, FinalizerMayFinishItJustBeforeCppResumesIt) {
+  RuntimeOptions options = RuntimeOptions::Sandbox();
+  options.max_memory = 4 << 20;
+  Runtime lua(options);
+  // So near the limit, the next call starts with a collection.
+  const auto task = lua.Run<Coroutine>(R"(
+    hoard = {}
+    return coroutine.create(function()
+      local me, piece = coroutine.running(), ("x"):rep(16000)
+      repeat hoard[#hoard + 1] = piece .. #hoard
+      until collectgarbage("count") > 4 * 1024 - 450
+      setmetatable({}, {__gc = function() coroutine.resume(me) end})
+      coroutine.yield()
+    end))");
+  ASSERT_THAT(task->Resume(), Succeeds());
+  ASSERT_FALSE(task->done());
+  EXPECT_THAT(task->Resume(1, 2, 3), Raises("cannot resume a dead coroutine"));
+}
+
 TEST_P(RuntimeTest, AYieldSkipsNoDestructor) {
   const Ptr<Node> node = Make<Node>();
   ASSERT_THAT(lua_.Set("node", node), Succeeds());

@@ -49,6 +49,7 @@ ahu_cc_test(
     name = "end_of_life_test",
     srcs = [
         "end_of_life_test.cc",
+        "lending_test.cc",
         "shutdown_test.cc",
     ],
     deps = [":fixture"],

@@ -1,5 +1,4 @@
-// How objects end: condemned by the collector, destroyed, or taken back by
-// their lender.
+// How objects end: condemned by the collector, or destroyed.
 
 #include <cstddef>
 #include <functional>
@@ -14,6 +13,7 @@ namespace ahu::test {
 namespace {
 
 using ::testing::ElementsAre;
+using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 using ::testing::UnorderedElementsAre;
 
@@ -218,6 +218,130 @@ TEST_P(CondemnedTest, OwnerOutlivesACallbackThatCollects) {
   EXPECT_THAT(Node::deleted(), ElementsAre("a"));
 }
 
+TEST_P(CondemnedTest, RescueCoversWhatAScriptThenTakesOutOfTheObject) {
+  for (const bool by_push : {true, false}) {
+    ASSERT_THAT(Script(R"(
+      local item = Node.new("item")
+      doomed = Node.new("chest")
+      doomed.callback = function() taken, item = item, nil; return 1 end)"),
+                Succeeds());
+    Ptr<Node> chest;
+    WhileCondemned([&] {
+      if (by_push) {
+        EXPECT_THAT(Script("Node.find('chest').callback()"), Succeeds());
+      } else {
+        chest = Node::Find("chest");
+        EXPECT_THAT(chest->callback(), Gives(1));
+      }
+    });
+    EXPECT_THAT(Script("assert(ahu.isValid(taken)); taken = nil"), Succeeds());
+    chest.reset();
+    Collect();
+    EXPECT_EQ(Node::live(), 0);
+  }
+}
+
+// Walking `world` for each rescue would outlast the test's time limit.
+TEST_P(CondemnedTest, RescuesOfOneCollectionWalkASharedTableOnce) {
+  EXPECT_THAT(Script(R"(
+    local world, rescued, all = {}, 0, {}
+    for i = 1, 50000 do world[i] = {} end
+    local function died(self)
+      if world and self.next then rescued = rescued + 1 end
+    end
+    for i = 1, 5000 do
+      local parent = Node.new()
+      all[i] = Node.new()
+      all[i].next, parent.remembers = parent, died
+      all[i]:setFinalizer(died)
+    end
+    all = nil
+    collectgarbage()
+    assert(rescued == 5000))"),
+              Succeeds());
+  Collect();
+  EXPECT_EQ(Node::live(), 0);
+}
+
+TEST_P(CondemnedTest, EachCollectionsRescuesWalkAfresh) {
+  ASSERT_THAT(Script(kFamily), Succeeds());
+  for (int round = 0; round < 3; ++round) {
+    WhileCondemned(
+        [&] { EXPECT_THAT(Script("doomed = Node.find('a')"), Succeeds()); });
+    EXPECT_EQ(Node::live(), kFamilySize);
+  }
+}
+
+using HoldTest = RuntimeTest;
+AHU_IN_BOTH_MODES(HoldTest);
+
+TEST_P(HoldTest, OwnerThatItsCallbackDropsKeepsItsMembersMeanwhile) {
+  ASSERT_THAT(Script(R"(
+    button = Node.new("button")
+    button.next = Node.new("label")
+    button.callback = function()
+      button = nil
+      collectgarbage(); collectgarbage()
+      return 1
+    end)"),
+              Succeeds());
+  EXPECT_THAT(Node::Find("button")->callback(), Gives(1));
+  EXPECT_THAT(Node::deleted(), IsEmpty());
+  Collect();
+  EXPECT_EQ(Node::live(), 0);
+}
+
+TEST_P(HoldTest, OutlastsThePtrThatTheCallbackReleases) {
+  Ptr<Node> button = NodeFrom(R"(
+    local button = Node.new("button")
+    button.next = Node.new("label")
+    button.callback = function()
+      Node.new(); collectgarbage()
+      hook()
+      collectgarbage(); collectgarbage()
+      return 1
+    end
+    return button)");
+  hook_ = [&] { button.reset(); };
+  EXPECT_THAT(Node::Find("button")->callback(), Gives(1));
+  EXPECT_THAT(Node::deleted(), IsEmpty());
+  Collect();
+  EXPECT_EQ(Node::live(), 0);
+}
+
+TEST_P(HoldTest, EventKeepsItsArgumentsForEveryHandler) {
+  Event<Node*> removed;
+  const auto handler = lua().Run<Event<Node*>::Handler>(R"(
+    return function(node)
+      names, node = (names or "") .. node.name, nil
+      collectgarbage()
+    end)");
+  removed.Add(*handler);
+  removed.Add(*handler);
+  Node* unowned = NodeFrom("return Node.new('a')").get();
+  EXPECT_TRUE(removed.Fire(unowned));
+  EXPECT_THAT(lua().Get<std::string>("names"), Gives("aa"));
+}
+
+TEST_P(HoldTest, BodyGetsItsArgumentsAfterTheOverrideFails) {
+  const Ptr<Node> judge = NodeFrom(R"(
+    local judge = Node.new()
+    function judge:rate(other) other = nil; collectgarbage(); error("no") end
+    return judge)");
+  Node* unowned = NodeFrom("local n = Node.new(); n.value = 3; return n").get();
+  EXPECT_EQ(judge->Rate(*unowned), 3);
+  EXPECT_THAT(std::exchange(errors_, {}), ElementsAre(HasSubstr("no")));
+}
+
+TEST_P(HoldTest, OverrideMayChangeAnObjectThatOnlyAMemberHasBound) {
+  const Ptr<Node> root = NodeFrom(R"(
+    Node.getInterfaceTable().rate = function(self) self.value = 5; return 1 end
+    return Node.new())");
+  root->next = Make<Node>();
+  EXPECT_EQ(root->next->Rate(*root), 1);
+  EXPECT_EQ(root->next->value, 5);
+}
+
 using DestroyTest = RuntimeTest;
 AHU_IN_BOTH_MODES(DestroyTest);
 
@@ -342,140 +466,6 @@ TEST_P(DestroyTest, ScriptsMayDestroyOnlyClassesThatOptIn) {
               Succeeds());
   EXPECT_THAT(Script("Link.new():destroy()"), Raises("not found: destroy"));
   EXPECT_THAT(Script("local a <close> = Link.new()"), Raises("non-closable"));
-}
-
-using LendingTest = RuntimeTest;
-AHU_IN_BOTH_MODES(LendingTest);
-
-TEST_P(LendingTest, LuaNeverDeletesALentObjectAndUseAfterItsEndRaises) {
-  {
-    Node local("local");
-    local.Lend();
-    ASSERT_THAT(Set("a", &local), Succeeds());
-    ASSERT_THAT(Script("a.field = Node.new('field'); a = nil"), Succeeds());
-    Collect();
-    Collect();
-    EXPECT_THAT(Node::deleted(), IsEmpty());
-    EXPECT_EQ(local.ref_count(), 0);
-    ASSERT_THAT(Script("a = Node.find('local'); assert(a.field)"), Succeeds());
-  }
-  EXPECT_THAT(Script("return a.name"),
-              Raises("attempt to use a destroyed Node"));
-  Collect();
-  EXPECT_THAT(Node::deleted(), ElementsAre("local", "field"));
-}
-
-TEST_P(LendingTest, UnownedObjectPassedByReferenceIsLent) {
-  Node local;
-  ASSERT_THAT(lua().Set("a", local), Succeeds());
-  EXPECT_TRUE(local.is_lent());
-  ASSERT_THAT(Script("a.value = 3; a = nil"), Succeeds());
-  Collect();
-  EXPECT_EQ(local.value, 3);
-  const Ptr<Node> owned = Make<Node>();
-  ASSERT_THAT(lua().Set("b", *owned), Succeeds());
-  EXPECT_FALSE(owned->is_lent());
-}
-
-TEST_P(LendingTest, ScriptCannotPutALentObjectInAPtr) {
-  Node local;
-  ASSERT_THAT(lua().Set("a", local), Succeeds());
-  EXPECT_THAT(Script("Node.new().owned = a"), Raises("lent"));
-  EXPECT_THAT(Script("Node.new().owned = Machine.new().part"), Raises("lent"));
-}
-
-TEST_P(LendingTest, MemberAndWeakPtrToALentObjectTurnNull) {
-  const Ptr<Node> bound = NodeFrom("return Node.new()");
-  const Ptr<Node> unbound = Make<Node>();
-  WeakPtr<Node> weak;
-  {
-    Node local;
-    local.Lend();
-    bound->next = &local;
-    unbound->next = &local;
-    weak = &local;
-    EXPECT_EQ(weak.Lock(), &local);
-  }
-  EXPECT_EQ(bound->next.get(), nullptr);
-  EXPECT_EQ(unbound->next.get(), nullptr);
-  EXPECT_TRUE(weak.expired());
-}
-
-TEST_P(LendingTest, PartEndsWithItsWhole) {
-  ASSERT_THAT(Script("m = Machine.new(); part = m.part; part.mark = 1"),
-              Succeeds());
-  Collect();
-  ASSERT_THAT(Script("assert(m.part == part and part.mark == 1); m = nil"),
-              Succeeds());
-  Collect();
-  EXPECT_THAT(Node::deleted(), ElementsAre("part", "machine"));
-  EXPECT_THAT(Script("return part.name"), Raises("destroyed Node"));
-}
-
-TEST_P(LendingTest, WholeOutlivesAMethodOfItsPart) {
-  hook_ = [] { EXPECT_THAT(Node::deleted(), IsEmpty()); };
-  EXPECT_THAT(Script(R"(
-    m = Machine.new()
-    local part = m.part
-    part.callback = function()
-      m = nil
-      collectgarbage(); collectgarbage()
-      hook()
-      return 1
-    end
-    part:call())"),
-              Succeeds());
-  Collect();
-  EXPECT_EQ(Node::live(), 0);
-}
-
-TEST_P(LendingTest, OwnerOutlivesAMethodOfAPartThatItReturned) {
-  EXPECT_THAT(Script(R"(
-      local owner = Keeper.new()
-      part = owner:part()
-      part.callback = function() owner = nil; collectgarbage(); return 1 end
-      part:call()
-      assert(part.value == 1))"),
-              Succeeds());
-  Collect();
-  EXPECT_THAT(Script("return part.value"), Raises("destroyed Node"));
-}
-
-TEST_P(LendingTest, CallIsRefusedIfAnArgumentEndsWhileOthersAreConverted) {
-  ASSERT_THAT(
-      lua().Set("poke", [](Node& node, const Varargs<Ref>&) { ++node.value; }),
-      Succeeds());
-  // Taking so many refs runs the collector, and so the finalizer.
-  EXPECT_THAT(Script(R"(
-      local many, owner = {}, Keeper.new()
-      for i = 1, 100000 do many[i] = i end
-      local part = owner:part()
-      collectgarbage()
-      local function arm()
-        setmetatable({}, {__gc = function() owner:drop() end})
-      end
-      arm()
-      poke(part, table.unpack(many)))"),
-              Raises("attempt to use a destroyed object in 'poke'"));
-}
-
-TEST_P(LendingTest, PartOfAnObjectFromPlainNewIsLentWhenAScriptReadsIt) {
-  ASSERT_THAT(Set("m", new Machine), Succeeds());
-  ASSERT_THAT(Script("m.part.next = m"), Succeeds());
-  Collect();
-  EXPECT_TRUE(Node::Find("part")->is_lent());
-  ASSERT_THAT(Script("m = nil"), Succeeds());
-  Collect();
-  EXPECT_THAT(Node::deleted(), ElementsAre("part", "machine"));
-}
-
-TEST_P(LendingTest, LentObjectMayOutliveTheRuntime) {
-  Node local;
-  ASSERT_THAT(lua().Set("a", local), Succeeds());
-  ASSERT_THAT(Script("a.next = Node.new('next')"), Succeeds());
-  Close();
-  EXPECT_FALSE(local.is_bound());
-  EXPECT_EQ(local.next->name, "next");
 }
 
 }  // namespace

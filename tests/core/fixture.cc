@@ -41,6 +41,11 @@ int Node::live() { return census().live; }
 
 std::vector<std::string>& Node::deleted() { return census().deleted; }
 
+int Node::Rate(Node& other) {
+  AHU_OVERRIDE(int, "rate", other);
+  return other.value;
+}
+
 void Node::OnDestroy() {
   if (on_destroy) on_destroy(*this);
 }
@@ -73,8 +78,8 @@ void Machine::Bind(Class<Machine>& c) { c.Field("part", &Machine::part); }
 
 void Keeper::Bind(Class<Keeper>& c) {
   c.Method("part", [](Keeper& self) -> Node& {
-     return *self.part_;
-   }).Method("drop", [](Keeper& self) { self.part_.reset(); });
+     return *self.part;
+   }).Method("drop", [](Keeper& self) { self.part.reset(); });
 }
 
 void Link::Bind(Class<Link>& c) { c.Field("next", &Link::next); }

@@ -31,6 +31,9 @@ class Node : public Object {
   // The names of the named nodes deleted in this test, in order.
   static std::vector<std::string>& deleted();
 
+  // Scripts may override it as "rate". Gives the other's value.
+  virtual int Rate(Node& other);
+
   const std::string name;
   int value = 0;
   Member<Node> next{this};
@@ -58,12 +61,15 @@ class Machine : public Node {
 // Owns a node outside the count, and shows it by reference.
 class Keeper : public Object {
   AHU_FACTORY(Keeper, Object);
-  std::unique_ptr<Node> part_ = std::make_unique<Node>("part");
+
+ public:
+  std::unique_ptr<Node> part = std::make_unique<Node>("part");
 };
 
 // A value type with a destructor.
 struct Text {
   std::string text = "hello";
+  std::shared_ptr<int> token = std::make_shared<int>();
 };
 
 // The least that makes a chain. Strict, and not destroyable.

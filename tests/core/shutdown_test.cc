@@ -268,23 +268,87 @@ TEST_P(ShutdownTest, ErrorHandlerMayCloseTheRuntimeWhileAnEventFires) {
 }
 
 TEST(ShutdownDeathTest, ScriptMayExitThroughAStaticRuntime) {
-  EXPECT_EXIT(
-      {
-        static Runtime forever;
-        forever.Run("os.exit(3, true)").IgnoreError();
-      },
-      ::testing::ExitedWithCode(3), "");
+  for (const char* script : {"os.exit(3, true)", "os.exit(3)"}) {
+    EXPECT_EXIT(
+        {
+          static Runtime forever;
+          forever.Run(script).IgnoreError();
+        },
+        ::testing::ExitedWithCode(3), "");
+  }
 }
 
-TEST(ShutdownDeathTest, ClosingFromInsideACollectionSaysSo) {
-  EXPECT_DEATH(
-      {
-        auto lua = std::make_unique<Runtime>();
-        lua->Set("quit", [&] { lua.reset(); }).IgnoreError();
-        lua->Run("setmetatable({}, {__gc = quit})").IgnoreError();
-        lua->CollectGarbage();
-      },
-      "destroyed by a script or a finalizer");
+TEST_P(ShutdownTest, RuntimeDestroyedWhileItRunsStaysOpenAndSaysSo) {
+  for (const char* script :
+       {"quit()", "setmetatable({}, {__gc = quit}); collectgarbage()"}) {
+    for (const bool raw : {false, true}) {
+      auto runtime = std::make_unique<Runtime>(Options());
+      lua_State* open = runtime->state();
+      ASSERT_THAT(runtime->Set("quit", [&] { runtime.reset(); }), Succeeds());
+      ::testing::internal::CaptureStderr();
+      EXPECT_TRUE(raw ? !luaL_dostring(open, script)
+                      : runtime->Run(script).ok());
+      EXPECT_THAT(::testing::internal::GetCapturedStderr(),
+                  ::testing::HasSubstr("its state stays open"));
+      lua_close(open);
+    }
+  }
+}
+
+TEST_P(ShutdownTest, EveryFinalizerRunsThoughMemoryRunsShort) {
+  int runs = 0;
+  {
+    RuntimeOptions options = Options();
+    options.max_memory = 4 << 20;
+    Runtime limited(options);
+    Prepare(limited);
+    hook_ = [&] { ++runs; };
+    ASSERT_THAT(limited.Run(R"(
+      local all = {}
+      for i = 1, 100 do
+        all[i] = Node.new()
+        all[i]:setFinalizer(function()
+          hook()
+          for _ = 1, 2000 do local garbage = {} end
+        end)
+      end)"),
+                Succeeds());
+  }
+  EXPECT_EQ(runs, 100);
+}
+
+TEST_P(ShutdownTest, FinalizerThatADestructorSetsStillRuns) {
+  ASSERT_THAT(Script("a = Node.new('a'); function adopt(node) "
+                     "node:setFinalizer(function() hook() end) end"),
+              Succeeds());
+  int runs = 0;
+  hook_ = [&] { ++runs; };
+  Runtime& runtime = lua();
+  Node::Find("a")->on_delete = [&](Node&) {
+    EXPECT_THAT(runtime.Call("adopt", Make<Node>()), Succeeds());
+  };
+  Close();
+  EXPECT_EQ(runs, 1);
+}
+
+TEST_P(ShutdownTest, HostsCloseEndsAValueThatARescueReached) {
+  lua_State* host = luaL_newstate();
+  luaL_openlibs(host);
+  if (GetParam()) lua_gc(host, LUA_GCGEN, 0, 0);
+  Runtime attached(host);
+  Prepare(attached);
+  EXPECT_THAT(attached.Run(R"(
+    doomed = Node.new("a")
+    text = Text.new()
+    doomed.label = text
+    collectgarbage()
+    setmetatable({}, {__gc = function() Node.find("a") end})
+    doomed = nil
+    collectgarbage(); collectgarbage())"),
+              Succeeds());
+  const std::weak_ptr<int> token = attached.Get<Text>("text")->token;
+  lua_close(host);
+  EXPECT_TRUE(token.expired());
 }
 
 TEST_P(ShutdownTest, DestructorMayCallItsOwnCallback) {
