@@ -18,14 +18,12 @@ const Box* FirstArgument(lua_State* state, const Callable* source) {
   return source->vm->classes().ToBox(state, first.index);
 }
 
-// The class of a self that could own an object, and that no call could hold: a
-// value in a userdata of its own, with a destructor.
-const BoundClass* OwningValue(lua_State* state, const Callable* source) {
-  const Box* self = FirstArgument(state, source);
-  if (self == nullptr || !source->has_self) return nullptr;
-  const Box& root = RootOf(*self);
+// The class of a value that could own an object, and that no call could hold:
+// one in a userdata of its own, with a destructor. Otherwise null.
+const BoundClass* OwningValue(const Vm& vm, const Box& box) {
+  const Box& root = RootOf(box);
   if ((root.cell->flags & (Cell::kPeer | Cell::kView)) != 0) return nullptr;
-  const BoundClass& type = source->vm->ClassOf(root);
+  const BoundClass& type = vm.ClassOf(root);
   return HasFinalizer(type) ? &type : nullptr;
 }
 
@@ -36,20 +34,20 @@ absl::Status LendIfUnowned(lua_State* state, const Callable* source,
   if (object.is_lent() || object.is_bound() || object.ref_count() > 0) {
     return absl::OkStatus();
   }
-  if (const BoundClass* value = OwningValue(state, source)) {
+  const Box* first = FirstArgument(state, source);
+  const BoundClass* value = first != nullptr && source->has_self
+                                ? OwningValue(*source->vm, *first)
+                                : nullptr;
+  if (value != nullptr) {
     return absl::FailedPreconditionError(absl::StrCat(
         "this ", ShortName(*Access::IdentityOf(object).type),
         " could end with the ", value->name,
         "; keep it in an ahu::Ptr, or Lend() it if it lives elsewhere"));
   }
   object.Lend();
-  return absl::OkStatus();
-}
-
-void GuessKeeper(lua_State* state, const Callable* source, const Object& lent) {
-  const Box* first = FirstArgument(state, source);
   const Object* keeper = first == nullptr ? nullptr : ObjectAround(*first);
-  if (keeper != nullptr) Hold::SetKeeper(lent, *keeper);
+  if (keeper != nullptr) Hold::SetKeeper(object, *keeper);
+  return absl::OkStatus();
 }
 
 }  // namespace ahu::internal

@@ -50,11 +50,6 @@ const Box* SelfBox(lua_State* state, int self) {
   }
   const Object& object = *result;
   Vm& vm = *callable.vm;
-  if (object.is_lent()) {
-    GuessKeeper(state, &callable, object);
-    const Peer* peer = vm.OrdinaryPeer(object, as_const);
-    if (peer != nullptr && SlotTable::PushQuickly(state, *peer)) return 1;
-  }
   // The function may have handed over a new object, which nobody else will
   // delete if it cannot be pushed.
   const Ptr<const Object> owned(
@@ -83,7 +78,7 @@ int ReturnString(lua_State* state, const Callable& callable,
 
 int ReturnObject(lua_State* state, const Callable& callable,
                  const Object* object, bool as_const) {
-  const Peer* peer = object == nullptr || object->is_lent()
+  const Peer* peer = object == nullptr
                          ? nullptr
                          : callable.vm->OrdinaryPeer(*object, as_const);
   if (peer == nullptr) [[unlikely]] {
@@ -109,7 +104,8 @@ int ReturnPart(lua_State* state, const Callable& callable, const Object& part,
   const Object* outer = self == nullptr ? nullptr : ObjectAround(*self);
   as_const =
       as_const || (self != nullptr && (self->cell->flags & Cell::kConst) != 0);
-  part.Lend(outer);
+  // Lending it again would withdraw what is known of its owner.
+  if (outer != nullptr || !part.is_lent()) part.Lend(outer);
   return ReturnObject(state, callable, &part, as_const);
 }
 

@@ -87,10 +87,8 @@ void Tape::AddCFunction(lua_CFunction function) {
 }
 
 void Tape::AddObject(const Object& object, bool as_const) {
-  if (object.is_lent()) {
-    GuessKeeper(state_, source_, object);
-  } else if (!object.is_bound() && object.ref_count() == 0) {
-    // Nobody else will delete a new object if the tape fails.
+  // Nobody else will delete a new object if the tape fails.
+  if (!object.is_bound() && !object.is_lent() && object.ref_count() == 0) {
     recording().handed_over.emplace_back(&object);
   }
   if (callers_holds_ != nullptr) callers_holds_->emplace_back(object);

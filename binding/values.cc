@@ -83,8 +83,7 @@ int FinalizeValue(lua_State* state) {
     lua_pushvalue(state, 1);
     if (Protect(state, 1, 0, [&] { vm->AdoptLateValue(state); }).ok()) return 0;
   } else {
-    vm->RootHeld();
-    vm->SettleRescues();
+    vm->SettleForFinalizer();
     if (cell.is_held() || (cell.flags & Cell::kSpared) != 0) {
       // A call is using it, or a rescued object leads to it. Try again later.
       cell.flags &= ~Cell::kSpared;

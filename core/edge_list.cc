@@ -115,15 +115,12 @@ void EdgeList::ClearAll(Object& owner) {
 
 void EdgeList::Rehome(Object& from, Object& to) {
   if (from.edges_ == nullptr) return;
-  if (from.peer_ != nullptr) Heap::Of(*from.peer_).Untrace(from, true);
   for (EdgeList* next = from.edges_; next != nullptr;) {
     EdgeList& list = *std::exchange(next, next->next_);
     if (&list.owner_->Mutable().Outermost() != &to) continue;
+    if (from.peer_ != nullptr) Heap::Of(*from.peer_).Untrace(list, true);
     list.Leave();
     list.Join(to);
-  }
-  if (from.peer_ != nullptr && from.edges_ != nullptr) {
-    Heap::Of(*from.peer_).QueueTrace(from);
   }
   if (to.peer_ != nullptr) Heap::Of(*to.peer_).QueueTrace(to);
 }

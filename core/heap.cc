@@ -95,6 +95,7 @@ void Heap::PushOrBind(lua_State* state, Object& object) {
   if (replaced != nullptr) {
     replaced->successor = object.peer_;
     ++object.peer_->holds;
+    NoteHold(*object.peer_);
   }
 }
 

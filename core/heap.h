@@ -116,6 +116,7 @@ class Heap : public RefStore {
   void Unlink(Object& carrier, int ref) noexcept;
   // Turns an object's traced edges back into roots.
   void Untrace(Object& carrier, bool keep_functions);
+  void Untrace(EdgeList& list, bool keep_functions);
   // A root for the function that a traced edge holds, if it holds one. Runs no
   // finalizer.
   Ref RootFunction(const EdgeList& list, std::size_t position);
@@ -147,9 +148,9 @@ class Heap : public RefStore {
     peer.flags |= Cell::kHoldQueued;
     peer.next_held = std::exchange(held_, &peer);
   }
-  // Makes roots of the objects that are held, rescuing any that are condemned.
-  // A finalizer calls this before it ends anything.
-  void RootHeld() noexcept;
+  // What a finalizer calls before it ends anything. Covers held objects too,
+  // and in the end gives up on rescues that there is no memory to settle.
+  void SettleForFinalizer();
   // Calls the object's script finalizer, if it has one, and forgets it.
   void RunFinalizer(Peer& peer);
 
@@ -207,6 +208,7 @@ class Heap : public RefStore {
 
   void QueueRescue(Peer& peer) noexcept;
   Peer& DequeueRescue() noexcept;
+  void RootHeld() noexcept;
   void SettleAll();
   static bool IsRescued(const Peer& peer);
   static void Spare(lua_State* state, Peer& peer, int userdata);
@@ -232,7 +234,8 @@ class Heap : public RefStore {
 
   Peer* rescues_ = nullptr;
   Peer* held_ = nullptr;
-  int failed_settlements_ = 0;
+  bool walk_was_cut_ = false;
+  int waiting_finalizers_ = 0;
   // Both weak. The values that rescues have walked, and a table that is gone
   // once the collector has condemned anything since.
   Ref walked_;

@@ -72,18 +72,22 @@ void Heap::Unlink(Object& carrier, int ref) noexcept {
 
 void Heap::Untrace(Object& carrier, bool keep_functions) {
   for (EdgeList* list = carrier.edges_; list != nullptr; list = list->next_) {
-    for (std::size_t position = 0; position < list->size(); ++position) {
-      Edge& edge = list->edges_[position];
-      if (!edge.is_traced()) continue;
-      if (Object* target = edge.target.get()) {
-        target->Retain();
-      } else if (keep_functions) {
-        edge.value = RootFunction(*list, position);
-      }
-      Unlink(carrier, std::exchange(edge.ref, 0));
-    }
+    Untrace(*list, keep_functions);
   }
-  carrier.peer_->flags |= Cell::kEdgesChanged;
+}
+
+void Heap::Untrace(EdgeList& list, bool keep_functions) {
+  for (std::size_t position = 0; position < list.size(); ++position) {
+    Edge& edge = list.edges_[position];
+    if (!edge.is_traced()) continue;
+    if (Object* target = edge.target.get()) {
+      target->Retain();
+    } else if (keep_functions) {
+      edge.value = RootFunction(list, position);
+    }
+    Unlink(*list.carrier_, std::exchange(edge.ref, 0));
+  }
+  list.NoteChange();
 }
 
 Ref Heap::RootFunction(const EdgeList& list, std::size_t position) {

@@ -82,7 +82,7 @@ void Heap::Finalize(lua_State* state) {
       Spare(state, peer, kUserdata);
       QueueRescue(peer);
     }
-    SettleRescues();
+    SettleForFinalizer();
     return rescues_ != nullptr || (peer.flags & Cell::kSpared) != 0;
   };
   if (!settle()) {
@@ -120,6 +120,7 @@ void Heap::RunFinalizer(Peer& peer) {
   }
 }
 
+// Makes roots of the objects that are held, rescuing any that are condemned.
 void Heap::RootHeld() noexcept {
   while (held_ != nullptr) {
     Peer& peer = *std::exchange(held_, held_->next_held);
@@ -160,11 +161,18 @@ void Heap::SettleAll() {
   lua_State* state = main();
   // WeakPtr::Lock() gets here, and a destructor could erase that very WeakPtr.
   const CollectorPause pause(state);
-  if (!Protect(state, 0, 0, [&] { SpareReachable(state); }).ok()) {
-    walked_.reset();
-    if (++failed_settlements_ <= kMaxFailedSettlements) return;
+  walk_was_cut_ = !Protect(state, 0, 0, [&] { SpareReachable(state); }).ok();
+  if (walk_was_cut_) return walked_.reset();
+  while (rescues_ != nullptr) DequeueRescue();
+}
+
+void Heap::SettleForFinalizer() {
+  RootHeld();
+  SettleRescues();
+  if (rescues_ != nullptr && ++waiting_finalizers_ <= kMaxFailedSettlements) {
+    return;
   }
-  failed_settlements_ = 0;
+  waiting_finalizers_ = 0;
   while (rescues_ != nullptr) DequeueRescue();
 }
 
@@ -254,7 +262,7 @@ void Heap::SpareReachable(lua_State* state) {
       const bool condemned = !SlotTable::HasValue(peer);
       if (condemned) Spare(state, peer, kValue);
       // After a walk that was cut short, spared does not mean walked.
-      if (condemned || failed_settlements_ > 0) expand_box(kValue);
+      if (condemned || walk_was_cut_) expand_box(kValue);
     }
     lua_settop(state, kWork);
   }

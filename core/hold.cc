@@ -40,24 +40,31 @@ bool Hold::is_void() const {
 }
 
 void Hold::SetKeeper(const Object& lent, const Object& keeper) {
-  const Object* owner = OwnerOf(keeper);
-  if (owner == nullptr || OwnerOf(lent) != nullptr) return;
-  Object& whole = lent.Mutable().Outermost();
-  if (whole.is_dying()) return;
-  const AnchorRef anchor(&whole);
-  whole.anchor_->keeper = AnchorRef(owner);
-  whole.flags_ |= Object::kKept;
-  if (whole.peer_ != nullptr) whole.peer_->flags |= Cell::kEmbedded;
+  if (lent.is_dying() || (lent.flags_ & Object::kEmbedded) != 0) return;
+  // Skipping the keeper's own guess keeps a walk along a list from chaining.
+  const Object* further = KeeperOf(keeper);
+  const AnchorRef anchor(&lent);
+  lent.anchor_->keeper = AnchorRef(further != nullptr ? further : &keeper);
+  lent.Mutable().flags_ |= Object::kKept;
+}
+
+// That of the object's whole, or null.
+const Object* Hold::KeeperOf(const Object& object) {
+  const Anchor* anchor = object.Mutable().Outermost().anchor_;
+  return anchor == nullptr ? nullptr : anchor->keeper.get();
 }
 
 // The counted object whose deletion would end this one, or null if none is
-// known. It is never lent itself, so keepers form no chain.
+// known.
 const Object* Hold::OwnerOf(const Object& object) {
-  const Object* owner = &object.Mutable().Outermost();
-  if (owner->is_lent() && owner->anchor_ != nullptr) {
-    owner = owner->anchor_->keeper.get();
+  constexpr int kMaxGuesses = 8;  // Wrong ones can form a cycle.
+  const Object* next = &object;
+  for (int guess = 0; next != nullptr && guess <= kMaxGuesses; ++guess) {
+    const Object& whole = next->Mutable().Outermost();
+    if (!whole.is_lent()) return &whole;
+    next = KeeperOf(whole);
   }
-  return owner == nullptr || owner->is_lent() ? nullptr : owner;
+  return nullptr;
 }
 
 void Hold::EndLoan() noexcept { delete loan_; }

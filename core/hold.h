@@ -45,8 +45,8 @@ class Hold {
   // Whether the object has ended all the same, as a lent one can.
   bool is_void() const;
 
-  // Names the object that most likely owns a lent one, unless one that is still
-  // there was named before. It is a guess, so either may outlive the other.
+  // Names the object that most likely owns one that has just been lent. It is a
+  // guess, so either may outlive the other.
   static void SetKeeper(const Object& lent, const Object& keeper);
 
   // Undoes one increment of `cell.holds`.
@@ -59,6 +59,7 @@ class Hold {
  private:
   struct Loan;
 
+  static const Object* KeeperOf(const Object& object);
   static const Object* OwnerOf(const Object& object);
   static void OnLastRelease(Peer& peer) noexcept;
   void EndLoan() noexcept;

@@ -64,9 +64,13 @@ void Object::Lend(const Object* outer) const {
     }
     self.flags_ |= kLent;
   }
-  if (outer != nullptr && &outer->Mutable().Outermost() != &self.Outermost()) {
-    self.Embed(outer->Mutable());
+  if (anchor_ != nullptr) {
+    // The local keeps the anchor while a guess is withdrawn.
+    const internal::AnchorRef anchor(this);
+    anchor_->keeper = {};
+    self.flags_ &= ~kKept;
   }
+  if (outer != nullptr && !outer->IsInside(*this)) self.Embed(outer->Mutable());
 }
 
 void Object::SetExternalMemory(std::size_t bytes) {
@@ -132,7 +136,16 @@ void Object::Embed(Object& outer) {
   flags_ |= kEmbedded;
   link_ = &outer;
   if (peer_ != nullptr) peer_->flags |= internal::Cell::kEmbedded;
-  internal::EdgeList::Rehome(carrier, Outermost());
+  if (&carrier != &Outermost())
+    internal::EdgeList::Rehome(carrier, Outermost());
+}
+
+bool Object::IsInside(const Object& whole) const {
+  const Object* object = this;
+  while (object != &whole && (object->flags_ & kEmbedded) != 0) {
+    object = object->link_;
+  }
+  return object == &whole;
 }
 
 Object& Object::Outermost() {

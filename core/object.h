@@ -112,6 +112,7 @@ class Object {
   void DropEdges();
   void Embed(Object& outer);
   Object& Outermost();
+  bool IsInside(const Object& whole) const;  // Or is that very object.
   bool is_dying() const { return (flags_ & kDying) != 0; }
 
   // Ownership is bookkeeping, not state: a const object can be held and bound.

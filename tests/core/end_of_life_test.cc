@@ -323,6 +323,19 @@ TEST_P(HoldTest, EventKeepsItsArgumentsForEveryHandler) {
   EXPECT_THAT(lua().Get<std::string>("names"), Gives("aa"));
 }
 
+TEST_P(HoldTest, EventArgumentThatGetsANewUserdataKeepsItsFields) {
+  Event<Node*> found;
+  found.Add(*lua().Run<Event<Node*>::Handler>(R"(
+    return function(node)
+      node.child, node = Node.new(), nil
+      collectgarbage()
+    end)"));
+  found.Add(*lua().Run<Event<Node*>::Handler>(
+      "return function(node) assert(ahu.isValid(node.child)) end"));
+  ASSERT_THAT(Script("doomed = Node.new('a')"), Succeeds());
+  WhileCondemned([&] { EXPECT_TRUE(found.Fire(Node::Find("a"))); });
+}
+
 TEST_P(HoldTest, BodyGetsItsArgumentsAfterTheOverrideFails) {
   const Ptr<Node> judge = NodeFrom(R"(
     local judge = Node.new()

@@ -2,6 +2,7 @@
 
 #include <list>
 #include <memory>
+#include <string>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -171,19 +172,11 @@ TEST_P(LendingTest, LentObjectMayOutliveTheRuntime) {
 TEST_P(LendingTest, OwnerIsKnownHoweverThePartIsReturned) {
   absl::Status status =
       lua().Set("byReference", [](Keeper& k) -> Node& { return *k.part; });
-  status.Update(lua().Set("byPointer", [](Keeper& k) {
-    k.part->Lend();
-    return k.part.get();
-  }));
   status.Update(lua().Set(
       "inTuple", [](Keeper& k) { return std::tuple<Node&, int>(*k.part, 1); }));
-  status.Update(lua().Set("afterBinding", [&](Keeper& k) -> Node& {
-    lua().Set("early", *k.part).IgnoreError();
-    return *k.part;
-  }));
   ASSERT_THAT(status, Succeeds());
   EXPECT_THAT(Script(R"(
-      for _, get in ipairs{byReference, byPointer, inTuple, afterBinding} do
+      for _, get in ipairs{Keeper.new().part, byReference, inTuple} do
         local owner = Keeper.new()
         local part = get(owner)
         part.callback = function() owner = nil; collectgarbage(); return 1 end
@@ -193,6 +186,50 @@ TEST_P(LendingTest, OwnerIsKnownHoweverThePartIsReturned) {
         assert(not ahu.isValid(part))
       end)"),
               Succeeds());
+}
+
+TEST_P(LendingTest, GuessedOwnerMayGetAWholeOfItsOwnLater) {
+  ASSERT_THAT(Script("entity = Node.new()"), Succeeds());
+  Node* entity = *lua().Get<Node*>("entity");
+  auto* component = new Keeper;
+  entity->on_delete = [component](Node&) { delete component; };
+  ASSERT_THAT(lua().Set("component", *component), Succeeds());
+  ASSERT_THAT(Script("inner = component:part()"), Succeeds());
+  component->Lend(entity);
+  EXPECT_THAT(Script(R"(
+      inner.callback = function() entity = nil; collectgarbage(); return 1 end
+      inner:call()
+      assert(inner.value == 1))"),
+              Succeeds());
+}
+
+TEST_P(LendingTest, LendWithdrawsAWrongGuess) {
+  Node world;
+  ASSERT_THAT(lua().Set("worldOf", [&](Node&) -> Node& { return world; }),
+              Succeeds());
+  ASSERT_THAT(Script("worldOf(Node.new('level')):on('hit', function() "
+                     "collectgarbage() end)"),
+              Succeeds());
+  world.hit.Fire(1);
+  EXPECT_THAT(Node::deleted(), IsEmpty());
+  world.Lend();
+  ASSERT_THAT(Script("worldOf(Node.find('level'))"), Succeeds());
+  world.hit.Fire(1);
+  EXPECT_THAT(Node::deleted(), ElementsAre("level"));
+}
+
+TEST_P(LendingTest, PartMovesWithinItsWhole) {
+  const Ptr<Node> scene = NodeFrom("return Node.new()");
+  auto first = std::make_unique<Node>();
+  Node second;
+  Node sprite;
+  first->Lend(scene.get());
+  second.Lend(scene.get());
+  sprite.Lend(first.get());
+  sprite.Lend(&second);
+  first.reset();
+  EXPECT_THAT(lua().CallMethod<std::string>(sprite, "getClassName"),
+              Gives("Node"));
 }
 
 TEST_P(LendingTest, OwnerOutlivesThePartsDestroyAndItsEvents) {
@@ -290,8 +327,10 @@ TEST_P(LendingTest, PartMovesToAnotherWholeWithItsEdges) {
   ASSERT_THAT(Script("first:part().next = Node.new('next'); "
                      "first:part().callback = function() return 4 end"),
               Succeeds());
+  Member<Node> stays(first, Make<Node>().get());
   second->part = std::move(first->part);
   second->part->Lend(second);
+  EXPECT_EQ(stays->ref_count(), 0);
   Node::deleted().clear();
   ASSERT_THAT(Script("first = nil"), Succeeds());
   Collect();
