@@ -16,6 +16,7 @@
 #include "ahu/binding/callable.h"
 #include "ahu/binding/class_builder.h"
 #include "ahu/binding/front.h"
+#include "ahu/binding/origin.h"
 #include "ahu/core/class_registry.h"
 #include "ahu/core/ptr.h"
 #include "ahu/refs/registry_ref.h"
@@ -54,6 +55,8 @@ struct MemberInfo {
   // `raw` function has the owner as upvalue 1.
   bool is_builtin = false;
   bool is_static = false;  // Set for script members only.
+  // Added through getInterfaceTable(), but not by the class's own file.
+  bool survives_reload = false;
 
   std::shared_ptr<Callable> call;  // A method or operator, unless `raw`.
   lua_CFunction raw = nullptr;
@@ -128,6 +131,8 @@ struct BoundClass : ClassInfo {
   BoundClass& base(std::size_t position) const {
     return static_cast<BoundClass&>(*bases[position]);
   }
+  // Whether it extends its base under the base's own name.
+  bool is_layer() const { return is_script && base(0).name == name; }
   // Whether an enum declares the value, or a flag set all of its bits.
   bool Accepts(std::int64_t value) const {
     if (kind() == ClassKind::kFlags) return (value & ~flag_mask) == 0;
@@ -157,7 +162,7 @@ struct BoundClass : ClassInfo {
   const void* home_identity = nullptr;
 
   // Script classes.
-  std::string source;  // The chunk that defined it, if that has a name.
+  Origin origin;
   bool has_instances = false;
 
   // Singletons.

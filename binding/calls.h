@@ -42,7 +42,7 @@ absl::Status ReadHandle(const Ref& ref, ReadResults read);
 absl::Status WriteStack(lua_State* state, WriteArguments write);
 
 // Calls `run` with a ReadResults that takes one T.
-template <class T, class Run>
+template <class Asked, class Run, class T = Result<Asked>>
 absl::StatusOr<T> ReadOne(Run run) {
   if constexpr (IsPlain(kTypeOf<T>)) {
     Argument argument = {};
@@ -160,7 +160,7 @@ struct FunctionType {
 // The value at `index` of a thread's stack, as a T. With Push(), this is the
 // way in and out of a raw lua_CFunction. Neither raises. [-0, +0, -]
 template <class T>
-absl::StatusOr<T> Read(lua_State* state, int index) {
+CallResult<T> Read(lua_State* state, int index) {
   return internal::ReadOne<T>([&](internal::ReadResults read) {
     return internal::ReadStack(state, index, read);
   });
@@ -175,7 +175,7 @@ absl::Status Push(lua_State* state, T&& value) {
 
 // The value of a handle, as a T. An empty handle is an error.
 template <class T>
-absl::StatusOr<T> Read(const Ref& ref) {
+CallResult<T> Read(const Ref& ref) {
   return internal::ReadOne<T>([&](internal::ReadResults read) {
     return internal::ReadHandle(ref, read);
   });

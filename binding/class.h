@@ -37,7 +37,12 @@ class Class {
   // default-constructible class gets new().
   template <class... Args>
   Class& Constructor() {
-    return Implementation<T, Args...>();
+    constexpr bool kSignature = (std::is_function_v<Args> || ...);
+    static_assert(!kSignature,
+                  "ahu: Constructor takes the parameters' types alone, as in "
+                  "Constructor<int, float>()");
+    if constexpr (!kSignature) Implementation<T, Args...>();
+    return *this;
   }
 
   // A constructor that builds an Impl, a subclass with no macro of its own.

@@ -25,6 +25,26 @@ std::string_view NameOf(Op op) {
   return kNames[static_cast<std::size_t>(op)];
 }
 
+// 0 if any number will do.
+int OperandCount(Op op) {
+  switch (op) {
+    case Op::kCall:
+      return 0;
+    case Op::kNegate:
+    case Op::kBitNot:
+    case Op::kLength:
+    case Op::kToString:
+    case Op::kPairs:
+      return 1;
+    default:
+      return 2;
+  }
+}
+
+bool IsComparison(Op op) {
+  return op == Op::kEqual || op == Op::kLess || op == Op::kLessEqual;
+}
+
 // The parameters of a function, not counting self.
 int Arity(const FunctionSpec& spec) { return spec.shape->param_count; }
 
@@ -203,6 +223,18 @@ void ClassBuilder::AddEvent(bool is_static, std::string_view name,
 }
 
 void ClassBuilder::AddOperator(Op op, const FunctionSpec& spec) {
+  const int operands =
+      Arity(spec) + (spec.shape->self == SelfKind::kNone ? 0 : 1);
+  const int wanted = OperandCount(op);
+  if (wanted != 0 && operands != wanted) {
+    return Fail(absl::StrCat("the operator ", Piece(NameOf(op)), " takes ",
+                             wanted == 1 ? "one operand" : "two operands"));
+  }
+  // Lua would take any number, 0 included, for true.
+  if (IsComparison(op) && spec.shape->result->kind != TypeKind::kBoolean) {
+    return Fail(absl::StrCat("the operator ", Piece(NameOf(op)),
+                             " must return a bool"));
+  }
   if (op == Op::kPairs) AddPairs(type_);
   AddOverload(&DeclareOperator(op == Op::kPairs ? kEntries : NameOf(op)),
               MakeCallable(Role::kOperator, NameOf(op), spec));

@@ -230,7 +230,8 @@ struct Converter<M> {
   }
 };
 
-// Written as {a = true}; read from that, or from {"a"}.
+// Written as {a = true}. Read from that, where false leaves a key out, or from
+// {"a"}.
 template <internal::SetLike S>
 struct Converter<S> {
   using Key = typename S::key_type;
@@ -241,6 +242,7 @@ struct Converter<S> {
     const bool in_keys = internal::IsSetTable(in);
     if (!in_keys && !in.Length().has_value()) return std::nullopt;
     const bool ok = in.ForEach([&](Reader key_in, Reader value_in) {
+      if (in_keys && value_in.As<bool>() == false) return true;
       const Reader source = in_keys ? key_in : value_in;
       std::optional<Key> key = source.AsOwned<Key>();
       if (!key.has_value()) return false;

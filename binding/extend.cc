@@ -27,23 +27,26 @@ constexpr int kExtender = 2;
 // Each ancestor records each descendant, in memory that max_memory cannot see.
 constexpr int kMaxScriptLevels = 500;
 
-// The chunk that the extender was written in. One loaded from a string has the
-// text for its name, which an edit changes, so all of those count as one.
-std::string SourceOf(lua_State* state) {
-  lua_Debug function;
-  lua_pushvalue(state, kExtender);
-  lua_getinfo(state, ">S", &function);
-  const bool named = function.source[0] == '@' || function.source[0] == '=';
-  return named ? function.source : "";
+// Each run of a file defines that file's layers again, innermost first.
+BoundClass* FindLayer(BoundClass& outermost, const Origin& origin) {
+  BoundClass* next = nullptr;
+  for (BoundClass* layer = &outermost; layer->is_layer();
+       layer = &layer->base(0)) {
+    if (!layer->origin.SameFile(origin)) continue;
+    if (!layer->origin.SameRun(origin)) {
+      next = layer;
+    } else if (layer->origin.SameLines(origin)) {
+      return layer;
+    }
+  }
+  return next;
 }
 
 // The script class that `base.extend(name)` would define again, if any.
 BoundClass* FindEarlier(BoundClass& base, const std::string& name,
-                        const std::string& source) {
-  // Under its own name a class gains one layer for each chunk that extends it.
-  for (BoundClass* layer = &base; layer->is_script && layer->name == name;
-       layer = &layer->base(0)) {
-    if (layer->source == source) return layer;
+                        const Origin& origin) {
+  if (name == base.name) {
+    if (BoundClass* layer = FindLayer(base, origin)) return layer;
   }
   const Vm& vm = *base.vm;
   for (std::size_t id = 0; id < vm.classes().size(); ++id) {
@@ -136,13 +139,14 @@ absl::Status FindOrAddClass(lua_State* state, BoundClass& base,
   absl::Status status = CheckArguments(state, base);
   if (!status.ok()) return status;
   const std::string name(StringAt(state, kName));
-  const std::string source = SourceOf(state);
-  type = FindEarlier(base, name, source);
+  absl::StatusOr<Origin> origin = Origin::Of(state, kExtender);
+  if (!origin.ok()) return origin.status();
+  type = FindEarlier(base, name, *origin);
   if (type == nullptr || !type->is_published) {
     status = CheckNameIsFree(state, base);
   }
   if (status.ok() && type == nullptr) status = AddScriptClass(base, name, type);
-  if (status.ok() && !type->is_published) type->source = source;
+  if (status.ok()) type->origin = *std::move(origin);
   return status;
 }
 
@@ -176,6 +180,9 @@ std::unique_ptr<Declarations> TakeDraft(BoundClass& type) {
 
 absl::Status Commit(BoundClass& type) {
   const std::unique_ptr<Declarations> draft = TakeDraft(type);
+  for (const auto& [name, named] : type.scripted.instance) {
+    if (named.first().survives_reload) draft->instance.try_emplace(name, named);
+  }
   absl::Status status =
       Redeclare(type, std::move(*draft), [&](lua_State* state) {
         // A reload leaves alone a later layer that has taken the name.

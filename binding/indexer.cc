@@ -155,7 +155,8 @@ void StoreScriptField(lua_State* state, const Indexer& indexer, bool declared) {
     if (indexer.is_static && lua_isfunction(state, kValue) &&
         indexer.members.contains("getInterfaceTable")) {
       RaiseAbout(state, indexer, "not found", [] {
-        return "; add a method through getInterfaceTable() or extend()";
+        return "; declare a static function inside extend(), or add a method "
+               "through getInterfaceTable()";
       });
     }
     RaiseNotFound(state, indexer);

@@ -64,6 +64,7 @@ int IsA(lua_State* state) {
   const Vm& vm = ClosureData<Vm>(state);
   const BoundClass* wanted = ToClass(vm, state, 2);
   if (wanted == nullptr) RaiseBadArgument(state, 2, "isA", "class");
+  while (wanted->is_layer()) wanted = &wanted->base(0);
   const Box* box = vm.classes().ToBox(state, 1);
   lua_pushboolean(
       state, box != nullptr && wanted->CastFrom(box->seal) != nullptr ? 1 : 0);

@@ -1,10 +1,13 @@
 #include "ahu/binding/override.h"
 
+#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
+#include "ahu/binding/error_message.h"
 #include "ahu/binding/indexer.h"
 #include "ahu/binding/lua_call.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/tape.h"
+#include "ahu/binding/text.h"
 #include "ahu/binding/vm.h"
 #include "ahu/core/hold.h"
 
@@ -34,6 +37,46 @@ bool PushOwnOverride(lua_State* state, const Peer& peer,
   }
   lua_settop(state, top);
   return false;
+}
+
+// Pushes the script's function for the site, or nothing. [-0, +(0|1), -]
+bool PushOverride(lua_State* state, const Peer& peer, const OverrideSite& site,
+                  bool& takes_self) {
+  takes_self = true;
+  if (PushOwnOverride(state, peer, site)) return true;
+  const MemberInfo* method = ClassOverride(peer, site);
+  if (method == nullptr) return false;
+  method->value.Push(state);
+  takes_self = !method->is_static;
+  return true;
+}
+
+// Adds the traceback of the script that is running, if one is.
+absl::Status WithCaller(Vm& vm, const absl::Status& error) {
+  lua_State* state = vm.main();
+  lua_Debug caller;
+  if (lua_getstack(state, 0, &caller) == 0) return error;
+  const StackGuard guard(state);
+  const absl::Status traced = Protect(state, 0, 1, [&] {
+    lua_pushlstring(state, error.message().data(), error.message().size());
+    AddTraceback(state);
+  });
+  return traced.ok() ? absl::Status(error.code(), Piece(StringAt(state, -1)))
+                     : error;
+}
+
+// The function has returned by now, so no traceback would show it.
+absl::Status LocateBadResult(Vm& vm, const Peer& peer, const OverrideSite& site,
+                             const absl::Status& error) {
+  lua_State* state = vm.main();
+  bool takes_self = false;
+  if (!PushOverride(state, peer, site, takes_self)) return error;
+  lua_Debug function;
+  lua_getinfo(state, ">S", &function);
+  return WithCaller(
+      vm, {error.code(),
+           absl::StrCat(Brief(function.short_src), ":", function.linedefined,
+                        ": ", error.message(), " on a ", peer.type->name)});
 }
 
 // A virtual call starts at the most derived site, and reaches the others only
@@ -78,14 +121,10 @@ absl::Status CallOverride(const Object& self, const OverrideSite& site,
   absl::Status status = CallLua(
       &vm,
       [&](lua_State* state) {
-        if (PushOwnOverride(state, peer, site)) return absl::OkStatus();
-        const MemberInfo* method = ClassOverride(peer, site);
-        if (method == nullptr) {
-          return absl::AbortedError("ahu: a finalizer removed the override");
-        }
-        method->value.Push(state);
-        takes_self = !method->is_static;
-        return absl::OkStatus();
+        return PushOverride(state, peer, site, takes_self)
+                   ? absl::OkStatus()
+                   : absl::AbortedError(
+                         "ahu: a finalizer removed the override");
       },
       [&](Writer& out) {
         if (takes_self) WriteObject(out, &self, site.is_const);
@@ -94,6 +133,11 @@ absl::Status CallOverride(const Object& self, const OverrideSite& site,
         write(out);
       },
       read, site.name);
+  if (status.ok()) return status;
+  if (absl::StartsWith(status.message(), "ahu: bad result") &&
+      !hold.is_void()) {
+    status = LocateBadResult(vm, *Access::PeerOf(self), site, status);
+  }
   vm.ReportError(status);
   return status;
 }
@@ -107,10 +151,13 @@ void ReportUnimplemented(const Object& self, std::string_view name) {
                          request->name_hash == HashName(name);
   // An override that failed has been reported.
   if (!asked_for && ClassOverride(*peer, OverrideSite(name)) != nullptr) return;
-  vm.ReportError(absl::UnimplementedError(absl::StrCat(
-      "ahu: '", Piece(name), "' is abstract, and ",
-      asked_for ? "has no C++ body to call"
-                : absl::StrCat(peer->type->name, " does not implement it"))));
+  const Hold hold(self);
+  vm.ReportError(
+      WithCaller(vm, absl::UnimplementedError(absl::StrCat(
+                         "ahu: '", Piece(name), "' is abstract, and ",
+                         asked_for ? "has no C++ body to call"
+                                   : absl::StrCat(peer->type->name,
+                                                  " does not implement it")))));
 }
 
 }  // namespace ahu::internal

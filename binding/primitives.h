@@ -53,7 +53,7 @@ std::optional<std::size_t> BestAlternative(
     Reader in, const TypeInfo& type,
     absl::FunctionRef<bool(std::size_t)> try_part);
 
-// Whether every value of the table is `true`, as in a Lua set.
+// Whether every value of the table is a boolean, as in a Lua set.
 bool IsSetTable(Reader in);
 
 }  // namespace ahu::internal

@@ -190,7 +190,7 @@ bool IsSetTable(Reader in) {
   lua_State* state = ReadScope::Of(in).state();
   lua_pushnil(state);
   while (lua_next(state, ReadScope::IndexOf(in)) != 0) {
-    if (!lua_isboolean(state, -1) || lua_toboolean(state, -1) == 0) {
+    if (!lua_isboolean(state, -1)) {
       lua_pop(state, 2);
       return false;
     }

@@ -106,7 +106,7 @@ class Runtime {
 
   // A global. A raw pointer from it lasts only while Lua keeps the object.
   template <class T>
-  absl::StatusOr<T> Get(std::string_view name) {
+  CallResult<T> Get(std::string_view name) {
     return internal::ReadOne<T>(
         [&](internal::ReadResults read) { return GetValue(name, read); });
   }

@@ -80,10 +80,22 @@ void Put(MemberMap& members, std::string_view name,
   (member->in_methods() ? named.method : named.property) = std::move(member);
 }
 
-absl::Status DeclareInstanceMember(lua_State* state, BoundClass& type) {
-  absl::Status status = CheckName(state, type);
+// A member added later goes under the layers that do not declare it, to reach
+// objects that C++ makes and older subclasses too.
+BoundClass& HomeFor(BoundClass& type, std::string_view name) {
+  BoundClass* home = &type;
+  while (home->is_layer() && home->draft == nullptr &&
+         !home->scripted.instance.contains(name)) {
+    home = &home->base(0);
+  }
+  return *home;
+}
+
+absl::Status DeclareInstanceMember(lua_State* state, BoundClass& shown) {
+  absl::Status status = CheckName(state, shown);
   if (!status.ok()) return status;
   const std::string_view name = StringAt(state, kKey);
+  BoundClass& type = HomeFor(shown, name);
   const NamedMembers* native = FindMembers(
       type.vm->FindClass(type.descriptor)->layout.instance.members, name);
   if (native != nullptr && (native->first().kind == MemberKind::kProperty ||
@@ -99,6 +111,8 @@ absl::Status DeclareInstanceMember(lua_State* state, BoundClass& type) {
     Put(type.draft->instance, name, std::move(member));
     return status;
   }
+  if (member != nullptr)
+    member->survives_reload = !type.origin.IsRunning(state);
   Declarations scripted = type.scripted;
   Put(scripted.instance, name, std::move(member));
   return Redeclare(type, std::move(scripted), [](lua_State*) {});

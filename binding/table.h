@@ -56,7 +56,7 @@ class Table {
   // 1). A missing value or table on the way is nil, which std::optional
   // accepts.
   template <class T, class... Keys>
-  absl::StatusOr<T> Get(const Keys&... keys) const {
+  CallResult<T> Get(const Keys&... keys) const {
     static_assert(sizeof...(Keys) > 0, "ahu: Table::Get needs a key");
     const internal::Key path[] = {keys...};
     return internal::ReadOne<T>([&](internal::ReadResults read) {

@@ -105,7 +105,7 @@ std::string TakeTail(std::string_view& text, std::size_t room, Layout layout) {
 std::size_t AllowedEdits(std::size_t key_size) {
   if (key_size >= 10) return 3;
   if (key_size >= 6) return 2;
-  return key_size >= 3 ? 1 : 0;
+  return key_size >= 2 ? 1 : 0;
 }
 
 bool SameLetter(char a, char b) {

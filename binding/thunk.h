@@ -285,14 +285,20 @@ struct ConstructorThunk<T, Impl, std::index_sequence<kIndex...>, A...> {
 template <class F>
 consteval bool CheckSignature() {
   static_assert(HasSignature<F>,
-                "ahu: expected a function with one signature; a generic lambda "
-                "or an overloaded name has several");
+                "ahu: expected a function with one signature; not a generic "
+                "lambda, an overloaded name, a data member or an && method");
   return HasSignature<F>;
 }
 
 template <class F>
 FunctionSpec SpecOfFunction(F& function) {
-  if constexpr (CheckSignature<F>()) {
+  if constexpr (std::is_member_pointer_v<F>) {
+    static_assert(
+        kNever<F>,
+        "ahu: a member needs an object; bind it with Method or Field, "
+        "or wrap it in a lambda");
+    return {};
+  } else if constexpr (CheckSignature<F>()) {
     using Made = FreeThunk<F>;
     return {Made::Call, Made::kShapeOf, &function, OpsOf<F>()};
   } else {

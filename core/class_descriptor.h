@@ -88,6 +88,9 @@ struct TypeList {};
 
 template <class T, ClassKind kKindValue, class... BaseTypes>
 struct Declaration {
+  static_assert(sizeof...(BaseTypes) > 0,
+                "ahu: name the class's bases too, as in AHU_FACTORY(Node, "
+                "ahu::Object)");
   using Self = T;
   using Bases = TypeList<BaseTypes...>;
   static constexpr ClassKind kKind = kKindValue;
@@ -139,7 +142,7 @@ constexpr BaseDescriptor DescribeBase() {
 
 template <class T, class... Bases>
 struct Describe<T, TypeList<Bases...>> {
-  static constexpr BaseDescriptor kBases[] = {DescribeBase<T, Bases>()...};
+  static constexpr BaseDescriptor kBases[] = {DescribeBase<T, Bases>()..., {}};
   static constexpr ClassDescriptor kValue = {Declarer<T>::kAhuName,
                                              Declarer<T>::AhuDeclaration::kKind,
                                              kBases, sizeof...(Bases)};
@@ -157,18 +160,17 @@ constexpr const ClassDescriptor* DescriptorOf() {
 }  // namespace ahu
 
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types.
-#define AHU_INTERNAL_OBJECT(kind, Type, ...)                               \
- public:                                                                   \
-  using AhuDeclaration =                                                   \
-      ::ahu::internal::Declaration<Type, ::ahu::internal::ClassKind::kind, \
-                                   __VA_ARGS__>;                           \
-  static constexpr const char* kAhuName = #Type;                           \
-  static void Bind(::ahu::Class<Type>& c);                                 \
-                                                                           \
- private:                                                                  \
-  ::ahu::internal::Identity AhuIdentity() const override {                 \
-    return {::ahu::internal::DescriptorOf<Type>(), this};                  \
-  }                                                                        \
+#define AHU_INTERNAL_OBJECT(kind, Type, ...)                              \
+ public:                                                                  \
+  using AhuDeclaration = ::ahu::internal::Declaration<                    \
+      Type, ::ahu::internal::ClassKind::kind __VA_OPT__(, ) __VA_ARGS__>; \
+  static constexpr const char* kAhuName = #Type;                          \
+  static void Bind(::ahu::Class<Type>& c);                                \
+                                                                          \
+ private:                                                                 \
+  ::ahu::internal::Identity AhuIdentity() const override {                \
+    return {::ahu::internal::DescriptorOf<Type>(), this};                 \
+  }                                                                       \
   friend struct ::ahu::internal::Access
 
 #define AHU_INTERNAL_VALUE(Type, ...) \

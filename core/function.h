@@ -15,12 +15,29 @@
 #include "ahu/refs/ref.h"
 
 namespace ahu {
+namespace internal {
+
+template <class T>
+struct CheckedResult {
+  static constexpr bool kOk = !std::is_reference_v<T> && !ObjectType<T>;
+  static_assert(kOk,
+                "ahu: a value from Lua cannot be a reference, or a copy of an "
+                "Object; ask for an ahu::Ptr<T>, or a value type by value");
+  // Anything that converts keeps the compiler to that one message.
+  using Type = std::conditional_t<kOk, T, Ref>;
+};
+
+// T, which C++ has asked Lua for.
+template <class T>
+using Result = typename CheckedResult<T>::Type;
+
+}  // namespace internal
 
 // What a call into Lua returns: Status for void, or else StatusOr<R>. Ask for
 // several results with a std::tuple.
 template <class R>
-using CallResult =
-    std::conditional_t<std::is_void_v<R>, absl::Status, absl::StatusOr<R>>;
+using CallResult = std::conditional_t<std::is_void_v<R>, absl::Status,
+                                      absl::StatusOr<internal::Result<R>>>;
 
 namespace internal {
 // Defined by the binding layer. If the compiler calls it incomplete, include

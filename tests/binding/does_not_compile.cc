@@ -23,6 +23,11 @@ class Node : public ahu::Object {
   float matrix_[4];
 };
 
+class Orphan : public ahu::Object {
+  AHU_FACTORY(Orphan);
+  // error: ahu: name the class's bases too
+};
+
 void Node::Bind(ahu::Class<Node>& c) {
   c.Method("take", [](Node&, Unknown) {});
   // error: ahu: this type has no conversion to or from Lua
@@ -30,6 +35,10 @@ void Node::Bind(ahu::Class<Node>& c) {
   // error: ahu: this parameter is a copy of the Lua value
   c.Method("adopt", [](Node&, Handle) {});
   // error: ahu: this parameter's type cannot be copied
+  c.StaticMethod("target", &Node::Target);
+  // error: ahu: a member needs an object
+  c.Constructor<Node(int)>();
+  // error: ahu: Constructor takes the parameters' types alone
   c.Field("matrix", &Node::matrix_);
   // error: ahu: a C array cannot be a field
   c.Method("generic", [](Node&, auto) {});
@@ -39,6 +48,8 @@ void Node::Bind(ahu::Class<Node>& c) {
 bool Use(ahu::Runtime& lua, ahu::Event<int&>& event, int value) {
   event.Fire(value);
   // error: ahu: a script gets a copy of this argument
+  if (lua.Get<Node&>("node").ok()) return true;
+  // error: ahu: a value from Lua cannot be a reference
   return lua.Get<std::string_view>("name").ok();
   // error: ahu: a string_view, C string, span or pointer to a value type would
 }

@@ -73,6 +73,16 @@ TEST_F(RegistrationTest, AMistakeIsNamedAndLeavesNoTrace) {
   EXPECT_THAT(
       Declare([](auto& c) { c.Method("move", &Blank::Move).Defaults(1, 2); }),
       Raises("2 defaults are too many for 1 parameters"));
+  EXPECT_THAT(Declare([](auto& c) {
+                c.Operator(Op::kEqual, [](Blank&, Blank&) { return 0; });
+              }),
+              Raises("the operator __eq must return a bool"));
+  EXPECT_THAT(Declare([](auto& c) {
+                c.Operator(Op::kLess, [](Blank&) { return true; });
+              }),
+              Raises("the operator __lt takes two operands"));
+  EXPECT_THAT(Declare([](auto& c) { c.Operator(Op::kNegate, &Blank::Move); }),
+              Raises("the operator __unm takes one operand"));
   EXPECT_THAT(lua_.Run("assert(Blank == nil)"), Succeeds());
 
   ASSERT_THAT(Declare([](auto& c) { c.Field("x", &Blank::x); }), Succeeds());

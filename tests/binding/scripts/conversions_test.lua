@@ -110,6 +110,7 @@ end)
 
 test("a set is read from keys or from a list", function()
   expectEqual(echo.set({ a = true, b = true }), { a = true, b = true })
+  expectEqual(echo.set({ a = true, b = false }), { a = true })
   expectEqual(echo.set({ "a", "b", "a" }), { a = true, b = true })
   expectEqual(echo.unorderedSet({ 5, 6 }), { [5] = true, [6] = true })
   expectEqual(echo.flatSet({ [5] = true }), { [5] = true })

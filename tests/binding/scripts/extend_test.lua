@@ -28,7 +28,8 @@ end)
 
 test("a script class is still strict, and leaves its base alone", function()
   defineEnemy()
-  expectError("instance member not found: hq (Enemy", function() Enemy(1).hq = 1 end)
+  expectError("instance member not found: hq (Enemy; did you mean 'hp'?)",
+    function() Enemy(1).hq = 1 end)
   expectError("instance member not found: hpp (Enemy; did you mean 'hp'?)",
     function() return Enemy(1).hpp end)
   expectError("not writable: update (Enemy; method)", function() Enemy(1).update = print end)
@@ -115,6 +116,15 @@ test("a class is extended under its own name", function()
   end)
   expectEqual(Sprite.new():describe(), "a sprite, improved")
   assert(not rawequal(Sprite, native) and ahu.isA(Sprite.new(), native))
+end)
+
+test("a class extended under its own name still stands for the original", function()
+  local before = defineEnemy()(1)
+  Sprite.extend("Sprite", function(interface) function interface:own() return 1 end end)
+  Sprite.getInterfaceTable().later = function() return 2 end
+  Sprite.getInterfaceTable().own = function() return 3 end
+  assert(ahu.isA(before, Sprite) and not ahu.isA(Node(), Sprite))
+  expectEqual({ before:later(), Sprite():later(), Sprite():own() }, { 2, 2, 3 })
 end)
 
 test("a method added later reaches existing instances and subclasses", function()

@@ -24,7 +24,7 @@ test("a data member can be a property's getter", function()
 end)
 
 test("defining a method on a class says how to", function()
-  expectError("static member not found: jump (Node; add a method through getInterfaceTable()",
+  expectError("static member not found: jump (Node; declare a static function inside extend()",
     set, Node, "jump", print)
 end)
 

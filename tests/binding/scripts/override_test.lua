@@ -49,8 +49,11 @@ test("a result of the wrong type is reported, and the C++ body answers", functio
   Node.extend("Liar", function(interface)
     function interface:sum() return "many" end
   end)
-  expectReported("bad result #1 from 'sum' (integer expected, got string)",
+  local message = expectReported(
+    "bad result #1 from 'sum' (integer expected, got string) on a Liar",
     function() expectEqual(engineSum(Liar(), 0), 0) end)
+  local line = debug.getinfo(Liar().sum, "S").linedefined
+  assert(message:find("override_test.lua:" .. line .. ": ahu: .*in function 'engineSum'"), message)
 end)
 
 test("an error is reported with its traceback, and the frame goes on", function()
@@ -75,7 +78,9 @@ end)
 
 test("a pure virtual that no script implements is reported", function()
   Shape.extend("Blob", function() end)
-  expectReported("'area' is abstract, and Blob does not implement it", engineArea, Blob())
+  local message = expectReported("'area' is abstract, and Blob does not implement it",
+    engineArea, Blob())
+  assert(message:find("stack traceback:.*in function 'engineArea'"), message)
   Shape.extend("Lazy", function(interface, _, superInterface)
     function interface:area() return superInterface.area(self) end
   end)

@@ -56,6 +56,47 @@ test("a class extended under its own name gains one layer for each file", functi
   expectEqual({ node:describe(), Node():describe() }, { "a node@B", "a node@B" })
 end)
 
+test("one file may define a class, and extend it under its own name twice", function()
+  local function define(marks)
+    run("foe.lua", ([[
+      local function add(mark)
+        Foe.extend("Foe", function(interface, _, superInterface)
+          function interface:describe() return superInterface.describe(self) .. mark end
+        end)
+      end
+      Node.extend("Foe", function(interface) function interface:describe() return %q end end)
+      add(%q)
+      add(%q)]]):format(table.unpack(marks)))
+  end
+  define({ "a", "b", "c" })
+  local foe = Foe()
+  expectEqual(foe:describe(), "abc")
+  define({ "A", "B", "C" })
+  expectEqual({ foe:describe(), Foe():describe() }, { "ABC", "ABC" })
+end)
+
+test("a file is the same under another spelling, and when one chunk runs again", function()
+  local patch = [[Node.extend("Node", function(interface, _, superInterface)
+    function interface:describe() return superInterface.describe(self) .. "!" end
+  end)]]
+  run("./mods/patch.lua", patch)
+  run("mods/../mods/patch.lua", patch)
+  local chunk = assert(load(patch, "=mods/patch.lua"))
+  chunk()
+  chunk()
+  expectEqual(Node():describe(), "a node!")
+end)
+
+test("a reload keeps what other files added, and drops what its own did", function()
+  run("enemy.lua", [[
+    Node.extend("Enemy", function() end)
+    Enemy.getInterfaceTable().own = print]])
+  Enemy.getInterfaceTable().taunt = print
+  Enemy.getInterfaceTable().hp = 1
+  defineEnemy("")
+  expectEqual({ ahu.has(Enemy(), "own"), Enemy().taunt, Enemy().hp }, { false, print, 100 })
+end)
+
 test("a reload that fails changes nothing", function()
   defineEnemy("class.level = 1 function interface:sum() return 1 end")
   local enemy = Enemy()
