@@ -54,9 +54,9 @@ struct MemberInfo {
   // One of Ahu's own, which gives way to a user's member of the same name. Its
   // `raw` function has the owner as upvalue 1.
   bool is_builtin = false;
-  bool is_static = false;  // Set for script members only.
-  // Added through getInterfaceTable(), but not by the class's own file.
-  bool survives_reload = false;
+  bool is_static = false;        // Set for script members only.
+  bool is_late = false;          // Added through getInterfaceTable().
+  bool survives_reload = false;  // Late, and not from the run that extended.
 
   std::shared_ptr<Callable> call;  // A method or operator, unless `raw`.
   lua_CFunction raw = nullptr;

@@ -2,28 +2,46 @@
 
 #include <cstring>
 #include <filesystem>
+#include <optional>
 #include <system_error>
 #include <utility>
-
-#include "absl/functional/function_ref.h"
 
 namespace ahu::internal {
 namespace {
 
-// Pushes the function of the nearest chunk in progress that `wanted` accepts,
-// given it on top of the stack; or nothing. [-0, +(0|1), -]
-bool PushChunk(lua_State* state,
-               absl::FunctionRef<bool(const lua_Debug&)> wanted) {
-  constexpr int kMaxLevels = 64;  // Each costs as much as its number.
+constexpr int kMaxLevels = 64;  // Each costs as much as its number.
+
+bool IsChunk(const lua_Debug& frame) {
+  return std::strcmp(frame.what, "main") == 0;
+}
+
+// Finds the nearest chunk in progress that has this source, or else the
+// outermost function that has.
+std::optional<lua_Debug> FindRun(lua_State* state, const char* source) {
+  std::optional<lua_Debug> run;
   lua_Debug frame;
   for (int level = 1;
        level <= kMaxLevels && lua_getstack(state, level, &frame) != 0;
        ++level) {
-    lua_getinfo(state, "Slf", &frame);
-    if (std::strcmp(frame.what, "main") == 0 && wanted(frame)) return true;
-    lua_pop(state, 1);
+    lua_getinfo(state, "Sl", &frame);
+    if (std::strcmp(frame.source, source) != 0) continue;
+    run = frame;
+    if (IsChunk(frame)) break;
   }
-  return false;
+  return run;
+}
+
+// Needs a free stack slot.
+lua_Debug Describe(lua_State* state, int function) {
+  lua_Debug info;
+  lua_pushvalue(state, function);
+  lua_getinfo(state, ">S", &info);
+  return info;
+}
+
+std::string FileOf(const lua_Debug& function) {
+  const bool named = function.source[0] == '@' || function.source[0] == '=';
+  return named ? function.source + 1 : "";
 }
 
 std::filesystem::path Normalize(const std::string& file) {
@@ -32,22 +50,21 @@ std::filesystem::path Normalize(const std::string& file) {
   return error ? std::filesystem::path(file) : path.lexically_normal();
 }
 
+bool SamePath(const std::string& a, const std::string& b) {
+  return a == b || Normalize(a) == Normalize(b);
+}
+
 }  // namespace
 
 absl::StatusOr<Origin> Origin::Of(lua_State* state, int extender) {
-  lua_Debug function;
-  lua_pushvalue(state, extender);
-  lua_getinfo(state, ">S", &function);
+  const lua_Debug function = Describe(state, extender);
   Origin origin;
-  if (function.source[0] == '@' || function.source[0] == '=') {
-    origin.file_ = function.source + 1;
-  }
+  origin.file_ = FileOf(function);
   origin.extender_line_ = function.linedefined;
-  const bool running = PushChunk(state, [&](const lua_Debug& frame) {
-    origin.run_line_ = frame.currentline;
-    return std::strcmp(frame.source, function.source) == 0;
-  });
-  if (!running) return origin;
+  std::optional<lua_Debug> frame = FindRun(state, function.source);
+  if (!frame.has_value()) return origin;
+  origin.run_line_ = frame->currentline;
+  lua_getinfo(state, "f", &*frame);
   absl::StatusOr<WeakRef> run = WeakRef::From(state, -1);
   lua_pop(state, 1);
   if (!run.ok()) return run.status();
@@ -56,7 +73,12 @@ absl::StatusOr<Origin> Origin::Of(lua_State* state, int extender) {
 }
 
 bool Origin::SameFile(const Origin& other) const {
-  return file_ == other.file_ || Normalize(file_) == Normalize(other.file_);
+  return SamePath(file_, other.file_);
+}
+
+bool Origin::IsFileOf(lua_State* state, int index) const {
+  return lua_isfunction(state, index) && lua_iscfunction(state, index) == 0 &&
+         SamePath(file_, FileOf(Describe(state, index)));
 }
 
 bool Origin::SameRun(const Origin& other) const {
@@ -64,12 +86,17 @@ bool Origin::SameRun(const Origin& other) const {
 }
 
 bool Origin::IsRunning(lua_State* state) const {
-  run_.Push(state);
-  const bool running = PushChunk(state, [&](const lua_Debug&) {
-    return lua_rawequal(state, -1, -2) != 0;
-  });
-  lua_pop(state, running ? 2 : 1);
-  return running;
+  lua_Debug frame;
+  for (int level = 1;
+       level <= kMaxLevels && lua_getstack(state, level, &frame) != 0;
+       ++level) {
+    lua_getinfo(state, "Sf", &frame);
+    run_.Push(state);
+    const bool is_run = lua_rawequal(state, -1, -2) != 0;
+    lua_pop(state, 2);
+    if (is_run || IsChunk(frame)) return is_run;
+  }
+  return false;
 }
 
 }  // namespace ahu::internal

@@ -21,20 +21,25 @@ class Origin {
   // However its path was spelled. Unnamed chunks all count as one file, since
   // their name is their text, which an edit changes.
   bool SameFile(const Origin& other) const;
+  // Whether the value is a function written in that file. Needs a free stack
+  // slot. [-0, +0, -]
+  bool IsFileOf(lua_State* state, int index) const;
   // Whether both come from one run of a file.
   bool SameRun(const Origin& other) const;
   bool SameLines(const Origin& other) const {
     return extender_line_ == other.extender_line_ &&
            run_line_ == other.run_line_;
   }
-  // Whether that run is in progress on `state`. Needs three free stack slots.
-  // [-0, +0, -]
+  // Whether that run is in progress on `state`, and has not gone on to run
+  // another file. Needs four free stack slots. [-0, +0, -]
   bool IsRunning(lua_State* state) const;
 
  private:
   std::string file_;
   int extender_line_ = 0;
-  WeakRef run_;  // The file's main function, if that was running.
+  // The file's main function; or, if that had returned, its outermost one that
+  // was running.
+  WeakRef run_;
   int run_line_ = 0;
 };
 

@@ -80,12 +80,27 @@ void Put(MemberMap& members, std::string_view name,
   (member->in_methods() ? named.method : named.property) = std::move(member);
 }
 
-// A member added later goes under the layers that do not declare it, to reach
+// Whether the value is a function from the layer's own file that overrides what
+// is beneath. It may call that through superInterface, so must not replace it.
+bool OverridesForLayer(lua_State* state, const BoundClass& layer,
+                       std::string_view name) {
+  if (!layer.origin.IsFileOf(state, kValue)) return false;
+  const MemberInfo* beneath = FindInInterface(layer.base(0), name);
+  if (beneath == nullptr) return false;
+  beneath->value.Push(state);
+  const bool is_own_addition =
+      beneath->is_late && layer.origin.IsFileOf(state, -1);
+  lua_pop(state, 1);
+  return !is_own_addition;
+}
+
+// A member added later goes under the layers that have no claim to it, to reach
 // objects that C++ makes and older subclasses too.
-BoundClass& HomeFor(BoundClass& type, std::string_view name) {
+BoundClass& HomeFor(lua_State* state, BoundClass& type, std::string_view name) {
   BoundClass* home = &type;
   while (home->is_layer() && home->draft == nullptr &&
-         !home->scripted.instance.contains(name)) {
+         !home->scripted.instance.contains(name) &&
+         !OverridesForLayer(state, *home, name)) {
     home = &home->base(0);
   }
   return *home;
@@ -95,7 +110,7 @@ absl::Status DeclareInstanceMember(lua_State* state, BoundClass& shown) {
   absl::Status status = CheckName(state, shown);
   if (!status.ok()) return status;
   const std::string_view name = StringAt(state, kKey);
-  BoundClass& type = HomeFor(shown, name);
+  BoundClass& type = HomeFor(state, shown, name);
   const NamedMembers* native = FindMembers(
       type.vm->FindClass(type.descriptor)->layout.instance.members, name);
   if (native != nullptr && (native->first().kind == MemberKind::kProperty ||
@@ -111,8 +126,10 @@ absl::Status DeclareInstanceMember(lua_State* state, BoundClass& shown) {
     Put(type.draft->instance, name, std::move(member));
     return status;
   }
-  if (member != nullptr)
+  if (member != nullptr) {
+    member->is_late = true;
     member->survives_reload = !type.origin.IsRunning(state);
+  }
   Declarations scripted = type.scripted;
   Put(scripted.instance, name, std::move(member));
   return Redeclare(type, std::move(scripted), [](lua_State*) {});

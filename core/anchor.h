@@ -37,12 +37,18 @@ class AnchorRef {
   Anchor* anchor_ = nullptr;
 };
 
+// Who most likely owns a lent object. See Hold::SetKeeper().
+struct Guess {
+  AnchorRef keeper;
+  AnchorRef top;  // Where the keeper's own guesses led at the time.
+};
+
 // Shared by all such pointers to one object. It goes with the last of them, or
 // with the object if that has been given a keeper.
 struct Anchor {
   Object* object;  // Null from the moment its deletion begins.
   std::size_t refs;
-  AnchorRef keeper;  // See Hold::SetKeeper().
+  Guess guess;  // Empty once `object` is null.
 };
 
 inline AnchorRef::AnchorRef(const AnchorRef& other) noexcept

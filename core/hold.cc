@@ -41,30 +41,33 @@ bool Hold::is_void() const {
 
 void Hold::SetKeeper(const Object& lent, const Object& keeper) {
   if (lent.is_dying() || (lent.flags_ & Object::kEmbedded) != 0) return;
-  // Skipping the keeper's own guess keeps a walk along a list from chaining.
-  const Object* further = KeeperOf(keeper);
   const AnchorRef anchor(&lent);
-  lent.anchor_->keeper = AnchorRef(further != nullptr ? further : &keeper);
+  lent.anchor_->guess = {AnchorRef(&keeper), AnchorRef(&TopOf(keeper))};
   lent.Mutable().flags_ |= Object::kKept;
 }
 
-// That of the object's whole, or null.
-const Object* Hold::KeeperOf(const Object& object) {
-  const Anchor* anchor = object.Mutable().Outermost().anchor_;
-  return anchor == nullptr ? nullptr : anchor->keeper.get();
+// The whole that the guesses lead to. The nearest keepers are asked afresh, as
+// they may have moved. Further ones are skipped, since a walk along a list
+// makes a chain of any length, and wrong guesses can form a cycle.
+const Object& Hold::TopOf(const Object& object) {
+  constexpr int kNearSteps = 4;
+  constexpr int kMaxSteps = 12;
+  const Object* whole = &object.Mutable().Outermost();
+  for (int step = 0; step < kMaxSteps && whole->anchor_ != nullptr; ++step) {
+    const Guess& guess = whole->anchor_->guess;
+    Object* next = step < kNearSteps ? guess.keeper.get() : nullptr;
+    if (next == nullptr) next = guess.top.get();
+    if (next == nullptr) break;
+    whole = &next->Outermost();
+  }
+  return *whole;
 }
 
 // The counted object whose deletion would end this one, or null if none is
 // known.
 const Object* Hold::OwnerOf(const Object& object) {
-  constexpr int kMaxGuesses = 8;  // Wrong ones can form a cycle.
-  const Object* next = &object;
-  for (int guess = 0; next != nullptr && guess <= kMaxGuesses; ++guess) {
-    const Object& whole = next->Mutable().Outermost();
-    if (!whole.is_lent()) return &whole;
-    next = KeeperOf(whole);
-  }
-  return nullptr;
+  const Object& top = TopOf(object);
+  return top.is_lent() ? nullptr : &top;
 }
 
 void Hold::EndLoan() noexcept { delete loan_; }

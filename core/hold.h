@@ -59,7 +59,7 @@ class Hold {
  private:
   struct Loan;
 
-  static const Object* KeeperOf(const Object& object);
+  static const Object& TopOf(const Object& object);
   static const Object* OwnerOf(const Object& object);
   static void OnLastRelease(Peer& peer) noexcept;
   void EndLoan() noexcept;

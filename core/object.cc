@@ -1,6 +1,7 @@
 #include "ahu/core/object.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "absl/cleanup/cleanup.h"
 #include "ahu/core/anchor.h"
@@ -67,7 +68,7 @@ void Object::Lend(const Object* outer) const {
   if (anchor_ != nullptr) {
     // The local keeps the anchor while a guess is withdrawn.
     const internal::AnchorRef anchor(this);
-    anchor_->keeper = {};
+    anchor_->guess = {};
     self.flags_ &= ~kKept;
   }
   if (outer != nullptr && !outer->IsInside(*this)) self.Embed(outer->Mutable());
@@ -124,6 +125,8 @@ void Object::CutAnchor() noexcept {
   internal::Anchor* anchor = std::exchange(anchor_, nullptr);
   if (anchor == nullptr) return;
   anchor->object = nullptr;
+  // Dropped last, as it may lead back to this anchor.
+  const internal::Guess guess = std::move(anchor->guess);
   if (anchor->refs == 0) delete anchor;
 }
 

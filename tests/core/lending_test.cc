@@ -203,6 +203,58 @@ TEST_P(LendingTest, GuessedOwnerMayGetAWholeOfItsOwnLater) {
               Succeeds());
 }
 
+TEST_P(LendingTest, PartOfAPartFollowsItToAnotherOwner) {
+  ASSERT_THAT(Script("from, to = Node.new(), Node.new()"), Succeeds());
+  auto* component = new Keeper;
+  ASSERT_THAT(
+      lua().Set("componentOf", [&](Node&) -> Keeper& { return *component; }),
+      Succeeds());
+  ASSERT_THAT(Script("inner = componentOf(from):part()"), Succeeds());
+  Node* to = *lua().Get<Node*>("to");
+  to->on_delete = [component](Node&) { delete component; };
+  component->Lend(to);
+  EXPECT_THAT(Script(R"(
+      inner.callback = function() to = nil; collectgarbage(); return 1 end
+      inner:call()
+      assert(inner.value == 1)
+      collectgarbage()
+      assert(not ahu.isValid(inner)))"),
+              Succeeds());
+}
+
+TEST_P(LendingTest, OwnerIsKnownAtTheEndOfALongWalk) {
+  ASSERT_THAT(Script("owner = Node.new()"), Succeeds());
+  std::list<Node> items;
+  (*lua().Get<Node*>("owner"))->on_delete = [&](Node&) { items.clear(); };
+  ASSERT_THAT(
+      lua().Set("after", [&](Node&) -> Node& { return items.emplace_back(); }),
+      Succeeds());
+  EXPECT_THAT(Script(R"(
+      local last = after(owner)
+      for _ = 1, 100 do last = after(last) end
+      last.callback = function() owner = nil; collectgarbage(); return 1 end
+      last:call()
+      assert(last.value == 1))"),
+              Succeeds());
+  Collect();
+  EXPECT_THAT(items, IsEmpty());
+}
+
+// If an ended item kept its guess, the last one's end would recurse through
+// all.
+TEST_P(LendingTest, WalkAlongAQueueLeavesNoChainBehind) {
+  std::list<Link> queue(1);
+  ASSERT_THAT(lua().Set("item", queue.front()), Succeeds());
+  ASSERT_THAT(
+      lua().Set("after", [&](Link&) -> Link& { return queue.emplace_back(); }),
+      Succeeds());
+  ASSERT_THAT(lua().Set("pop", [&] { queue.pop_front(); }), Succeeds());
+  ASSERT_THAT(Script("for _ = 1, 200000 do item = after(item); pop() end"),
+              Succeeds());
+  queue.clear();
+  EXPECT_THAT(Script("assert(not ahu.isValid(item))"), Succeeds());
+}
+
 TEST_P(LendingTest, LendWithdrawsAWrongGuess) {
   Node world;
   ASSERT_THAT(lua().Set("worldOf", [&](Node&) -> Node& { return world; }),

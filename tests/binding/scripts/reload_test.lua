@@ -97,6 +97,48 @@ test("a reload keeps what other files added, and drops what its own did", functi
   expectEqual({ ahu.has(Enemy(), "own"), Enemy().taunt, Enemy().hp }, { false, print, 100 })
 end)
 
+test("a reload keeps what a file that it required added", function()
+  package.preload.ai = load("Enemy.getInterfaceTable().think = print", "@ai.lua")
+  for _ = 1, 2 do run("enemy.lua", "Node.extend('Enemy', function() end); require 'ai'") end
+  expectEqual(Enemy().think, print)
+end)
+
+test("a function may add two layers after its file has returned", function()
+  local function install(first, second)
+    run("mod.lua", [[
+      local function add(mark)
+        Node.extend("Node", function(interface, _, superInterface)
+          function interface:describe() return superInterface.describe(self) .. mark end
+        end)
+      end
+      return function(first, second)
+        add(first)
+        add(second)
+      end]])(first, second)
+  end
+  install("a", "b")
+  expectEqual(Node():describe(), "a nodeab")
+  install("A", "B")
+  expectEqual(Node():describe(), "a nodeAB")
+end)
+
+test("what a layer's file overrides later belongs to the layer", function()
+  local older = Node()
+  local function patch(mark)
+    run("mod.lua", ([[
+      local super
+      Node.extend("Node", function(_, _, superInterface) super = superInterface end)
+      local interface, mark = Node.getInterfaceTable(), %q
+      function interface:describe() return super.describe(self) .. mark end
+      local describe = interface.describe
+      function interface:describe() return describe(self) .. mark end
+      function interface:added() return mark end]]):format(mark))
+  end
+  patch("?")
+  patch("!")
+  expectEqual({ Node():describe(), older:describe(), older:added() }, { "a node!!", "a node", "!" })
+end)
+
 test("a reload that fails changes nothing", function()
   defineEnemy("class.level = 1 function interface:sum() return 1 end")
   local enemy = Enemy()
