@@ -6,10 +6,22 @@
 #include <system_error>
 #include <utility>
 
+#include "absl/functional/function_ref.h"
+
 namespace ahu::internal {
 namespace {
 
-constexpr int kMaxLevels = 64;  // Each costs as much as its number.
+// Visits the calls in progress, nearest first, until `visit` returns true.
+void VisitCallers(lua_State* state, absl::FunctionRef<bool(lua_Debug&)> visit) {
+  constexpr int kMaxLevels = 64;  // Each costs as much as its number.
+  lua_Debug frame;
+  for (int level = 1;
+       level <= kMaxLevels && lua_getstack(state, level, &frame) != 0;
+       ++level) {
+    lua_getinfo(state, "Sl", &frame);
+    if (visit(frame)) return;
+  }
+}
 
 bool IsChunk(const lua_Debug& frame) {
   return std::strcmp(frame.what, "main") == 0;
@@ -19,15 +31,11 @@ bool IsChunk(const lua_Debug& frame) {
 // outermost function that has.
 std::optional<lua_Debug> FindRun(lua_State* state, const char* source) {
   std::optional<lua_Debug> run;
-  lua_Debug frame;
-  for (int level = 1;
-       level <= kMaxLevels && lua_getstack(state, level, &frame) != 0;
-       ++level) {
-    lua_getinfo(state, "Sl", &frame);
-    if (std::strcmp(frame.source, source) != 0) continue;
+  VisitCallers(state, [&](const lua_Debug& frame) {
+    if (std::strcmp(frame.source, source) != 0) return false;
     run = frame;
-    if (IsChunk(frame)) break;
-  }
+    return IsChunk(frame);
+  });
   return run;
 }
 
@@ -86,17 +94,16 @@ bool Origin::SameRun(const Origin& other) const {
 }
 
 bool Origin::IsRunning(lua_State* state) const {
-  lua_Debug frame;
-  for (int level = 1;
-       level <= kMaxLevels && lua_getstack(state, level, &frame) != 0;
-       ++level) {
-    lua_getinfo(state, "Sf", &frame);
-    run_.Push(state);
-    const bool is_run = lua_rawequal(state, -1, -2) != 0;
-    lua_pop(state, 2);
-    if (is_run || IsChunk(frame)) return is_run;
-  }
-  return false;
+  bool running = false;
+  run_.Push(state);
+  VisitCallers(state, [&](lua_Debug& frame) {
+    lua_getinfo(state, "f", &frame);
+    running = lua_rawequal(state, -1, -2) != 0;
+    lua_pop(state, 1);
+    return running || IsChunk(frame);
+  });
+  lua_pop(state, 1);
+  return running;
 }
 
 }  // namespace ahu::internal

@@ -31,7 +31,7 @@ class Origin {
            run_line_ == other.run_line_;
   }
   // Whether that run is in progress on `state`, and has not gone on to run
-  // another file. Needs four free stack slots. [-0, +0, -]
+  // another file. Needs three free stack slots. [-0, +0, -]
   bool IsRunning(lua_State* state) const;
 
  private:
