@@ -1,6 +1,7 @@
-"""Ahu's dependencies, taken from the system through pkg-config."""
+"""Ahu's dependencies, taken from the system through pkg-config, and the user's Lua source."""
 
 load("//tools:pkg_config.bzl", "pkg_config_repository")
+load("//tools/lua:source.bzl", "lua_source_repository")
 
 # Abseil's package for each target. Its pkg-config name is absl_<target>.
 _ABSEIL = {
@@ -55,6 +56,8 @@ _REPOSITORIES = {
 
 def ahu_dependencies():
     """Declares each repository Ahu needs, unless the workspace already has it."""
+    if not native.existing_rule("ahu_lua_source"):
+        lua_source_repository(name = "ahu_lua_source")
     if not native.existing_rule("ahu_system_lua"):
         pkg_config_repository(
             name = "ahu_system_lua",

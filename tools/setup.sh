@@ -7,6 +7,7 @@ cd "$(dirname "$0")/.."
 
 # Each need is "Debian package:command" or "Debian package:pc:pkg-config module".
 needs=()
+needs_source=false
 install=false
 if grep -qsx VERSION_CODENAME=bookworm /etc/os-release; then install=true; fi
 for group in "$@"; do
@@ -17,6 +18,7 @@ for group in "$@"; do
         bazel-bootstrap:bazel bazel-rules-java:bazel
         "liblua5.4-dev:pc:lua5.4 lua-5.4 lua54 lua" libabsl-dev:pc:absl_statusor
         libgtest-dev:pc:gtest libgmock-dev:pc:gmock libbenchmark-dev:pc:benchmark)
+      needs_source=true
       ;;
     clang)
       needs+=(clang-19:clang libclang-rt-19-dev:clang lld-19:ld.lld llvm-19:llvm-symbolizer)
@@ -49,6 +51,8 @@ is_present() {
 }
 
 if $install; then
+  # This unpacks Lua's source, which a build can do without.
+  if $needs_source; then needs+=(dpkg-dev:dpkg-source); fi
   tools/install.sh "${needs[@]%%:*}"
 else
   missing=()
@@ -62,6 +66,11 @@ else
   fi
 fi
 
-if [[ " $* " == *" build "* ]]; then
-  tools/system_bazelrc.sh >system.bazelrc
+if $needs_source; then
+  lua_source=$(tools/lua/fetch.sh) || echo "Using stock Lua, without the VM path." >&2
+  [[ -f vm/instructions.h ]] || lua_source=
+  {
+    tools/system_bazelrc.sh
+    echo "common \"--repo_env=AHU_LUA_SOURCE_DIR=$lua_source\""
+  } >system.bazelrc
 fi
