@@ -18,6 +18,17 @@ ahu_cc_library(
 )
 
 ahu_cc_library(
+    name = "twin_ratio",
+    srcs = ["twin_ratio.cc"],
+    hdrs = ["twin_ratio.h"],
+    deps = [
+        ":workload_file",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+    ],
+)
+
+ahu_cc_library(
     name = "binding",
     hdrs = ["binding.h"],
     deps = ["//:lua"],
@@ -29,6 +40,7 @@ ahu_cc_library(
     tags = ["manual"],
     deps = [
         ":binding",
+        ":twin_ratio",
         ":workload_file",
         "@com_github_google_benchmark//:benchmark",
         "@com_google_absl//absl/flags:flag",

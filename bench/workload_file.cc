@@ -55,9 +55,14 @@ absl::StatusOr<double> Workload::Measure() const {
 }
 
 absl::StatusOr<std::vector<Workload>> LoadWorkloads(lua_State* state,
-                                                    const std::string& path) {
+                                                    const std::string& path,
+                                                    Classes classes) {
   const auto restore = RestoreTop(state);
   if (luaL_loadfile(state, path.c_str()) != LUA_OK) return ErrorOnTop(state);
+  if (classes == Classes::kTwin) {
+    if (luaL_dofile(state, "bench/twin_classes.lua")) return ErrorOnTop(state);
+    lua_setupvalue(state, -2, 1);  // The chunk's _ENV.
+  }
   if (absl::Status status = Call(state, 0, 1); !status.ok()) return status;
 
   const int list = lua_gettop(state);
@@ -69,7 +74,9 @@ absl::StatusOr<std::vector<Workload>> LoadWorkloads(lua_State* state,
   for (int i = 1; lua_rawgeti(state, list, i) == LUA_TTABLE; ++i) {
     const int table = lua_gettop(state);
     if (lua_getfield(state, table, "name") != LUA_TSTRING) return malformed;
-    Workload row = {.name = lua_tostring(state, -1), .state = state};
+    Workload row;
+    row.name = lua_tostring(state, -1);
+    row.state = state;
     row.is_timed = lua_getfield(state, table, "measure") == LUA_TNIL;
     if (lua_getfield(state, table, "batch") == LUA_TNUMBER) {
       row.batch = lua_tointeger(state, -1);

@@ -12,6 +12,7 @@
 
 #include <cstdint>
 #include <lua.hpp>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -25,16 +26,23 @@ struct Workload {
   absl::Status SetUp() const;
   absl::Status Run(int64_t operations) const;
   absl::StatusOr<double> Measure() const;
+  // The operations to time at once.
+  int64_t TimedBatch() const { return batch.value_or(100'000); }
 
   std::string name;
   bool is_timed = true;
-  int64_t batch = 100'000;
+  std::optional<int64_t> batch;
   lua_State* state = nullptr;
   int table = LUA_NOREF;  // The row itself, in the registry.
 };
 
-absl::StatusOr<std::vector<Workload>> LoadWorkloads(lua_State* state,
-                                                    const std::string& path);
+// Whose classes the rows see: the binding's, or those of its twin in plain Lua,
+// bench/twin_classes.lua. One state can hold rows of both.
+enum class Classes { kBound, kTwin };
+
+absl::StatusOr<std::vector<Workload>> LoadWorkloads(
+    lua_State* state, const std::string& path,
+    Classes classes = Classes::kBound);
 
 }  // namespace ahu::bench
 

@@ -1,6 +1,7 @@
 // Runs briefly the timed rows in each file that $WORKLOAD_FILES names, on the
 // binding that is linked in. The rows assert their own results.
 
+#include <algorithm>
 #include <cstdlib>
 #include <memory>
 #include <string>
@@ -30,6 +31,27 @@ TEST(WorkloadsTest, EveryRowGetsItsExpectedResult) {
       EXPECT_EQ(row.Run(2000), absl::OkStatus()) << row.name;
     }
   }
+}
+
+TEST(WorkloadsTest, EveryRowGetsItsExpectedResultOnTheTwin) {
+  const std::shared_ptr<lua_State> state = OpenBinding();
+  const auto rows =
+      LoadWorkloads(state.get(), "bench/twin_workloads.lua", Classes::kTwin);
+  ASSERT_EQ(rows.status(), absl::OkStatus());
+  for (const Workload& row : *rows) {
+    EXPECT_EQ(row.Run(2000), absl::OkStatus()) << row.name;
+  }
+}
+
+TEST(WorkloadsTest, TheTwinNeverFallsBackOnABoundName) {
+  const std::shared_ptr<lua_State> state = OpenBinding();
+  const auto rows =
+      LoadWorkloads(state.get(), "bench/workloads.lua", Classes::kTwin);
+  ASSERT_EQ(rows.status(), absl::OkStatus());
+  const auto row =
+      std::ranges::find(*rows, "return_engine_owned", &Workload::name);
+  ASSERT_NE(row, rows->end());
+  EXPECT_THAT(row->Run(1000).ToString(), HasSubstr("attempt to call a nil"));
 }
 
 TEST(WorkloadsTest, AWrongResultFailsTheRow) {

@@ -7,6 +7,7 @@ ahu_cc_library(
     srcs = [
         "binding.cc",
         "object_model.cc",
+        "twin_rows.cc",
     ],
     hdrs = ["classes.h"],
     deps = [
@@ -34,6 +35,7 @@ ahu_cc_test(
     env = {"WORKLOAD_FILES": " ".join([
         "bench/workloads.lua",
         "bench/extra_workloads.lua",
+        "bench/twin_workloads.lua",
         "bench/ahu/object_workloads.lua",
         "bench/ahu/scaling_workloads.lua",
     ])},

@@ -146,6 +146,9 @@ std::shared_ptr<lua_State> OpenBinding() {
   status.Update(lua->Set("bind_object_model", [runtime = lua.get()] {
     return BindObjectModelRows(*runtime);
   }));
+  status.Update(lua->Set("bind_twin_rows", [runtime = lua.get()] {
+    return BindTwinRows(*runtime);
+  }));
   if (!status.ok()) {
     std::cerr << "bench: " << status.message() << '\n';
     std::exit(EXIT_FAILURE);

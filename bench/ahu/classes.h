@@ -17,6 +17,9 @@ class Body : public Object {
   double y = 0;
 };
 
+// For bench/twin_workloads.lua.
+absl::Status BindTwinRows(Runtime& lua);
+
 // For the rows that only Ahu runs: the Lua files in this directory.
 absl::Status BindObjectModelRows(Runtime& lua);
 

@@ -1,10 +1,10 @@
-// The classes of workloads.lua and extra_workloads.lua, bound with sol2. The
+// The classes of the Lua files in bench/, bound with sol2. The
 // build compiles this file once for each form, with and without
 // SOL_ALL_SAFETIES_ON:
 //
 //   pointers  Plain member and function pointers, as in sol2's tutorial.
 //   c_call    sol::c_call, SOL_BASE_CLASSES and stack references.
-//   repeated  c_call, with Body's members bound again on each subclass.
+//   repeated  c_call, with a base's members bound again on each subclass.
 
 #include "ahu/bench/binding.h"
 
@@ -59,6 +59,43 @@ struct Clock {
   int64_t ticks = 0;
 };
 
+struct Unit {
+  virtual ~Unit() = default;
+  double GetSpeed() const { return speed; }
+  void SetSpeed(double value) { speed = value; }
+  float mass = 0;
+  int score = 0;
+  uint8_t level = 0;
+  bool alive = false;
+  double speed = 0;
+};
+
+struct Unit1 : Unit {};
+struct Unit2 : Unit1 {};
+struct Unit3 : Unit2 {};
+
+struct Tally {
+  void Add0() { sum += 1; }
+  void Add1(double amount) { sum += amount; }
+  void Add2(double amount, int times) { sum += amount * times; }
+  void Add3(double amount, int times, bool counts) {
+    if (counts) sum += amount * times;
+  }
+  double Peek0() const { return sum; }
+  double Peek1(double amount) const { return sum + amount; }
+  double Peek2(double amount, int times) const { return sum + amount * times; }
+  double Peek3(double amount, int times, bool counts) const {
+    return counts ? sum + amount * times : sum;
+  }
+  double sum = 0;
+};
+
+template <int kSpeed>
+struct Mover {
+  void Update(double dt) { x += kSpeed * dt; }
+  double x = 0;
+};
+
 #ifdef AHU_BENCH_SOL2_POINTERS
 
 #define CALLABLE(function) (function)
@@ -86,6 +123,8 @@ SOL_BASE_CLASSES(Leaf, Body, Mid1, Mid2);
 SOL_DERIVED_CLASSES(Body, Mid1, Mid2, Leaf);
 SOL_DERIVED_CLASSES(Mid1, Mid2, Leaf);
 SOL_DERIVED_CLASSES(Mid2, Leaf);
+SOL_BASE_CLASSES(Unit3, Unit);
+SOL_DERIVED_CLASSES(Unit, Unit3);
 
 struct Actor {
   explicit Actor(sol::this_state state) : fields(state, sol::create) {}
@@ -222,6 +261,49 @@ void BindExtraWorkloads(sol::state& lua) {
                           sol::meta_function::new_index, &Actor::Set);
 }
 
+template <typename T>
+void BindUnitMembers(sol::usertype<T>& type) {
+  type["mass"] = &Unit::mass;
+  type["score"] = &Unit::score;
+  type["level"] = &Unit::level;
+  type["alive"] = &Unit::alive;
+  type["speed"] = sol::property(&Unit::GetSpeed, &Unit::SetSpeed);
+}
+
+template <int kSpeed>
+void BindMover(sol::state& lua, const char* name) {
+  sol::usertype<Mover<kSpeed>> mover = BindClass<Mover<kSpeed>>(lua, name);
+  mover["x"] = &Mover<kSpeed>::x;
+  mover["update"] = CALLABLE(&Mover<kSpeed>::Update);
+}
+
+void BindTwinRows(sol::state& lua) {
+  sol::usertype<Unit> unit = BindClass<Unit>(lua, "Unit");
+  BindUnitMembers(unit);
+  // The classes between them have no members, so sol2 need not search them.
+  sol::usertype<Unit3> unit3 = BindClass<Unit3>(lua, "Unit3");
+  unit3[sol::base_classes] = sol::bases<Unit>();
+#ifdef AHU_BENCH_SOL2_REPEATED
+  BindUnitMembers(unit3);
+#endif
+
+  sol::usertype<Tally> tally = BindClass<Tally>(lua, "Tally");
+  tally["sum"] = &Tally::sum;
+  tally["add0"] = CALLABLE(&Tally::Add0);
+  tally["add1"] = CALLABLE(&Tally::Add1);
+  tally["add2"] = CALLABLE(&Tally::Add2);
+  tally["add3"] = CALLABLE(&Tally::Add3);
+  tally["peek0"] = CALLABLE(&Tally::Peek0);
+  tally["peek1"] = CALLABLE(&Tally::Peek1);
+  tally["peek2"] = CALLABLE(&Tally::Peek2);
+  tally["peek3"] = CALLABLE(&Tally::Peek3);
+
+  BindMover<1>(lua, "Walker");
+  BindMover<2>(lua, "Runner");
+  BindMover<3>(lua, "Rider");
+  BindMover<4>(lua, "Flyer");
+}
+
 }  // namespace
 
 std::shared_ptr<lua_State> OpenBinding() {
@@ -229,6 +311,7 @@ std::shared_ptr<lua_State> OpenBinding() {
   luaL_openlibs(lua->lua_state());
   BindWorkloads(*lua);
   BindExtraWorkloads(*lua);
+  (*lua)["bind_twin_rows"] = [state = lua.get()] { BindTwinRows(*state); };
   return {lua, lua->lua_state()};
 }
 
