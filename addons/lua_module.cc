@@ -2,6 +2,7 @@
 
 #include "absl/status/statusor.h"
 #include "ahu/binding/outcome.h"
+#include "ahu/binding/vm.h"
 
 namespace ahu {
 
@@ -13,7 +14,11 @@ int OpenModule(lua_State* state,
   if (lua_rawgetp(state, LUA_REGISTRYINDEX, key) == LUA_TTABLE) return 1;
   lua_pop(state, 1);
   internal::RaiseIfError(state, [&] {
-    Runtime lua(state, {.publish_library = false});
+    // A module does not choose its Lua, so it must do without the VM path too.
+    const auto vm =
+        internal::Vm::For(state, {.publish_library = false}, /*any_lua=*/true);
+    if (!vm.ok()) return vm.status();
+    Runtime lua(state);
     const absl::StatusOr<Table> table = lua.NewTable();
     if (!table.ok()) return table.status();
     absl::Status status = table->Set("ahu", lua.library());

@@ -98,6 +98,7 @@ ahu_cc_library(
         "//core",
         "//refs",
         "//refs:lua",
+        "//vm:bridge",
         "@com_google_absl//absl/cleanup",
         "@com_google_absl//absl/container:flat_hash_map",
         "@com_google_absl//absl/container:inlined_vector",

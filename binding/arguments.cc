@@ -8,6 +8,7 @@
 #include "ahu/binding/indexer.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/tape.h"
+#include "ahu/binding/vm_path.h"
 #include "ahu/refs/protect.h"
 
 namespace ahu::internal {
@@ -70,6 +71,7 @@ bool Arguments::ReadOne(std::size_t position) {
     // The fast path can take this parameter from now on.
     if (auto* bound = scope_.vm().FindClass(param.type.descriptor)) {
       param.bound = bound;
+      DescribeToVmPath(callable_);
     }
   }
   if (param.index == 0) return scope_.is_trial() || ReadSingleton();

@@ -63,6 +63,7 @@ struct MemberInfo {
   bool takes_singleton = false;  // Whether `raw` needs self supplied.
   std::shared_ptr<Callable> getter;
   std::shared_ptr<Callable> setter;
+  FieldPlace place;               // Of a property that is a plain field.
   std::shared_ptr<Callable> add;  // An event's functions.
   std::shared_ptr<Callable> remove;
   std::shared_ptr<Callable> fire;
@@ -106,8 +107,7 @@ struct Declarations {
 
 // The three tables of one metatable, and the flattened members they were filled
 // from. A getter or setter is there as a light userdata to its MemberInfo.
-struct Indexer {
-  Front front;
+struct Indexer : Front {
   BoundClass* owner = nullptr;
   bool is_static = false;
   RegistryRef methods;
@@ -169,6 +169,8 @@ struct BoundClass : ClassInfo {
   enum class Life : std::uint8_t { kUnborn, kConstructing, kAlive, kGone };
   Life life = Life::kUnborn;
   Ptr<Object> singleton;
+  // What its userdata starts with. Until it is bound, nothing casts from this.
+  Box singleton_box = {};
   const BoundClass* latest_extension = nullptr;  // The instance's class in Lua.
 
   // Enums.

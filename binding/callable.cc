@@ -10,6 +10,7 @@
 #include "ahu/binding/dispatch.h"
 #include "ahu/binding/override.h"
 #include "ahu/binding/vm.h"
+#include "ahu/binding/vm_path.h"
 
 namespace ahu::internal {
 namespace {
@@ -121,6 +122,7 @@ void Prepare(Callable& callable, Vm& vm) {
   }
   MakeKindFilters(callable);
   callable.run = ChooseRunner(callable);
+  DescribeToVmPath(callable);
 }
 
 std::shared_ptr<Callable> BindToSingleton(const Callable& callable,

@@ -17,6 +17,8 @@
 #include "ahu/binding/thunk.h"
 #include "ahu/binding/type_info.h"
 #include "ahu/core/class_registry.h"
+#include "ahu/refs/lua.h"
+#include "ahu/vm/bridge.h"
 
 namespace ahu::internal {
 
@@ -51,7 +53,8 @@ struct DefaultValue {
 };
 
 // Copies share the C++ function.
-struct Callable {
+struct Callable : AhuFunction {
+  Callable() : AhuFunction() {}
   // Converts the arguments, calls, and returns a count of results or an
   // outcome, which may be kDeclined. Only a constructor's may raise, and then
   // with nothing to unwind.

@@ -94,7 +94,7 @@ class Class {
     if constexpr (!std::is_function_v<F> && !std::is_array_v<F>) {
       using Made = internal::FieldThunks<T, C, F>;
       builder_.AddProperty(false, name, Made::Getter(field),
-                           Made::Setter(field));
+                           Made::Setter(field), Made::Place(field));
     }
     return *this;
   }

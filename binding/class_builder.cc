@@ -181,7 +181,7 @@ void ClassBuilder::SetRaw(MemberInfo* member, lua_CFunction function) {
 
 void ClassBuilder::AddProperty(bool is_static, std::string_view name,
                                const FunctionSpec& getter,
-                               const FunctionSpec& setter) {
+                               const FunctionSpec& setter, FieldPlace place) {
   MemberInfo* member = Declare(is_static, MemberKind::kProperty, name);
   if (member == nullptr) return;
   if ((getter.thunk != nullptr && Arity(getter) != 0) ||
@@ -191,6 +191,7 @@ void ClassBuilder::AddProperty(bool is_static, std::string_view name,
   }
   member->getter = MakeCallable(Role::kGetter, name, getter);
   member->setter = MakeCallable(Role::kSetter, name, setter);
+  member->place = place;
 }
 
 void ClassBuilder::AddConstant(std::string_view name,

@@ -76,7 +76,8 @@ class ClassBuilder {
   void AddStaticMethod(std::string_view name, const FunctionSpec& spec);
   void AddRaw(bool is_static, std::string_view name, lua_CFunction function);
   void AddProperty(bool is_static, std::string_view name,
-                   const FunctionSpec& getter, const FunctionSpec& setter);
+                   const FunctionSpec& getter, const FunctionSpec& setter,
+                   FieldPlace place = {});
   void AddConstant(std::string_view name, const FunctionSpec& getter);
   void AddEnumValue(std::string_view name, std::int64_t value);
   void AddEvent(bool is_static, std::string_view name, const FunctionSpec& add,

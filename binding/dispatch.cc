@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "ahu/binding/fast_path.h"
-#include "ahu/binding/function_object.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/vm.h"
+#include "ahu/binding/vm_path.h"
 
 namespace ahu::internal {
 namespace {
@@ -60,23 +60,6 @@ bool ReadAllFast(lua_State* state, const Callable& callable,
   return true;
 }
 
-int InvokeHolding(lua_State* state, const Callable& callable,
-                  Argument* arguments) {
-  const std::size_t count = callable.params.size();
-  for (std::size_t position = 0; position < count; ++position) {
-    if (callable.params[position].type.kind == TypeKind::kInstance) {
-      ++arguments[position].cell->calls;
-    }
-  }
-  const int outcome = Invoke(state, callable, arguments);
-  for (std::size_t position = 0; position < count; ++position) {
-    if (callable.params[position].type.kind == TypeKind::kInstance) {
-      --arguments[position].cell->calls;
-    }
-  }
-  return outcome;
-}
-
 int RunLoop(lua_State* state, Callable& callable) {
   Argument arguments[kMaxFastParams];
   if (!ReadAllFast(state, callable, arguments)) return kDeclined;
@@ -110,19 +93,19 @@ int RunByPointer(lua_State* state, Callable& callable) {
 // The C function of a class's member.
 template <Runner kRun>
 [[gnu::flatten]] int EnterMember(lua_State* state) {
-  auto& callable = ClosureData<Callable>(state);
+  auto& callable = static_cast<Callable&>(ClosureData<AhuFunction>(state));
   return Conclude(state, callable, kRun(state, callable));
 }
 
 // The C function of a FunctionObject, which it holds while it runs.
 template <Runner kRun>
 [[gnu::flatten]] int EnterFunctionObject(lua_State* state) {
-  const auto& shortcut = ClosureData<FunctionObject::Shortcut>(state);
-  Cell& cell = *shortcut.box->cell;
+  const auto& owned = ClosureData<AhuOwnedFunction>(state);
+  Cell& cell = *reinterpret_cast<const Box*>(owned.owner)->cell;
   if ((cell.flags & Cell::kDead) != 0) [[unlikely]] {
     Raise(state, [] { return "attempt to call a destroyed function"; });
   }
-  Callable& callable = *shortcut.callable;
+  auto& callable = static_cast<Callable&>(*owned.function);
   ++cell.calls;
   int outcome = kRun(state, callable);
   if (outcome == kDeclined) [[unlikely]] {
@@ -224,6 +207,23 @@ Path ChoosePath(const Callable& callable) {
                [](const absl::Status&) { return kOutOfMemory; });
 }
 
+int InvokeHolding(lua_State* state, const Callable& callable,
+                  Argument* arguments) {
+  const std::size_t count = callable.params.size();
+  for (std::size_t position = 0; position < count; ++position) {
+    if (callable.params[position].type.kind == TypeKind::kInstance) {
+      ++arguments[position].cell->calls;
+    }
+  }
+  const int outcome = Invoke(state, callable, arguments);
+  for (std::size_t position = 0; position < count; ++position) {
+    if (callable.params[position].type.kind == TypeKind::kInstance) {
+      --arguments[position].cell->calls;
+    }
+  }
+  return outcome;
+}
+
 int ReturnCreated(lua_State* state, const Callable& callable, Object* object) {
   const Ptr<Object> created = Ptr<Object>::Adopt(object);
   return Catch([&] { return ReturnObject(state, callable, object, false); },
@@ -248,7 +248,9 @@ Runner ChooseRunner(const Callable& callable) {
 }
 
 void PushCallable(lua_State* state, Callable& callable) {
-  callable.vm->PushClosure(state, ChoosePath(callable).enter_member, &callable);
+  AhuFunction* function = &callable;
+  PushPathClosure(state, *callable.vm, ChoosePath(callable).enter_member,
+                  SuitsVmPath(callable) ? &AhuVmPath::call : nullptr, function);
 }
 
 lua_CFunction FunctionObjectEntry(const Callable& callable) {

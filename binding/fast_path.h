@@ -33,6 +33,9 @@ void* CastThroughVirtualBase(const Parameter& param, std::uint64_t seal,
 bool ReadOtherScalar(lua_State* state, const Parameter& param,
                      Argument& argument);
 int FailWithException(lua_State* state, const Callable& callable);
+// Invoke(), holding each instance among the arguments meanwhile.
+int InvokeHolding(lua_State* state, const Callable& callable,
+                  Argument* arguments);
 
 [[gnu::always_inline]] inline bool Unbox(const Box& box, const Parameter& param,
                                          Argument& argument) {
@@ -73,9 +76,7 @@ template <Expect kExpect>
   } else if constexpr (kExpect == Expect::kInteger) {
     return ReadPlainInteger(state, index, param.type, argument);
   } else if constexpr (kExpect == Expect::kSingleton) {
-    const Object* object = param.singleton->singleton.get();
-    Peer* peer = object == nullptr ? nullptr : Access::PeerOf(*object);
-    return peer != nullptr && Unbox({peer->type->seal, peer}, param, argument);
+    return Unbox(param.singleton->singleton_box, param, argument);
   } else if (param.type.kind == TypeKind::kString && !param.type.c_string) {
     return ReadText(state, index, argument);
   } else {

@@ -3,6 +3,7 @@
 #ifndef AHU_BINDING_FIELDS_H_
 #define AHU_BINDING_FIELDS_H_
 
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <type_traits>
@@ -100,6 +101,20 @@ struct FieldThunks {
         Field(function, arguments[0]),
         Param<typename Assignment<F>::Value>::Get(arguments[1]));
     return 0;
+  }
+
+  static FieldPlace Place([[maybe_unused]] F C::* field) {
+    if constexpr (std::is_arithmetic_v<F> && !std::is_volatile_v<F> &&
+                  CastsDownTo<C, T>) {
+      // With no virtual base on the way, this only adds to the address.
+      constexpr std::uintptr_t kProbe = 1U << 20U;
+      // NOLINTNEXTLINE(performance-no-int-to-ptr)
+      C* base = reinterpret_cast<T*>(kProbe);
+      const auto address = reinterpret_cast<std::uintptr_t>(&(base->*field));
+      return {static_cast<std::int32_t>(address - kProbe), sizeof(F)};
+    } else {
+      return {};
+    }
   }
 
   static FunctionSpec Getter(F C::*& field) {

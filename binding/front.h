@@ -3,55 +3,47 @@
 #ifndef AHU_BINDING_FRONT_H_
 #define AHU_BINDING_FRONT_H_
 
+#include <algorithm>
+#include <bit>
 #include <cstddef>
-#include <cstdint>
-#include <vector>
+#include <memory>
 
 #include "ahu/refs/lua.h"
+#include "ahu/vm/bridge.h"
 
 namespace ahu::internal {
 
-struct Callable;
-
 // Maps the address of a name, from lua_topointer(), to what the three tables
 // hold for it. They keep the string alive, so no other value can come to have
-// its address. A miss says nothing, and the tables are asked: Lua interns only
-// short strings, so a long name usually misses.
-class Front {
+// its address. Lua interns only short strings, so a long name usually misses,
+// and the tables are asked.
+class Front : public AhuMemberCache {
  public:
-  struct Entry {
-    const void* name = nullptr;
-    int method = LUA_NOREF;  // In the registry.
-    Callable* getter = nullptr;
-    Callable* setter = nullptr;
-  };
+  Front() : Front(0, kAhuDecline) {}
 
-  Front() : Front(0) {}
-
-  // At most a quarter full, so that most names are found at the first probe.
-  explicit Front(std::size_t names) {
-    while ((std::size_t{1} << (64 - shift_)) < 4 * names) --shift_;
-    entries_.resize(std::size_t{1} << (64 - shift_));
+  // `miss` is how to read and write any other name. The cache is at most a
+  // quarter full, so that most names are found at the first probe.
+  Front(std::size_t names, AhuAccess miss) : AhuMemberCache() {
+    const std::size_t size = std::bit_ceil(4 * names);
+    AhuMember unused = {};
+    unused.read = unused.write = miss;
+    storage_ = std::make_unique<AhuMember[]>(size);
+    std::fill_n(storage_.get(), size, unused);
+    entries = storage_.get();
+    mask = size - 1;
   }
 
-  // An empty entry for a miss.
-  const Entry& Find(const void* name) const { return entries_[Locate(name)]; }
+  const AhuMember& Find(const void* name) const {
+    return *AhuFindMember(this, name);
+  }
+
   // Never allocates. Add no more names than the constructor was told of.
-  void Add(const Entry& entry) { entries_[Locate(entry.name)] = entry; }
+  void Add(const AhuMember& member) {
+    storage_[&Find(member.name) - entries] = member;
+  }
 
  private:
-  std::size_t Locate(const void* name) const {
-    constexpr std::uint64_t kGoldenRatio = 0x9e3779b97f4a7c15;
-    std::size_t slot =
-        (reinterpret_cast<std::uintptr_t>(name) * kGoldenRatio) >> shift_;
-    while (entries_[slot].name != name && entries_[slot].name != nullptr) {
-      slot = (slot + 1) & (entries_.size() - 1);
-    }
-    return slot;
-  }
-
-  unsigned shift_ = 63;
-  std::vector<Entry> entries_;
+  std::unique_ptr<AhuMember[]> storage_;
 };
 
 }  // namespace ahu::internal

@@ -7,6 +7,7 @@
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/tape.h"
 #include "ahu/binding/vm.h"
+#include "ahu/binding/vm_path.h"
 
 namespace ahu {
 namespace internal {
@@ -28,11 +29,17 @@ const FunctionObject* FunctionObject::At(const Vm& vm, lua_State* state,
 
 void FunctionObject::Push(lua_State* state) const {
   Vm& vm = *callable_->vm;
-  void* shortcut = lua_newuserdatauv(state, sizeof(Shortcut), 0);
+  void* owned = lua_newuserdatauv(state, sizeof(AhuOwnedFunction), 0);
   vm.Push(state, *this, false);
-  new (shortcut)
-      Shortcut{callable_.get(), static_cast<Box*>(lua_touserdata(state, -1))};
-  lua_pushcclosure(state, FunctionObjectEntry(*callable_), 2);
+  new (owned) AhuOwnedFunction{callable_.get(), static_cast<AhuUserdataHeader*>(
+                                                    lua_touserdata(state, -1))};
+  lua_CFunction entry = FunctionObjectEntry(*callable_);
+  if (vm.path() != nullptr && SuitsVmPath(*callable_)) {
+    lua_pushcfunction(state, entry);
+    lua_pushcclosure(state, vm.path()->call_owned, 3);
+  } else {
+    lua_pushcclosure(state, entry, 2);
+  }
   vm.TrackClosure(state);
 }
 

@@ -14,18 +14,13 @@
 
 namespace ahu::internal {
 
-// Its closure has its userdata as an upvalue, so it is collected, rescued and
-// shut down as any other object is. Scripts never see the userdata.
+// Its closure has its userdata as upvalue 2, so it is collected, rescued and
+// shut down as any other object is. Upvalue 1 is an AhuOwnedFunction, which
+// saves each call the way through the object. Scripts see neither.
 class FunctionObject final : public Object {
   AHU_ABSTRACT(FunctionObject, Object);
 
  public:
-  // The closure's first upvalue. It saves each call the way through the object.
-  struct Shortcut {
-    Callable* callable;  // Valid unless the box is dead.
-    const Box* box;      // The second upvalue.
-  };
-
   explicit FunctionObject(std::shared_ptr<Callable> callable)
       : callable_(std::move(callable)) {}
 

@@ -24,6 +24,15 @@ constexpr char kNilStandIn = 0;
 constexpr char kClassMark = 0;
 constexpr char kInterfaceMark = 0;
 
+const Indexer& IndexerOf(lua_State* state) {
+  return static_cast<const Indexer&>(ClosureData<AhuMemberCache>(state));
+}
+
+int PushCached(lua_State* state, const AhuMember& entry) {
+  lua_rawgeti(state, LUA_REGISTRYINDEX, entry.where.ref);
+  return 1;
+}
+
 // Raises "instance member not writable: parent (Sprite; read-only)".
 [[noreturn]] void RaiseAbout(lua_State* state, const Indexer& indexer,
                              const char* problem,
@@ -181,34 +190,37 @@ BoundClass* MarkedClass(const Vm& vm, lua_State* state, int index,
 }  // namespace
 
 int IndexInstance(lua_State* state) {
-  const auto& indexer = ClosureData<Indexer>(state);
-  const Front::Entry& entry = indexer.front.Find(lua_topointer(state, kKey));
-  if (entry.method != LUA_NOREF) {
-    lua_rawgeti(state, LUA_REGISTRYINDEX, entry.method);
-    return 1;
+  const Indexer& indexer = IndexerOf(state);
+  const AhuMember& entry = indexer.Find(lua_topointer(state, kKey));
+  if (entry.read == kAhuValue) return PushCached(state, entry);
+  if (entry.read != kAhuAccessor && entry.read < kAhuBool) {
+    return Index(state, indexer);
   }
-  if (entry.getter == nullptr) return Index(state, indexer);
   // An instance's getter has self as its one parameter.
+  auto& getter = static_cast<Callable&>(*entry.value.getter);
   return Conclude(
-      state, *entry.getter,
-      TryShaped<Expect::kInstance, Expect::kNothing>(state, *entry.getter));
+      state, getter,
+      TryShaped<Expect::kInstance, Expect::kNothing>(state, getter));
 }
 
 int NewIndexInstance(lua_State* state) {
-  const auto& indexer = ClosureData<Indexer>(state);
-  Callable* setter = indexer.front.Find(lua_topointer(state, kKey)).setter;
-  return setter != nullptr ? Run(state, *setter) : NewIndex(state, indexer);
+  const Indexer& indexer = IndexerOf(state);
+  AhuFunction* setter = indexer.Find(lua_topointer(state, kKey)).setter;
+  if (setter == nullptr) return NewIndex(state, indexer);
+  return Run(state, static_cast<Callable&>(*setter));
 }
 
 int IndexClass(lua_State* state) {
-  const auto& indexer = ClosureData<Indexer>(state);
+  const Indexer& indexer = IndexerOf(state);
   if (indexer.owner->draft != nullptr) return IndexDraft(state, *indexer.owner);
-  Callable* getter = indexer.front.Find(lua_topointer(state, kKey)).getter;
-  return getter != nullptr ? Run(state, *getter) : Index(state, indexer);
+  const AhuMember& entry = indexer.Find(lua_topointer(state, kKey));
+  if (entry.read == kAhuValue) return PushCached(state, entry);
+  if (entry.read != kAhuAccessor) return Index(state, indexer);
+  return Run(state, static_cast<Callable&>(*entry.value.getter));
 }
 
 int NewIndexClass(lua_State* state) {
-  const auto& indexer = ClosureData<Indexer>(state);
+  const Indexer& indexer = IndexerOf(state);
   if (indexer.owner->draft != nullptr) {
     return NewIndexDraft(state, *indexer.owner);
   }
@@ -217,7 +229,13 @@ int NewIndexClass(lua_State* state) {
 
 int IndexMiss(lua_State* state) {
   lua_settop(state, kKey);
-  RaiseNotFound(state, ClosureData<Indexer>(state));
+  RaiseNotFound(state, IndexerOf(state));
+}
+
+void PushIndexer(lua_State* state, Vm& vm, Indexer& indexer,
+                 lua_CFunction function, PathFunction in_vm) {
+  AhuMemberCache* cache = &indexer;
+  PushPathClosure(state, vm, function, in_vm, cache);
 }
 
 void RaiseNotFound(lua_State* state, const Indexer& indexer) {
@@ -245,6 +263,8 @@ std::string Suggestion(std::string_view key,
   if (closest.empty()) return "";
   return absl::StrCat("; did you mean '", Brief(closest), "'?");
 }
+
+const void* NilStandIn() { return &kNilStandIn; }
 
 void EncodeNil(lua_State* state) {
   if (!lua_isnil(state, -1)) return;

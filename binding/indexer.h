@@ -8,11 +8,16 @@
 #include <vector>
 
 #include "ahu/binding/bound_class.h"
+#include "ahu/binding/vm_path.h"
 #include "ahu/refs/lua.h"
 
 namespace ahu::internal {
 
-// Each is closed over its Indexer.
+// Pushes a closure of one of the functions below. `in_vm` stands in for it on
+// the VM path, unless it is null. [-0, +1, m]
+void PushIndexer(lua_State* state, Vm& vm, Indexer& indexer,
+                 lua_CFunction function, PathFunction in_vm = nullptr);
+
 int IndexInstance(lua_State* state);
 int NewIndexInstance(lua_State* state);
 int IndexClass(lua_State* state);
@@ -27,6 +32,7 @@ std::string Suggestion(std::string_view key,
                        const std::vector<std::string>& names);
 
 // A table cannot hold nil, so a declared field that is nil holds a stand-in.
+const void* NilStandIn();
 // Each replaces the value on top of the stack, if need be. [-1, +1, -]
 void EncodeNil(lua_State* state);
 void DecodeNil(lua_State* state);

@@ -5,9 +5,11 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
+#include "ahu/binding/cache_entry.h"
 #include "ahu/binding/indexer.h"
 #include "ahu/binding/override.h"
 #include "ahu/binding/vm.h"
+#include "ahu/binding/vm_path.h"
 #include "ahu/refs/protect.h"
 
 namespace ahu::internal {
@@ -47,7 +49,7 @@ void FillIndexer(lua_State* state, Vm& vm, Indexer& indexer, bool is_open) {
   for (int table = methods; table <= setters; ++table) lua_newtable(state);
   for (const auto& [name, named] : indexer.members) {
     lua_pushlstring(state, name.data(), name.size());
-    Front::Entry entry = {.name = lua_topointer(state, key)};
+
     const auto store = [&](int table, MemberInfo* member) {
       lua_pushvalue(state, key);
       if (table == methods) {
@@ -60,16 +62,9 @@ void FillIndexer(lua_State* state, Vm& vm, Indexer& indexer, bool is_open) {
     if (MemberInfo* property = named.property.get()) {
       if (property->is_readable()) store(getters, property);
       if (property->is_writable()) store(setters, property);
-      entry.getter = property->getter.get();
-      entry.setter = property->setter.get();
     }
-    if (named.method != nullptr) {
-      store(methods, named.method.get());
-      entry.getter = nullptr;
-      // On an open class a script field may hide it.
-      if (!is_open) entry.method = named.method->value.key();
-    }
-    indexer.front.Add(entry);
+    if (named.method != nullptr) store(methods, named.method.get());
+    indexer.Add(CacheEntry(state, *indexer.owner, named, is_open));
     lua_pop(state, 1);
   }
   indexer.setters.Set(vm, state);
@@ -88,10 +83,11 @@ bool HasOnlyMethods(const Layout& layout) {
 // What it lacks goes to `fallback`, closed over the indexer once installed.
 // [-0, +0, m]
 void SetFallback(lua_State* state, const Indexer& indexer,
-                 lua_CFunction fallback, Indexer& installed) {
+                 lua_CFunction fallback, Indexer& installed,
+                 PathFunction in_vm = nullptr) {
   indexer.methods.Push(state);
   lua_createtable(state, 0, 1);
-  indexer.owner->vm->PushClosure(state, fallback, &installed);
+  PushIndexer(state, *indexer.owner->vm, installed, fallback, in_vm);
   lua_setfield(state, -2, "__index");
   lua_setmetatable(state, -2);
   lua_pop(state, 1);
@@ -133,7 +129,11 @@ Layout Flatten(BoundClass& type,
   layout.statics.is_static = true;
   for (Indexer* indexer : {&layout.instance, &layout.statics}) {
     indexer->owner = &type;
-    indexer->front = Front(indexer->members.size());
+    const bool is_open = layout.is_open && !indexer->is_static;
+    static_cast<Front&>(*indexer) =
+        Front(indexer->members.size(), is_open ? kAhuOpenField : kAhuDecline);
+    indexer->classes = &type.vm->classes().tags();
+    indexer->nil_stand_in = NilStandIn();
   }
   AddOverrides(layout.instance, layout);
   // A singleton's members are used on its class, and overridden there.
@@ -145,7 +145,8 @@ Layout Flatten(BoundClass& type,
 void FillTables(lua_State* state, BoundClass& type, Layout& layout) {
   FillIndexer(state, *type.vm, layout.instance, layout.is_open);
   FillIndexer(state, *type.vm, layout.statics, false);
-  SetFallback(state, layout.statics, IndexClass, type.layout.statics);
+  SetFallback(state, layout.statics, IndexClass, type.layout.statics,
+              &AhuVmPath::index_class);
   if (HasOnlyMethods(layout)) {
     SetFallback(state, layout.instance, IndexMiss, type.layout.instance);
   }
@@ -153,6 +154,7 @@ void FillTables(lua_State* state, BoundClass& type, Layout& layout) {
 
 void Install(BoundClass& type, Layout& layout) {
   std::swap(type.layout, layout);
+  type.layout.instance.class_tag = type.seal;
   type.script_name_bits = ScriptNameBits(type.layout);
   PointIndexers(type);
 }

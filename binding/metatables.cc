@@ -10,6 +10,7 @@
 #include "ahu/binding/type_names.h"
 #include "ahu/binding/values.h"
 #include "ahu/binding/vm.h"
+#include "ahu/binding/vm_path.h"
 
 namespace ahu::internal {
 namespace {
@@ -133,7 +134,8 @@ void BuildClassTable(lua_State* state, BoundClass& type) {
   MarkClassTable(state, type, false);
   lua_pushboolean(state, 0);
   lua_setfield(state, -2, "__index");  // For PointIndexers() to replace.
-  SetMetamethod(state, vm, "__newindex", NewIndexClass, &type.layout.statics);
+  PushIndexer(state, vm, type.layout.statics, NewIndexClass);
+  lua_setfield(state, -2, "__newindex");
   SetMetamethod(state, vm, "__tostring", ClassToString, &type);
   if (type.descriptor->is_enum()) {
     SetMetamethod(state, vm, "__pairs", EnumPairs, &type);
@@ -143,6 +145,7 @@ void BuildClassTable(lua_State* state, BoundClass& type) {
   lua_pushboolean(state, 0);
   lua_setfield(state, -2, "__metatable");
   lua_setmetatable(state, -2);
+  MarkForVmPath(state, vm);
   type.table.Set(vm, state);
 }
 
@@ -171,15 +174,17 @@ void SetAttributes(lua_State* state, BoundClass& type, std::size_t id) {
 void BuildInstanceMetatable(lua_State* state, BoundClass& type,
                             const Layout& layout) {
   Vm& vm = *type.vm;
-  vm.PushClosure(state, IndexInstance, &type.layout.instance);
+  PushIndexer(state, vm, type.layout.instance, IndexInstance,
+              &AhuVmPath::index);
   type.index_function.Set(vm, state);
 
   // Sized so that the two busiest keys go in first and are never displaced.
   lua_createtable(state, 0, 16 + static_cast<int>(layout.operators.size()));
   type.index_function.Push(state);
   lua_setfield(state, -2, "__index");
-  SetMetamethod(state, vm, "__newindex", NewIndexInstance,
-                &type.layout.instance);
+  PushIndexer(state, vm, type.layout.instance, NewIndexInstance,
+              &AhuVmPath::new_index);
+  lua_setfield(state, -2, "__newindex");
   if (type.descriptor->is_object()) {
     SetMetamethod(state, vm, "__gc", FinalizeObject, &vm);
   } else if (HasFinalizer(type)) {
@@ -199,6 +204,7 @@ void BuildInstanceMetatable(lua_State* state, BoundClass& type,
   FindMembers(type.declared.statics, "__instance_mt")
       ->property->value.Push(state);
   lua_setfield(state, -2, "__metatable");
+  MarkForVmPath(state, vm);
   type.metatable.Set(vm, state);
 }
 

@@ -199,8 +199,9 @@ absl::Status AddClass(std::unique_ptr<BoundClass> type,
     last_step(state);
   });
   if (!status.ok()) return status;
-  Install(*type, layout);
+  BoundClass& added = *type;
   vm.classes().Add(std::move(type));
+  Install(added, layout);
   return status;
 }
 

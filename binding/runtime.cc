@@ -134,6 +134,10 @@ absl::Status Runtime::status() const {
                                   : absl::OkStatus();
 }
 
+bool Runtime::has_vm_path() const {
+  return vm_ != nullptr && vm_->path() != nullptr;
+}
+
 lua_State* Runtime::state() const {
   return vm_ == nullptr ? nullptr : vm_->main();
 }

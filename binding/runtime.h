@@ -153,6 +153,10 @@ class Runtime {
   // had them must be done with them. Only debug builds need this to be called.
   void AdoptThread();
 
+  // Whether scripts reach bound objects by the VM path, which a Lua that Ahu
+  // has built from source has. It changes only their speed.
+  bool has_vm_path() const;
+
   // The main thread of the state, or null if status() is not OK.
   lua_State* state() const;
 

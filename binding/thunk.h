@@ -145,6 +145,12 @@ inline constexpr Shape kShape = {
     ResultType<std::remove_cvref_t<R>>::kType, kParamsOf<A...>, sizeof...(A),
     kSelf};  // NOLINT(google-readability-casting): there is no cast.
 
+// Where a data member is, if it is a number or a bool at a fixed offset.
+struct FieldPlace {
+  std::int32_t offset = 0;
+  std::int32_t size = 0;  // 0 for any other member.
+};
+
 // A function on its way into the core, which moves it out of `function`.
 struct FunctionSpec {
   Thunk thunk;

@@ -7,6 +7,7 @@
 #include "ahu/binding/library.h"
 #include "ahu/binding/lua_call.h"
 #include "ahu/binding/registration.h"
+#include "ahu/binding/vm_path.h"
 #include "ahu/refs/protect.h"
 
 namespace ahu::internal {
@@ -24,7 +25,8 @@ void AddKey(lua_State* state, const RegistryRef& set) {
 }  // namespace
 
 absl::StatusOr<std::shared_ptr<Vm>> Vm::For(lua_State* thread,
-                                            RuntimeOptions options) {
+                                            RuntimeOptions options,
+                                            bool any_lua) {
   if (lua_checkstack(thread, 1) == 0) return StackExhausted();
   bool closed = false;
   RefStore* existing = RefStore::From(thread, &closed);
@@ -33,7 +35,9 @@ absl::StatusOr<std::shared_ptr<Vm>> Vm::For(lua_State* thread,
   if (existing != nullptr) {
     vm = std::static_pointer_cast<Vm>(existing->shared_from_this());
   } else {
-    vm = std::make_shared<Vm>(std::move(options));
+    const absl::StatusOr<const AhuVmPath*> path = FindVmPath(thread, any_lua);
+    if (!path.ok()) return path.status();
+    vm = std::make_shared<Vm>(std::move(options), *path);
     if (absl::Status status = vm->Build(thread); !status.ok()) return status;
   }
   if (absl::Status status = vm->Start(thread); !status.ok()) return status;
@@ -114,6 +118,7 @@ absl::StatusOr<Peer*> Vm::SingletonOf(BoundClass& type) {
     TracePending();
   }
   ExtendSingleton(type);
+  type.singleton_box = {type.seal, Access::PeerOf(object)};
   return Access::PeerOf(object);
 }
 

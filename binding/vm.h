@@ -45,11 +45,14 @@ struct CallState {
 
 class Vm final : public Heap {
  public:
-  explicit Vm(RuntimeOptions options) : options_(std::move(options)) {}
+  Vm(RuntimeOptions options, const AhuVmPath* path)
+      : options_(std::move(options)), path_(path) {}
 
-  // The Vm of `thread`'s state, made with `options` if it has none.
+  // The Vm of `thread`'s state, made with `options` if it has none. For
+  // `any_lua`, see FindVmPath().
   static absl::StatusOr<std::shared_ptr<Vm>> For(lua_State* thread,
-                                                 RuntimeOptions options);
+                                                 RuntimeOptions options,
+                                                 bool any_lua = false);
 
   // Each is null if there is none, or it has closed. From() needs a free slot.
   static Vm* From(lua_State* thread) {
@@ -100,6 +103,8 @@ class Vm final : public Heap {
   void ReportError(const absl::Status& error);
 
   RuntimeOptions& options() { return options_; }
+  // Null unless this Lua has the VM path.
+  const AhuVmPath* path() const { return path_; }
   Limits& limits() { return limits_; }
   KeyCache& keys() { return keys_; }
   CallState& calls() { return calls_; }
@@ -127,6 +132,7 @@ class Vm final : public Heap {
   void ReportRetained();
 
   RuntimeOptions options_;
+  const AhuVmPath* const path_;
   Limits limits_;
   KeyCache keys_{*this};
   CallState calls_;

@@ -45,6 +45,7 @@ void Vm::EndSingletons() {
     BoundClass& type = *singletons_.back();
     singletons_.pop_back();
     type.life = BoundClass::Life::kGone;
+    type.singleton_box = {};
     type.singleton.reset();
     Sweep();
   }

@@ -10,6 +10,7 @@ ahu_cc_library(
         "//refs",
         "//refs:lua",
         "//refs:value_graph",
+        "//vm:bridge",
         "@com_google_absl//absl/cleanup",
         "@com_google_absl//absl/container:flat_hash_map",
         "@com_google_absl//absl/container:inlined_vector",

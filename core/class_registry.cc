@@ -22,29 +22,12 @@ std::uint64_t MakeSecret() {
   return (std::uint64_t{random()} << 32U) | random() | kNeverSmall;
 }
 
-// Follows the path that Upcast() takes, without an object to look at.
-std::int32_t OffsetOf(const ClassDescriptor& from, const ClassDescriptor& to) {
-  if (&from == &to) return 0;
-  for (const BaseDescriptor& base : BasesOf(from)) {
-    if (base.type == nullptr) continue;
-    const std::int32_t rest = OffsetOf(*base.type, to);
-    if (rest == Cast::kUnrelated) continue;
-    if (base.is_virtual || rest == Cast::kThroughVirtualBase) {
-      return Cast::kThroughVirtualBase;
-    }
-    // A cast to a base that is not virtual only adds to the address.
-    constexpr std::uintptr_t kProbe = 1U << 20U;
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    void* cast = base.upcast(reinterpret_cast<void*>(kProbe));
-    return rest + static_cast<std::int32_t>(
-                      reinterpret_cast<std::uintptr_t>(cast) - kProbe);
-  }
-  return Cast::kUnrelated;
-}
-
 void AddCasts(const ClassInfo& type, ClassInfo& ancestor,
               std::int32_t distance) {
   ancestor.casts.resize(type.id - ancestor.id + 1);
+  ancestor.as_ancestor = {
+      ancestor.seal, ancestor.casts.size(),
+      reinterpret_cast<const AhuCast*>(ancestor.casts.data())};
   Cast& cast = ancestor.casts.back();
   if (cast.offset != Cast::kUnrelated && cast.distance <= distance) return;
   cast = {OffsetOf(*type.descriptor, *ancestor.descriptor), distance};
@@ -53,12 +36,12 @@ void AddCasts(const ClassInfo& type, ClassInfo& ancestor,
 
 }  // namespace
 
-ClassRegistry::ClassRegistry() : secret_(MakeSecret()) {}
+ClassRegistry::ClassRegistry() : tags_{MakeSecret(), 0} {}
 
 void ClassRegistry::Add(std::unique_ptr<ClassInfo> type) {
   ClassInfo& added = *classes_.emplace_back(std::move(type));
   added.id = classes_.size() - 1;
-  added.seal = secret_ + added.id;
+  added.seal = tags_.first_tag + tags_.count++;
   AddCasts(added, added, 0);
   if (!added.is_script) by_descriptor_[added.descriptor] = &added;
 }
@@ -84,6 +67,26 @@ void* Upcast(void* address, const ClassDescriptor& from,
       return found;
   }
   return nullptr;
+}
+
+// Follows the path that Upcast() takes, without an object to look at.
+std::int32_t OffsetOf(const ClassDescriptor& from, const ClassDescriptor& to) {
+  if (&from == &to) return 0;
+  for (const BaseDescriptor& base : BasesOf(from)) {
+    if (base.type == nullptr) continue;
+    const std::int32_t rest = OffsetOf(*base.type, to);
+    if (rest == Cast::kUnrelated) continue;
+    if (base.is_virtual || rest == Cast::kThroughVirtualBase) {
+      return Cast::kThroughVirtualBase;
+    }
+    // A cast to a base that is not virtual only adds to the address.
+    constexpr std::uintptr_t kProbe = 1U << 20U;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    void* cast = base.upcast(reinterpret_cast<void*>(kProbe));
+    return rest + static_cast<std::int32_t>(
+                      reinterpret_cast<std::uintptr_t>(cast) - kProbe);
+  }
+  return Cast::kUnrelated;
 }
 
 absl::Status NotRegistered(const ClassDescriptor& descriptor) {

@@ -15,6 +15,7 @@
 #include "ahu/core/class_descriptor.h"
 #include "ahu/refs/lua.h"
 #include "ahu/refs/registry_ref.h"
+#include "ahu/vm/bridge.h"
 
 namespace ahu::internal {
 
@@ -48,6 +49,7 @@ struct ClassInfo {
   std::uint64_t seal = 0;  // See Box.
   // Indexed by a descendant's id less this class's: bases are added first.
   std::vector<Cast> casts;
+  AhuAncestor as_ancestor = {};        // Those two, for the VM path.
   RegistryRef metatable;               // Of instances.
   std::uint64_t script_name_bits = 0;  // For Cell::flags.
 
@@ -87,18 +89,19 @@ class ClassRegistry {
     auto* box = static_cast<Box*>(lua_touserdata(state, index));
     const bool ours = box != nullptr &&
                       lua_rawlen(state, index) >= sizeof(Box) &&
-                      box->seal - secret_ < classes_.size();
+                      box->seal - tags_.first_tag < tags_.count;
     return ours ? box : nullptr;
   }
   ClassInfo& ClassOf(const Box& box) const {
-    return *classes_[box.seal - secret_];
+    return *classes_[box.seal - tags_.first_tag];
   }
 
+  const AhuClasses& tags() const { return tags_; }
   std::size_t size() const { return classes_.size(); }
   ClassInfo& operator[](std::size_t id) const { return *classes_[id]; }
 
  private:
-  const std::uint64_t secret_;
+  AhuClasses tags_;  // The first is a random secret.
   std::vector<std::unique_ptr<ClassInfo>> classes_;
   absl::flat_hash_map<const ClassDescriptor*, ClassInfo*> by_descriptor_;
 };
@@ -106,6 +109,9 @@ class ClassRegistry {
 // The address of a `from` as a `to`, or null if `to` is not an ancestor.
 void* Upcast(void* address, const ClassDescriptor& from,
              const ClassDescriptor& to);
+
+// What Upcast() adds to the address; or one of the constants of Cast.
+std::int32_t OffsetOf(const ClassDescriptor& from, const ClassDescriptor& to);
 
 absl::Status NotRegistered(const ClassDescriptor& descriptor);
 

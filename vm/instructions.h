@@ -1,0 +1,58 @@
+// Internal. What the build adds to the instructions of Lua's VM; edits.json
+// says where. Each macro stands before the statement that would ask for a
+// metamethod, or make a call, and ends in an `else`. They use the variables of
+// those instructions, and of the function around them.
+
+#ifndef AHU_VM_INSTRUCTIONS_H_
+#define AHU_VM_INSTRUCTIONS_H_
+
+#include "ahu/vm/bridge.h"
+#include "ahu/vm/calls.h"
+#include "ahu/vm/handshake.h"
+#include "ahu/vm/internals.h"
+#include "ahu/vm/members.h"
+
+// `slot` is null unless `self` is a table.
+#define AHU_TRY_GET(self, key)                                   \
+  (slot == NULL                                                  \
+       ? ttisfulluserdata(self) && ttisshrstring(key) &&         \
+             ahu_try_get_from_instance(L, ci, pc, self, key, ra) \
+       : ahu_is_marked(hvalue(self)) && ttisshrstring(key) &&    \
+             ahu_try_get_from_class(L, ci, pc, hvalue(self), key, ra))
+
+#define AHU_TRY_SET(self, key, value)              \
+  (ttisfulluserdata(self) && ttisshrstring(key) && \
+   ahu_try_set(L, ci, pc, self, key, value))
+
+// An accessor or a function may have moved the stack, or set a hook.
+#define AHU_DONE_IF(condition) \
+  if (condition) {             \
+    updatetrap(ci);            \
+  } else
+
+#define AHU_GET_OR AHU_DONE_IF(AHU_TRY_GET(rb, rc))
+#define AHU_GET_FIELD_OR AHU_GET_OR
+#define AHU_SELF_OR AHU_GET_OR
+#define AHU_SET_OR AHU_DONE_IF(AHU_TRY_SET(s2v(ra), rb, rc))
+#define AHU_SET_FIELD_OR AHU_SET_OR
+#define AHU_CALL_OR \
+  AHU_DONE_IF(ttisCclosure(s2v(ra)) && ahu_try_call(L, ci, ra, nresults))
+
+static void ahu_mark_table(lua_State* L) {
+  hvalue(s2v(AHU_STACK(L->top) - 1))->flags |= AHU_TABLE_MARK;
+}
+
+static void ahu_copy_value(lua_State* L, AhuMember* member) {
+  const TValue* value = s2v(AHU_STACK(L->top) - 1);
+  memcpy(&member->value, &value->value_, sizeof(value->value_));
+  member->value_tag = rawtt(value);
+}
+
+const AhuVmPath* ahu_vm_path(void) {
+  static const AhuVmPath path = {
+      AHU_BRIDGE_VERSION, ahu_index,      ahu_new_index,  ahu_index_class,
+      ahu_call,           ahu_call_owned, ahu_mark_table, ahu_copy_value};
+  return &path;
+}
+
+#endif  // AHU_VM_INSTRUCTIONS_H_
