@@ -1,0 +1,59 @@
+// Prints all that can be seen of some generated scripts. It is linked once with
+// the VM path and once without.
+//
+// Usage: tracer FIRST_SEED LAST_SEED
+
+#include <iostream>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/strings/numbers.h"
+#include "ahu/ahu.h"
+#include "ahu/binding/vm.h"
+#include "ahu/tests/vm/probes.h"
+
+namespace {
+
+absl::Status Trace(lua_State* state, int seed) {
+  // Some seeds have a budget, whose hook does not keep the VM path out.
+  const ahu::RuntimeOptions options = {
+      .max_instructions = seed % 5 == 0 ? 100'000'000 : 0,
+      .error_handler = [state](const absl::Status& error) {
+        ahu::Runtime(state)
+            .Call("report", std::string(error.message()))
+            .IgnoreError();
+      }};
+  const auto vm = ahu::internal::Vm::For(state, options, /*any_lua=*/true);
+  if (!vm.ok()) return vm.status();
+  ahu::Runtime lua(state);
+  if (seed == 0) {
+    std::cout << (lua.has_vm_path() ? "VM path\n" : "stock\n");
+    return absl::OkStatus();
+  }
+  if (seed % 2 == 0) lua_gc(state, LUA_GCGEN, 0, 0);
+  absl::Status status = ahu::probes::Register(lua);
+  if (status.ok()) status = lua.RunFile("tests/vm/trace.lua");
+  return status.ok() ? lua.Call("trace", seed) : status;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  int first = 0;
+  int last = 0;
+  if (argc != 3 || !absl::SimpleAtoi(argv[1], &first) ||
+      !absl::SimpleAtoi(argv[2], &last)) {
+    std::cerr << "usage: tracer FIRST_SEED LAST_SEED (seed 0 names the path)\n";
+    return 2;
+  }
+  for (int seed = first; seed <= last; ++seed) {
+    lua_State* state = luaL_newstate();
+    luaL_openlibs(state);
+    const absl::Status status = Trace(state, seed);
+    lua_close(state);
+    if (!status.ok()) {
+      std::cerr << "seed " << seed << ": " << status << "\n";
+      return 1;
+    }
+  }
+}

@@ -1,0 +1,128 @@
+// What the differential test cannot see: that the VM path is taken at all, and
+// that its writes keep the collector's invariant.
+
+#include <string>
+
+#include "absl/strings/str_cat.h"
+#include "ahu/addons/matchers.h"
+#include "ahu/ahu.h"
+#include "ahu/tests/vm/probes.h"
+#include "gmock/gmock.h"
+#include "gtest/gtest.h"
+
+namespace ahu {
+namespace {
+
+#ifdef AHU_VM_PATH
+constexpr bool kBuiltForVmPath = true;
+#else
+constexpr bool kBuiltForVmPath = false;
+#endif
+
+TEST(VmPathTest, AHostCanAskWhichPathItIsOn) {
+  EXPECT_EQ(Runtime().has_vm_path(), kBuiltForVmPath);
+}
+
+#ifdef AHU_VM_PATH
+
+// Each of the VM's closures runs its last upvalue when it declines.
+constexpr char kForbidDeclining[] = R"(
+  function forbid(closure)
+    local count = debug.getinfo(closure, "u").nups
+    assert(type(select(2, debug.getupvalue(closure, count))) == "function")
+    debug.setupvalue(closure, count, declined)
+  end
+  Hero = Thing.extend("Hero", function(interface)
+    interface.hp = 100
+    function interface:greet() return 1 end
+  end)
+  thing, heavy, bag, hero, point =
+      Thing.new(), Heavy.new(), Bag.new(), Hero.new(), Point.new(1, 2)
+  bag.extra, hero.hp, bag.friend = 1, 1, hero
+  function run(body)
+    local function grow(n) return n > 0 and 1 + grow(n - 1) or 0 end
+    collectgarbage("stop")
+    body()  -- The first call of a function resolves its classes.
+    for _, object in ipairs({thing, heavy, bag, hero, point}) do
+      forbid(debug.getmetatable(object).__index)
+      forbid(debug.getmetatable(object).__newindex)
+    end
+    for _, class in ipairs({Thing, Clock, Side}) do
+      forbid(debug.getmetatable(debug.getmetatable(class).__index).__index)
+    end
+    for _, each in ipairs({Thing.twice, Clock.poke, half, f64Of, poke, mix}) do
+      forbid(each)
+    end
+    grow(20)
+    body()
+  end
+  poke, mix = thing.poke, thing.mix)";
+
+int Declined(lua_State* state) { return luaL_error(state, "declined"); }
+
+absl::Status RunWithoutDeclining(const std::string& code) {
+  Runtime lua;
+  absl::Status status = probes::Register(lua);
+  status.Update(lua.Set("declined", Declined));
+  status.Update(lua.Run(kForbidDeclining));
+  if (!status.ok()) return status;
+  return lua.Run(absl::StrCat("run(function() ", code, " end)"));
+}
+
+TEST(VmPathTest, OrdinaryOperationsCallNoMetamethod) {
+  for (const char* code : {
+           "for _, k in ipairs{'i8', 'u8', 'i16', 'u16', 'i32', 'u32', 'i64',"
+           " 'u64', 'f32', 'f64', 'letter'} do heavy[k] = thing[k] end",
+           "thing.flag = not thing.flag  heavy.weight = point.x",
+           "thing.text = thing.text  thing.side = thing.side",
+           "hero.hp = hero.hp + Hero.new().hp  hero:greet()",
+           "bag.extra = bag.extra  bag.friend = hero  assert(not bag.unset)",
+           "heavy:poke(1)  bag:mix(1.5, 2, true)  return thing:poke(2)",
+           "Thing.twice(1)  Clock.poke(Clock.f64)  half(f64Of(heavy))",
+           "assert(Side.RIGHT + Thing.version + Thing.LIMIT == 14)",
+       }) {
+    EXPECT_THAT(RunWithoutDeclining(code), Succeeds()) << code;
+  }
+}
+
+TEST(VmPathTest, UnusualOperationsAreLeftToTheMetamethod) {
+  for (const char* code :
+       {"thing.i8 = 1.0", "thing:poke(1, 'surplus')", "bag.extra = print"}) {
+    EXPECT_THAT(RunWithoutDeclining(code), Raises("declined")) << code;
+  }
+}
+
+#endif
+
+// The field is written once before, so that the VM path takes each later write.
+// Between writes the collector advances by one step, and so in the end finds
+// the script state in each of its colours and ages.
+TEST(VmPathTest, AValueInAScriptFieldSurvivesAtEveryStepOfTheCollector) {
+  for (const bool generational : {false, true}) {
+    Runtime lua({.generational = generational});
+    ASSERT_THAT(probes::Register(lua), Succeeds());
+    ASSERT_THAT(lua.Set("generational", generational), Succeeds());
+    EXPECT_THAT(lua.Run(R"(
+      local Hero = Thing.extend("Hero", function(i) i.extra = 0 end)
+      local objects, stored = {}, setmetatable({}, {__mode = "v"})
+      for i = 1, 200 do
+        objects[i] = (i % 2 == 0 and Bag or Hero).new()
+        objects[i].extra = 0
+      end
+      collectgarbage("stop")
+      if not generational then collectgarbage("incremental", 100, 100, 8) end
+      local function store(i)
+        local value = {}
+        objects[i].extra, stored[i] = value, value
+      end
+      for step = 0, 1999 do
+        store(step % 200 + 1)
+        collectgarbage("step", 0)
+        for i = 1, math.min(step + 1, 200) do assert(stored[i], step) end
+      end)"),
+                Succeeds());
+  }
+}
+
+}  // namespace
+}  // namespace ahu
