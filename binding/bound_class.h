@@ -159,6 +159,7 @@ struct BoundClass : ClassInfo {
   RegistryRef interface;       // Made on first use.
   RegistryRef home;            // The table it is published in.
   RegistryRef index_function;  // Of instances.
+  RegistryRef new_index_function;
   const void* home_identity = nullptr;
 
   // Script classes.

@@ -63,6 +63,7 @@ AhuMember CacheEntry(lua_State* state, const BoundClass& type,
                      const NamedMembers& named, bool is_open) {
   AhuMember entry = {};
   entry.name = lua_topointer(state, -1);
+  entry.is_used = 1;
   const MemberInfo* property = named.property.get();
   if (property == nullptr) {
     entry.write = is_open ? kAhuOpenField : kAhuDecline;

@@ -25,12 +25,12 @@ class Front : public AhuMemberCache {
   // quarter full, so that most names are found at the first probe.
   Front(std::size_t names, AhuAccess miss) : AhuMemberCache() {
     const std::size_t size = std::bit_ceil(4 * names);
-    AhuMember unused = {};
-    unused.read = unused.write = miss;
-    storage_ = std::make_unique<AhuMember[]>(size);
+    AhuMemberSlot unused = {};
+    unused.member.read = unused.member.write = miss;
+    storage_ = std::make_unique<AhuMemberSlot[]>(size);
     std::fill_n(storage_.get(), size, unused);
     entries = storage_.get();
-    mask = size - 1;
+    mask = (size - 1) * sizeof(AhuMemberSlot);
   }
 
   const AhuMember& Find(const void* name) const {
@@ -39,11 +39,11 @@ class Front : public AhuMemberCache {
 
   // Never allocates. Add no more names than the constructor was told of.
   void Add(const AhuMember& member) {
-    storage_[&Find(member.name) - entries] = member;
+    const_cast<AhuMember&>(Find(member.name)) = member;
   }
 
  private:
-  std::unique_ptr<AhuMember[]> storage_;
+  std::unique_ptr<AhuMemberSlot[]> storage_;
 };
 
 }  // namespace ahu::internal

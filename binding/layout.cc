@@ -159,7 +159,7 @@ void Install(BoundClass& type, Layout& layout) {
   PointIndexers(type);
 }
 
-void PointIndexers(const BoundClass& type) {
+void PointIndexers(BoundClass& type) {
   const Layout& layout = type.layout;
   lua_State* scratch = type.vm->scratch();
   constexpr int kMetatable = 1;
@@ -169,6 +169,9 @@ void PointIndexers(const BoundClass& type) {
   (HasOnlyMethods(layout) ? layout.instance.methods : type.index_function)
       .Push(scratch);
   lua_setfield(scratch, kMetatable, "__index");  // The key is there already.
+  if (const AhuVmPath* path = type.vm->path()) {
+    path->attach(scratch, &type.layout.instance);
+  }
 
   type.table.Push(scratch);
   lua_getmetatable(scratch, -1);

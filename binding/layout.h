@@ -24,7 +24,7 @@ void Install(BoundClass& type, Layout& layout);
 
 // Sets each metatable's __index to suit the layout, and whether the class has a
 // draft. Cannot fail.
-void PointIndexers(const BoundClass& type);
+void PointIndexers(BoundClass& type);
 
 // Gives `type` new script members, and lays it and its subclasses out again.
 // `last_step` may raise; nothing has changed unless all went well.

@@ -145,7 +145,7 @@ void BuildClassTable(lua_State* state, BoundClass& type) {
   lua_pushboolean(state, 0);
   lua_setfield(state, -2, "__metatable");
   lua_setmetatable(state, -2);
-  MarkForVmPath(state, vm);
+  if (vm.path() != nullptr) vm.path()->mark_class(state);
   type.table.Set(vm, state);
 }
 
@@ -178,12 +178,20 @@ void BuildInstanceMetatable(lua_State* state, BoundClass& type,
               &AhuVmPath::index);
   type.index_function.Set(vm, state);
 
-  // Sized so that the two busiest keys go in first and are never displaced.
-  lua_createtable(state, 0, 16 + static_cast<int>(layout.operators.size()));
-  type.index_function.Push(state);
-  lua_setfield(state, -2, "__index");
   PushIndexer(state, vm, type.layout.instance, NewIndexInstance,
               &AhuVmPath::new_index);
+  type.new_index_function.Set(vm, state);
+
+  // Sized so that the two busiest keys go in first and are never displaced.
+  const int keys = 16 + static_cast<int>(layout.operators.size());
+  if (vm.path() != nullptr) {
+    vm.path()->new_metatable(state, keys);
+  } else {
+    lua_createtable(state, 0, keys);
+  }
+  type.index_function.Push(state);
+  lua_setfield(state, -2, "__index");
+  type.new_index_function.Push(state);
   lua_setfield(state, -2, "__newindex");
   if (type.descriptor->is_object()) {
     SetMetamethod(state, vm, "__gc", FinalizeObject, &vm);
@@ -204,7 +212,6 @@ void BuildInstanceMetatable(lua_State* state, BoundClass& type,
   FindMembers(type.declared.statics, "__instance_mt")
       ->property->value.Push(state);
   lua_setfield(state, -2, "__metatable");
-  MarkForVmPath(state, vm);
   type.metatable.Set(vm, state);
 }
 

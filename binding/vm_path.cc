@@ -143,10 +143,6 @@ void PushPathClosure(lua_State* state, Vm& vm, lua_CFunction function,
   vm.PushClosure(state, vm.path()->*in_vm, data, 1);
 }
 
-void MarkForVmPath(lua_State* state, const Vm& vm) {
-  if (vm.path() != nullptr) vm.path()->mark_table(state);
-}
-
 bool SuitsVmPath(const Callable& callable) {
   const bool makes_object = callable.role == Role::kConstructor &&
                             callable.owner->descriptor->is_object();

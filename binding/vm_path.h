@@ -25,9 +25,6 @@ using PathFunction = lua_CFunction AhuVmPath::*;
 void PushPathClosure(lua_State* state, Vm& vm, lua_CFunction function,
                      PathFunction in_vm, void* data);
 
-// Marks the class table or instance metatable on top of the stack. [-0, +0, -]
-void MarkForVmPath(lua_State* state, const Vm& vm);
-
 // Whether the VM could ever take a call of it.
 bool SuitsVmPath(const Callable& callable);
 

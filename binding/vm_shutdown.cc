@@ -94,6 +94,11 @@ void Vm::DropBindings() {
   std::vector<Declarations> declarations;
   for (std::size_t id = 0; id < classes().size(); ++id) {
     BoundClass& type = ClassAt(id);
+    if (path_ != nullptr) {
+      type.metatable.Push(scratch);
+      path_->detach(scratch);
+      lua_settop(scratch, 0);
+    }
     layouts.push_back(std::exchange(type.layout, {}));
     declarations.push_back(std::exchange(type.declared, {}));
     declarations.push_back(std::exchange(type.scripted, {}));

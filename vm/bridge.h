@@ -22,8 +22,10 @@
 
 #ifdef __GNUC__
 #define AHU_MIRROR __attribute__((__may_alias__))
+#define AHU_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #else
 #define AHU_MIRROR
+#define AHU_LIKELY(condition) (condition)
 #endif
 
 // These four mirror C++ structs, whose layouts Ahu asserts to be the same.
@@ -142,7 +144,7 @@ enum AhuAccess {
 };
 
 typedef struct AhuMember {
-  const void* name;  // From lua_topointer(). Null in an unused entry.
+  const void* name;  // From lua_topointer().
   union {
     AhuFunction* getter;
     // A Lua value that Ahu keeps alive. See AhuVmPath::copy_value.
@@ -154,10 +156,17 @@ typedef struct AhuMember {
     int32_t offset;  // Of a field, from the start of the instance.
     int ref;         // Of `value`, in the registry.
   } where;
+  unsigned char is_used;
   unsigned char value_tag;
   unsigned char read;
   unsigned char write;
 } AhuMember;
+
+// An entry, padded to a power of two.
+typedef union AhuMemberSlot {
+  AhuMember member;
+  char padding[sizeof(AhuMember) <= 32 ? 32 : 64];
+} AhuMemberSlot;
 
 // What the classes of one runtime share.
 typedef struct AhuClasses {
@@ -165,12 +174,20 @@ typedef struct AhuClasses {
   uint64_t count;
 } AhuClasses;
 
+// Where the VM found one of Ahu's metamethods, and what it was.
+typedef struct AhuMetamethod {
+  const void* slot;
+  const void* closure;
+} AhuMetamethod;
+
 // The members of one class, by the addresses of their names. An unused entry
 // says what to do with any other short name, and there is always one.
 typedef struct AhuMemberCache {
-  const AhuMember* entries;
-  size_t mask;  // The number of entries, a power of two, less one.
+  const AhuMemberSlot* entries;
+  size_t mask;  // The offset of the last entry. Their number is a power of two.
   uint64_t class_tag;
+  AhuMetamethod index;      // Set by AhuVmPath::attach.
+  AhuMetamethod new_index;  // The same.
   const AhuClasses* classes;
   const void* nil_stand_in;  // What a declared field holds in place of nil.
 } AhuMemberCache;
@@ -178,11 +195,12 @@ typedef struct AhuMemberCache {
 // The entry for `name`, or an unused one.
 static inline const AhuMember* AhuFindMember(const AhuMemberCache* cache,
                                              const void* name) {
-  // NOLINTNEXTLINE(google-readability-casting): this is C.
-  size_t slot = (uint32_t)((uintptr_t)name * 0x9e3779b1U) >> 16U;
-  for (;; ++slot) {
-    const AhuMember* member = &cache->entries[slot & cache->mask];
-    if (member->name == name || member->name == NULL) return member;
+  size_t offset = (uint32_t)((uintptr_t)name * 0x9e3779b1U) >> 11U;
+  for (;; offset += sizeof(AhuMemberSlot)) {
+    const AhuMember* member = (const AhuMember*)((const char*)cache->entries +
+                                                 (offset & cache->mask));
+    if (AHU_LIKELY(member->name == name)) return member;
+    if (!member->is_used) return member;
   }
 }
 
@@ -199,9 +217,15 @@ typedef struct AhuVmPath {
   lua_CFunction call;         // An AhuFunction, as a light userdata.
   lua_CFunction call_owned;   // An AhuOwnedFunction, in a full userdata.
 
-  // Tells the VM that the table on top of the stack is a class's table, or the
-  // metatable of its instances. It is only a hint. [-0, +0, -]
-  void (*mark_table)(lua_State* state);
+  // Pushes a table for `keys` metamethods of instances. The first two must be
+  // __index and __newindex. [-0, +1, m]
+  void (*new_metatable)(lua_State* state, int keys);
+  // Leads the VM from that table, on top of the stack, to `cache`. Repeat it
+  // after changing either, and undo it before the cache goes. [-0, +0, -]
+  void (*attach)(lua_State* state, AhuMemberCache* cache);
+  void (*detach)(lua_State* state);
+  // Hints that the table on top of the stack is a class's. [-0, +0, -]
+  void (*mark_class)(lua_State* state);
   // Copies the value on top of the stack into `member`. [-0, +0, -]
   void (*copy_value)(lua_State* state, AhuMember* member);
 } AhuVmPath;

@@ -13,7 +13,7 @@
 // The functions that read an argument return 0 to decline it.
 
 AHU_INLINE int ahu_read_number(const TValue* value, double* number) {
-  if (ttisfloat(value)) {
+  if (l_likely(ttisfloat(value))) {
     *number = (double)fltvalue(value);
   } else if (ttisinteger(value)) {
     *number = (double)(lua_Number)ivalue(value);
@@ -43,20 +43,20 @@ AHU_INLINE int ahu_read_instance(const AhuParameter* parameter,
 AHU_INLINE int ahu_read_argument(const AhuParameter* parameter,
                                  const TValue* value, AhuArgument* argument) {
   const int kind = parameter->kind;
-  if (kind == kAhuTakesNumber) {
+  if (l_likely(kind == kAhuTakesInstance)) {
+    const AhuUserdataHeader* header =
+        l_likely(ttisfulluserdata(value)) ? ahu_header_of(uvalue(value)) : NULL;
+    return header != NULL && ahu_read_instance(parameter, header, argument);
+  }
+  if (l_likely(kind == kAhuTakesNumber)) {
     return ahu_read_number(value, &argument->value.number) &&
            fabs(argument->value.number) <= parameter->as.limit;
   }
-  if (kind == kAhuTakesInteger) {
+  if (l_likely(kind == kAhuTakesInteger)) {
     if (l_unlikely(!ttisinteger(value))) return 0;
     argument->value.integer = ivalue(value);
     return argument->value.integer >= parameter->as.range.min &&
            argument->value.integer <= parameter->as.range.max;
-  }
-  if (kind == kAhuTakesInstance) {
-    const AhuUserdataHeader* header =
-        ttisfulluserdata(value) ? ahu_header_of(uvalue(value)) : NULL;
-    return header != NULL && ahu_read_instance(parameter, header, argument);
   }
   if (kind == kAhuTakesSingleton) {
     return ahu_read_instance(parameter, parameter->as.instance.singleton,
@@ -78,11 +78,11 @@ AHU_INLINE int ahu_run(lua_State* L, StkId func, AhuFunction* function,
   AhuArgument arguments[AHU_MAX_PARAMETERS];
   AhuArgument* argument = arguments;
   const AhuParameter* parameter = function->parameters;
-  const AhuParameter* end = parameter + function->parameter_count;
-  if (l_unlikely(AHU_STACK(L->top) != func + 1 + function->stack_size)) {
+  int left = function->parameter_count;
+  if (l_unlikely(AHU_STACK(L->top) - 1 != func + function->stack_size)) {
     return ahu_decline(L);
   }
-  for (; parameter != end; ++parameter, ++argument) {
+  for (; left != 0; --left, ++parameter, ++argument) {
     if (l_unlikely(!ahu_read_argument(parameter, s2v(func + parameter->index),
                                       argument))) {
       return ahu_decline(L);
@@ -168,7 +168,7 @@ AHU_INLINE int ahu_try_call(lua_State* L, CallInfo* ci, StkId func,
   const lua_CFunction function = clCvalue(s2v(func))->f;
   if (function != ahu_call && function != ahu_call_owned) return 0;
   if (l_unlikely(ci->next == NULL ||
-                 !ahu_call_is_unseen(L, AHU_STACK(L->top)))) {
+                 !ahu_call_is_unseen(L, AHU_STACK(L->top), 0))) {
     return 0;
   }
   if (function == ahu_call) {
@@ -179,42 +179,56 @@ AHU_INLINE int ahu_try_call(lua_State* L, CallInfo* ci, StkId func,
   return 1;
 }
 
-// Calls a getter or a setter in the frame that its `metamethod` would have had.
-// `value` is null for a getter, whose result goes to `result`. The caller has
-// saved its pc, and found the metamethod to be unseen. Returns 0 to decline.
-AHU_INLINE int ahu_try_accessor(lua_State* L, AhuFunction* accessor,
+// Calls a getter or a setter, whose `arguments` have been read, in the frame
+// that its `metamethod` would have had. `value` is null for a getter. Returns
+// the count of results, and leaves the frame current and the C call counted.
+// The caller has found that a frame is free, and the metamethod unseen.
+AHU_INLINE int ahu_run_accessor(lua_State* L, AhuFunction* accessor,
+                                AhuArgument* arguments,
                                 const TValue* metamethod, const TValue* self,
-                                const TValue* key, const TValue* value,
-                                StkId result) {
-  CallInfo* const ci = L->ci;
-  CallInfo* const frame = ci->next;
+                                const TValue* key, const TValue* value) {
+  const CallInfo* ci = L->ci;
   const StkId func = AHU_STACK(ci->top);
-  const ptrdiff_t below = value == NULL ? (char*)func - (char*)result : 0;
-  AhuArgument arguments[2];
   int count;
-  // Self comes first, if there is one, and then a setter's value.
-  if (l_unlikely(frame == NULL) ||
-      (accessor->parameter_count > 0 &&
-       !ahu_read_argument(&accessor->parameters[0], self, &arguments[0])) ||
-      (value != NULL &&
-       !ahu_read_argument(&accessor->parameters[1], value, &arguments[1]))) {
-    return 0;
-  }
-  setobj2s(L, func, metamethod);
+  setclCvalue(L, s2v(func), clCvalue(metamethod));
   setobj2s(L, func + 1, self);
-  setobj2s(L, func + 2, key);
+  setsvalue2s(L, func + 2, tsvalue(key));
   if (value != NULL) setobj2s(L, func + 3, value);
   AHU_STACK(L->top) = func + (value != NULL ? 4 : 3);
   ++L->nCcalls;
-  ahu_enter(L, frame, func, value == NULL);
+  ahu_enter(L, ci->next, func, value == NULL);
   count = accessor->invoke(L, accessor, arguments, NULL);
-  ahu_leave(L, frame, count);
-  --L->nCcalls;
-  if (value == NULL) {
-    const StkId top = --AHU_STACK(L->top);
-    setobjs2s(L, (StkId)(void*)((char*)top - below), top);
+  return count;
+}
+
+// Runs a getter, and puts its result in register A of the current instruction.
+// `self_read` is its one argument, if it has one.
+AHU_INLINE void ahu_get(lua_State* L, AhuFunction* getter,
+                        AhuArgument* self_read, const TValue* metamethod,
+                        const TValue* self, const TValue* key) {
+  const int count =
+      ahu_run_accessor(L, getter, self_read, metamethod, self, key, NULL);
+  CallInfo* const ci = L->ci->previous;
+  lua_lock(L);
+  if (l_likely(count == 1 && L->hookmask == 0)) {
+    L->ci = ci;
+  } else {
+    luaD_poscall(L, L->ci, count);
   }
-  return 1;
+  --L->nCcalls;
+  setobjs2s(L, AHU_STACK(ci->func) + 1 + GETARG_A(ci->u.l.savedpc[-1]),
+            AHU_STACK(L->top) - 1);
+  AHU_STACK(L->top) = AHU_STACK(ci->top);
+}
+
+AHU_INLINE void ahu_set(lua_State* L, AhuFunction* setter,
+                        AhuArgument* arguments, const TValue* metamethod,
+                        const TValue* self, const TValue* key,
+                        const TValue* value) {
+  const int count =
+      ahu_run_accessor(L, setter, arguments, metamethod, self, key, value);
+  ahu_leave(L, L->ci, count);
+  --L->nCcalls;
 }
 
 #endif  // AHU_VM_CALLS_H_

@@ -47,16 +47,23 @@
     return 1;                                                \
   }
 
-#define AHU_STORE_NUMBER(Type, limit, address, value)                         \
-  {                                                                           \
-    double number;                                                            \
-    Type stored;                                                              \
-    if (l_unlikely(!ahu_read_number(value, &number) || fabs(number) > limit)) \
-      return 0;                                                               \
-    stored = (Type)number;                                                    \
-    memcpy(address, &stored, sizeof(stored));                                 \
-    return 1;                                                                 \
+AHU_INLINE int ahu_store_double(char* address, const TValue* value) {
+  double number;
+  if (l_unlikely(!ahu_read_number(value, &number))) return 0;
+  memcpy(address, &number, sizeof(number));
+  return 1;
+}
+
+AHU_INLINE int ahu_store_float(char* address, const TValue* value) {
+  double number;
+  float stored;
+  if (l_unlikely(!ahu_read_number(value, &number) || fabs(number) > FLT_MAX)) {
+    return 0;
   }
+  stored = (float)number;
+  memcpy(address, &stored, sizeof(stored));
+  return 1;
+}
 
 AHU_INLINE void ahu_load_value(lua_State* L, const AhuMember* member,
                                TValue* result) {
@@ -68,7 +75,7 @@ AHU_INLINE void ahu_load_value(lua_State* L, const AhuMember* member,
 // The slot of a script field that is set, or null.
 AHU_INLINE TValue* ahu_find_script_field(Udata* userdata, const TString* key) {
   TValue* slot;
-  if (userdata->nuvalue == 0 || !ttistable(&userdata->uv[0].uv)) return NULL;
+  if (userdata->nuvalue != 1 || !ttistable(&userdata->uv[0].uv)) return NULL;
   slot = ahu_find_slot(hvalue(&userdata->uv[0].uv), key);
   return slot == NULL || isempty(slot) ? NULL : slot;
 }
@@ -130,14 +137,14 @@ AHU_INLINE const AhuInstanceState* ahu_ordinary_state(
   return header->state;
 }
 
-// `key` is a short string.
+// `key` is a short string, and `member` one of the kinds after kAhuAccessor.
 AHU_INLINE int ahu_load_field(lua_State* L, const AhuMemberCache* cache,
                               const AhuMember* member, Udata* userdata,
                               const TString* key, TValue* result) {
   const AhuInstanceState* state =
       ahu_ordinary_state(cache, userdata, AHU_STATE_DEAD | AHU_STATE_VIEW);
   const char* address;
-  if (state == NULL) return 0;
+  if (l_unlikely(state == NULL)) return 0;
   address = (const char*)state->instance + member->where.offset;
   switch (member->read) {
     case kAhuScriptField:
@@ -171,14 +178,14 @@ AHU_INLINE int ahu_load_field(lua_State* L, const AhuMemberCache* cache,
   }
 }
 
-// `key` is a short string.
+// `key` is a short string, and `member` one of the kinds after kAhuAccessor.
 AHU_INLINE int ahu_store_field(lua_State* L, const AhuMemberCache* cache,
                                const AhuMember* member, Udata* userdata,
                                const TString* key, const TValue* value) {
   const AhuInstanceState* state = ahu_ordinary_state(
       cache, userdata, AHU_STATE_DEAD | AHU_STATE_VIEW | AHU_STATE_CONST);
   char* address;
-  if (state == NULL) return 0;
+  if (l_unlikely(state == NULL)) return 0;
   address = (char*)state->instance + member->where.offset;
   switch (member->write) {
     case kAhuScriptField:
@@ -189,9 +196,9 @@ AHU_INLINE int ahu_store_field(lua_State* L, const AhuMemberCache* cache,
       *address = (char)ttistrue(value);
       return 1;
     case kAhuFloat:
-      AHU_STORE_NUMBER(float, FLT_MAX, address, value)
+      return ahu_store_float(address, value);
     case kAhuDouble:
-      AHU_STORE_NUMBER(double, HUGE_VAL, address, value)
+      return ahu_store_double(address, value);
     case kAhuInt8:
       AHU_STORE_INTEGER(int8_t, address, value)
     case kAhuInt16:

@@ -31,9 +31,13 @@ AHU_INLINE int ahu_is_marked(const Table* table) {
   return (table->flags & AHU_TABLE_MARK) != 0;
 }
 
+AHU_INLINE Node* ahu_main_node(Table* table, const TString* key) {
+  return &table->node[key->hash & (sizenode(table) - 1)];
+}
+
 // The slot of a short string among a table's keys, or null. It may be empty.
 AHU_INLINE TValue* ahu_find_slot(Table* table, const TString* key) {
-  Node* node = &table->node[key->hash & (sizenode(table) - 1)];
+  Node* node = ahu_main_node(table, key);
   while (l_unlikely(!keyisshrstr(node) || keystrval(node) != key)) {
     if (gnext(node) == 0) return NULL;
     node += gnext(node);
@@ -64,24 +68,29 @@ AHU_INLINE int ahu_decline(lua_State* L) {
 // Where a userdata of Ahu's has its header, or null if this one is too small.
 // Only the class tag can tell whether it really is one.
 AHU_INLINE const AhuUserdataHeader* ahu_header_of(Udata* userdata) {
-  return l_likely(userdata->len >= sizeof(AhuUserdataHeader))
-             ? (const AhuUserdataHeader*)(void*)getudatamem(userdata)
-             : NULL;
+  const char* start = (const char*)userdata;
+  if (l_unlikely(userdata->len < sizeof(AhuUserdataHeader))) return NULL;
+  if (l_likely(userdata->nuvalue == 1)) {
+    return (const AhuUserdataHeader*)(start + udatamemoffset(1));
+  }
+  if (l_unlikely(userdata->nuvalue != 0)) return NULL;
+  return (const AhuUserdataHeader*)(start + udatamemoffset(0));
 }
 
-// Whether Lua could call a C function, with the stack's top at `top`, and
+// Whether Lua could push `pushed` values at `top` and call a C function, and
 // neither run a hook nor grow the stack. A count hook never sees such a call.
-AHU_INLINE int ahu_call_is_unseen(lua_State* L, StkId top) {
+AHU_INLINE int ahu_call_is_unseen(lua_State* L, StkId top, int pushed) {
   return (L->hookmask & ~LUA_MASKCOUNT) == 0 &&
-         AHU_STACK(L->stack_last) - top > LUA_MINSTACK;
+         (uintptr_t)top + (pushed + LUA_MINSTACK) * sizeof(*top) <
+             (uintptr_t)AHU_STACK(L->stack_last);
 }
 
 // The same for a metamethod of the Lua function `ci`, with `arguments`
 // arguments. That call would also count towards the limit of the C stack.
 AHU_INLINE int ahu_metamethod_is_unseen(lua_State* L, const CallInfo* ci,
                                         int arguments) {
-  return ahu_call_is_unseen(L, AHU_STACK(ci->top) + 1 + arguments) &&
-         getCcalls(L) + 1 < LUAI_MAXCCALLS;
+  return ahu_call_is_unseen(L, AHU_STACK(ci->top), 1 + arguments) &&
+         (uint16_t)getCcalls(L) < LUAI_MAXCCALLS - 1;
 }
 
 #endif  // AHU_VM_INTERNALS_H_

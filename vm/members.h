@@ -1,9 +1,8 @@
 // Internal. Finding a member of an instance or a class, in place of __index and
-// __newindex. The metatable is consulted every time, so whatever a script or a
-// host does to it has its usual effect.
+// __newindex.
 //
-// `ci` is the running Lua function, and `pc` its next instruction. `key` is a
-// short string. Each function returns 0 to decline.
+// `ci` is the running Lua function, which has saved its pc. `key` is a short
+// string. Each function returns 0 to decline.
 
 #ifndef AHU_VM_MEMBERS_H_
 #define AHU_VM_MEMBERS_H_
@@ -12,22 +11,34 @@
 #include "ahu/vm/calls.h"
 #include "ahu/vm/fields.h"
 #include "ahu/vm/internals.h"
+#include "ahu/vm/metatables.h"
 
-// The C functions of the metamethods. Lua calls them once the VM has declined.
-static int ahu_index(lua_State* L) { return ahu_decline(L); }
-static int ahu_new_index(lua_State* L) { return ahu_decline(L); }
-static int ahu_index_class(lua_State* L) { return ahu_decline(L); }
-
+// The result goes to register A, as for ahu_get().
 AHU_OUTLINE int ahu_try_getter(lua_State* L, AhuFunction* getter,
                                const TValue* metamethod, const TValue* self,
-                               const TValue* key, StkId result) {
-  return ahu_try_accessor(L, getter, metamethod, self, key, NULL, result);
+                               const TValue* key) {
+  const AhuParameter* parameter = &getter->parameters[0];
+  const AhuUserdataHeader* header = ahu_header_of(uvalue(self));
+  AhuArgument self_read;
+  if (l_unlikely(L->ci->next == NULL || header == NULL ||
+                 !ahu_read_instance(parameter, header, &self_read))) {
+    return 0;
+  }
+  ahu_get(L, getter, &self_read, metamethod, self, key);
+  return 1;
 }
 
 AHU_OUTLINE int ahu_try_setter(lua_State* L, AhuFunction* setter,
                                const TValue* metamethod, const TValue* self,
                                const TValue* key, const TValue* value) {
-  return ahu_try_accessor(L, setter, metamethod, self, key, value, NULL);
+  AhuArgument arguments[2];
+  if (l_unlikely(L->ci->next == NULL) ||
+      !ahu_read_argument(&setter->parameters[0], self, &arguments[0]) ||
+      !ahu_read_argument(&setter->parameters[1], value, &arguments[1])) {
+    return 0;
+  }
+  ahu_set(L, setter, arguments, metamethod, self, key, value);
+  return 1;
 }
 
 // A static member that is not in `functions`, the class's table of those.
@@ -41,14 +52,22 @@ AHU_OUTLINE int ahu_try_get_static(lua_State* L, const TValue* functions,
           ? NULL
           : (const AhuMemberCache*)ahu_closure_data(index, ahu_index_class);
   const AhuMember* member;
+  AhuFunction* getter;
+  AhuArgument singleton;
   if (cache == NULL || !ahu_metamethod_is_unseen(L, L->ci, 2)) return 0;
   member = AhuFindMember(cache, tsvalue(key));
   if (member->read == kAhuValue) {
     ahu_load_value(L, member, s2v(result));
     return 1;
   }
-  return member->read == kAhuAccessor &&
-         ahu_try_getter(L, member->value.getter, index, functions, key, result);
+  if (member->read != kAhuAccessor || L->ci->next == NULL) return 0;
+  getter = member->value.getter;
+  if (getter->parameter_count != 0 &&
+      !ahu_read_argument(&getter->parameters[0], functions, &singleton)) {
+    return 0;
+  }
+  ahu_get(L, getter, &singleton, index, functions, key);
+  return 1;
 }
 
 // Where __index is a table of functions.
@@ -61,43 +80,31 @@ AHU_INLINE int ahu_try_get_function(lua_State* L, const TValue* functions,
 }
 
 // `table` is marked, and does not have the key itself.
-AHU_INLINE int ahu_try_get_from_class(lua_State* L, CallInfo* ci,
-                                      const Instruction* pc, Table* table,
+AHU_INLINE int ahu_try_get_from_class(lua_State* L, Table* table,
                                       const TValue* key, StkId result) {
   const TValue* index;
   if (l_unlikely(table->metatable == NULL)) return 0;
   index = ahu_find_metamethod(L, table->metatable, TM_INDEX);
   if (l_unlikely(index == NULL || !ttistable(index))) return 0;
-  if (ahu_try_get_function(L, index, key, result)) return 1;
-  ci->u.l.savedpc = pc;
-  return ahu_try_get_static(L, index, key, result);
-}
-
-// The `event` metamethod of a userdata whose metatable is marked, or null.
-AHU_INLINE const TValue* ahu_instance_metamethod(lua_State* L,
-                                                 const TValue* self,
-                                                 TMS event) {
-  Table* metatable = uvalue(self)->metatable;
-  if (metatable == NULL || !ahu_is_marked(metatable)) return NULL;
-  return ahu_find_metamethod(L, metatable, event);
+  return ahu_try_get_function(L, index, key, result) ||
+         ahu_try_get_static(L, index, key, result);
 }
 
 // `self` is a full userdata.
 AHU_INLINE int ahu_try_get_from_instance(lua_State* L, CallInfo* ci,
-                                         const Instruction* pc,
                                          const TValue* self, const TValue* key,
                                          StkId result) {
-  const TValue* index = ahu_instance_metamethod(L, self, TM_INDEX);
   const AhuMemberCache* cache;
   const AhuMember* member;
-  if (index == NULL) return 0;
-  cache = (const AhuMemberCache*)ahu_closure_data(index, ahu_index);
-  if (cache == NULL) {
+  if (l_unlikely(!ahu_has_cache(uvalue(self)->metatable))) return 0;
+  cache = ahu_cache_of(uvalue(self)->metatable);
+  if (l_unlikely(!ahu_is_in_place(&cache->index))) {
+    const TValue* index = ahu_slot_of(&cache->index);
     return ttistable(index) && ahu_try_get_function(L, index, key, result);
   }
   if (l_unlikely(!ahu_metamethod_is_unseen(L, ci, 2))) return 0;
   member = AhuFindMember(cache, tsvalue(key));
-  if (member->read > kAhuAccessor) {
+  if (l_likely(member->read > kAhuAccessor)) {
     return ahu_load_field(L, cache, member, uvalue(self), tsvalue(key),
                           s2v(result));
   }
@@ -105,30 +112,29 @@ AHU_INLINE int ahu_try_get_from_instance(lua_State* L, CallInfo* ci,
     ahu_load_value(L, member, s2v(result));
     return 1;
   }
-  ci->u.l.savedpc = pc;
-  return member->read == kAhuAccessor &&
-         ahu_try_getter(L, member->value.getter, index, self, key, result);
+  if (member->read != kAhuAccessor) return 0;
+  return ahu_try_getter(L, member->value.getter, ahu_slot_of(&cache->index),
+                        self, key);
 }
 
 // `self` is a full userdata.
-AHU_INLINE int ahu_try_set(lua_State* L, CallInfo* ci, const Instruction* pc,
-                           const TValue* self, const TValue* key,
-                           const TValue* value) {
-  const TValue* new_index = ahu_instance_metamethod(L, self, TM_NEWINDEX);
+AHU_INLINE int ahu_try_set(lua_State* L, CallInfo* ci, const TValue* self,
+                           const TValue* key, const TValue* value) {
   const AhuMemberCache* cache;
   const AhuMember* member;
-  if (new_index == NULL) return 0;
-  cache = (const AhuMemberCache*)ahu_closure_data(new_index, ahu_new_index);
-  if (l_unlikely(cache == NULL || !ahu_metamethod_is_unseen(L, ci, 3))) {
+  if (l_unlikely(!ahu_has_cache(uvalue(self)->metatable))) return 0;
+  cache = ahu_cache_of(uvalue(self)->metatable);
+  if (l_unlikely(!ahu_is_in_place(&cache->new_index) ||
+                 !ahu_metamethod_is_unseen(L, ci, 3))) {
     return 0;
   }
   member = AhuFindMember(cache, tsvalue(key));
-  if (member->write > kAhuAccessor) {
+  if (l_likely(member->write > kAhuAccessor)) {
     return ahu_store_field(L, cache, member, uvalue(self), tsvalue(key), value);
   }
-  ci->u.l.savedpc = pc;
-  return member->write == kAhuAccessor &&
-         ahu_try_setter(L, member->setter, new_index, self, key, value);
+  if (member->write != kAhuAccessor) return 0;
+  return ahu_try_setter(L, member->setter, ahu_slot_of(&cache->new_index), self,
+                        key, value);
 }
 
 #endif  // AHU_VM_MEMBERS_H_
