@@ -53,7 +53,7 @@ local USES <const> = {
 
 local CHANGES <const> = {
   "a:destroy()", "w.reload()", "w.collect()", "collectgarbage('step', 0)", "w.resurrect(a)",
-  "debug.setmetatable(a, debug.getmetatable(b))", "w.intercept(a, '__index')",
+  "w.lendMetatable(a, b)", "w.intercept(a, '__index')",
   "w.intercept(a, '__newindex')", "w.swapIndexers(a)", "w.rehash(a)", "w.renew()", "w.renew()",
   "debug.setuservalue(o.bag, 5)", "rawset(Thing, 'twice', w.raise) return Thing.twice(1)",
 }

@@ -43,9 +43,11 @@ local function define()
   return current
 end
 
-local metamethods = {}
+local metamethods, metatables = {}, {}
 
 function w.renew()
+  for subject, metatable in pairs(metatables) do debug.setmetatable(subject, metatable or nil) end
+  metatables = {}
   for metatable, saved in pairs(metamethods) do
     metatable.__index, metatable.__newindex = saved[1], saved[2]
     metamethods[metatable] = nil
@@ -78,6 +80,11 @@ local function realMetatable(subject)
   return metatable
 end
 
+function w.lendMetatable(subject, lender)
+  if metatables[subject] == nil then metatables[subject] = debug.getmetatable(subject) or false end
+  debug.setmetatable(subject, debug.getmetatable(lender))
+end
+
 function w.intercept(subject, event)
   if type(subject) == "userdata" then realMetatable(subject)[event] = emit end
 end
@@ -88,7 +95,9 @@ function w.swapIndexers(subject)
   metatable.__newindex = metatable.__index
 end
 
+-- This takes the class off the VM path for good.
 function w.rehash(subject)
+  if not w.isLate then return end
   local metatable = realMetatable(subject)
   for i = 1, 100 do metatable["key" .. i] = i end
 end
@@ -173,6 +182,7 @@ function trace(seed)
   if seed % 16 == 1 then findLimits() end
   local hasBudget = debug.gethook() ~= nil
   for step = 1, STEPS do
+    w.isLate = step > STEPS * 3 / 4
     local source, random = generate(SUBJECTS)
     emit("step", seed, step, source:match("\n(.*)"):gsub("{ 1%.5.-}", "{...}"))
     local body, mode = assert(load(source, "=step")), random(12)
