@@ -98,8 +98,12 @@ ahu_cc_library(
 
 ahu_cc_test(
     name = "c_api_and_report_test",
-    data = glob(["report/*.lua"]),
-    env = {"WORKLOAD_FILES": "bench/workloads.lua bench/report/report_test.lua"},
+    data = glob(["report/*.lua"]) + ["//bench/unbound:programs"],
+    env = {"WORKLOAD_FILES": " ".join([
+        "bench/workloads.lua",
+        "bench/report/report_test.lua",
+        "bench/unbound/programs.lua",
+    ])},
     deps = [
         ":c_api_binding",
         ":workloads_test",

@@ -10,14 +10,19 @@ Usage: ./dev bench [OPTION...] [SECTION...]
        ./dev bench once BINDING ROW COUNT [WRAPPER...]
        ./dev bench report [--docs] [RESULTS]
 
-Sections (default: all): calls scaling memory collector build
+Sections (default: all): twin instructions calls scaling memory collector build
 
   --rows=REGEX      Only the rows that match
-  --bindings=REGEX  Only the bindings that match: ahu, c_api, floor,
-                    sol2_{checked,unchecked}_{pointers,c_call,repeated}
-  --rounds=N        Keep the best of N interleaved runs (default 9)
-  --quick           Two short rounds, and no build section unless it is named
-  --docs            Rewrite the figures and the chart in docs/
+  --bindings=REGEX  Only the bindings that match: ahu, plain_lua, c_api, floor,
+                    sol2_{checked,unchecked}_{pointers,c_call,repeated}. They
+                    run on the VM path. With _stock after its name, Ahu, plain
+                    Lua or sol2 runs on stock Lua. The default is all but
+                    c_call, since repeated is c_call with faster inheritance.
+  --rounds=N        The number of interleaved runs (default 5, and 3 for twin)
+  --quick           Two short rounds, and no build or instructions section
+                    unless it is named
+  --docs            Rewrite the figures and the chart in docs/, from the latest
+                    run of each section
 
 once    Does COUNT operations of one row, under a profiler if given:
         ./dev bench once ahu field_get 1000000 valgrind --tool=callgrind
@@ -31,14 +36,16 @@ die() {
 }
 
 readonly results=.cache/bench/results.tsv
-readonly sol2=(sol2_{checked,unchecked}_{pointers,c_call})
-readonly sol2_repeated=(sol2_{checked,unchecked}_repeated)
+readonly kept=.cache/bench/sections # The latest results of each section.
+readonly all_sections=(twin instructions calls scaling memory collector build)
+readonly sol2=(sol2_{checked,unchecked}_{pointers,c_call,repeated}{,_stock})
 
 # Each suite is a section, a file of rows, and the bindings that run it.
 readonly suites=(
-  "calls workloads.lua ahu c_api floor ${sol2[*]} ${sol2_repeated[*]}"
-  "calls extra_workloads.lua ahu ${sol2[*]}"
+  "calls workloads.lua ahu ahu_stock c_api floor ${sol2[*]}"
+  "calls extra_workloads.lua ahu ahu_stock ${sol2[*]}"
   "calls ahu/object_workloads.lua ahu"
+  "twin twin_workloads.lua ahu ahu_stock ${sol2[*]}"
   "scaling ahu/scaling_workloads.lua ahu"
   "memory ahu/memory_workloads.lua ahu"
   "collector ahu/collector_workloads.lua ahu"
@@ -46,10 +53,12 @@ readonly suites=(
 
 # Prints a binding's package and name: its label, and its path in bazel-bin.
 target() {
-  case $1 in
+  local name=${1%_stock}
+  case $name in
     ahu) echo bench/ahu/ahu ;;
-    sol2_*) echo "bench/sol2/$1" ;;
-    *) echo "bench/$1" ;;
+    sol2_*) echo "bench/sol2/$name" ;;
+    vm_path | unedited_lua) echo "bench/unbound/$name" ;;
+    *) echo "bench/$name" ;;
   esac
 }
 
@@ -59,118 +68,205 @@ find_sol2() {
   headers=$(bench/sol2/fetch.sh) && ln -sfn "$headers" bench/sol2/include
 }
 
-# Builds the given bindings, and sets `bin` to the directory they are under.
-build() {
-  local binding path labels=()
+declare -A programs # The path of each binding that has been built.
+
+# Usage: build_with CONFIG BINDING...
+build_with() {
+  local config=$1 binding path labels=()
+  shift
+  (($# > 0)) || return 0
   for binding in "$@"; do
     path=$(target "$binding")
     labels+=("//${path%/*}:${path##*/}")
   done
-  bazel build --config=opt --show_result=0 "${labels[@]}" >&2
-  bin=$(realpath bazel-bin)
+  bazel build --config=opt ${config:+"--config=$config"} --show_result=0 "${labels[@]}" >&2
+  for binding in "$@"; do programs[$binding]=$(realpath bazel-bin)/$(target "$binding"); done
 }
 
-report() { lua5.4 bench/report/main.lua "$@"; }
+build() {
+  local binding default=() stock=()
+  for binding in "$@"; do
+    if [[ $binding == *_stock ]]; then stock+=("$binding"); else default+=("$binding"); fi
+  done
+  build_with stock_lua "${stock[@]}"
+  build_with '' "${default[@]}"
+}
+
+# Usage: has_row BINDING FILE ROW
+has_row() { [[ $'\n'$("${programs[$1]}" --file="bench/$2") == *$'\n'"$3 "* ]]; }
 
 run_once() {
   (($# >= 3)) || die "once needs a binding, a row and a count"
-  local binding=$1 row=$2 count=$3 suite file members program
+  # Ahu's program runs the twin too.
+  local asked=$1 binding=${1/#plain_lua/ahu} row=$2 count=$3 suite file members twin=()
   shift 3
   [[ $count =~ ^[1-9][0-9]*000$ ]] || die "the count must be a multiple of 1000, not $count"
-  [[ "${suites[0]#*.lua} " == *" $binding "* ]] || die "unknown binding: $binding"
+  [[ "${suites[0]#*.lua} " == *" $binding "* ]] || die "unknown binding: $asked"
   [[ $binding != sol2_* ]] || find_sol2
   build "$binding"
-  program=$bin/$(target "$binding")
+  if [[ $asked != "$binding" ]]; then
+    has_row "$binding" twin_workloads.lua "$row" || die "$asked has no row $row"
+    twin=(--twin)
+  fi
   for suite in "${suites[@]}"; do
     read -r _ file members <<<"$suite"
-    [[ " $members " == *" $binding "* ]] || continue
-    if [[ $'\n'$("$program" --file="bench/$file") == *$'\n'"$row "* ]]; then
-      exec "$@" "$program" --file="bench/$file" --row="$row" --count="$count"
+    if [[ " $members " == *" ${binding%_stock} "* ]] && has_row "$binding" "$file" "$row"; then
+      exec "$@" "${programs[$binding]}" "${twin[@]}" --file="bench/$file" --row="$row" \
+        --count="$count"
     fi
   done
-  die "$binding has no row $row"
+  die "$asked has no row $row"
 }
 
-# Sets `jobs` to one "timed|untimed FILE ROW BINDING" for each measurement, with
-# a row's bindings next to each other.
-plan() {
-  local suite section file members binding bindings rows row kind chosen=() needed=()
+# Usage: wanted SECTION BINDING
+wanted() {
+  [[ $2 != sol2_* ]] || $have_sol2 || return 1
+  [[ -n $binding_filter ]] || {
+    [[ $2 != *_c_call* ]]
+    return
+  }
+  [[ $2 =~ $binding_filter || ($1 == twin && ${2/#ahu/plain_lua} =~ $binding_filter) ]]
+}
+
+# Prints "FILE BINDING..." for each of a section's suites that has a wanted one.
+wanted_suites() {
+  local suite section file members binding bindings
   for suite in "${suites[@]}"; do
     read -r section file members <<<"$suite"
-    [[ " ${sections[*]} " == *" $section "* ]] || continue
+    [[ $section == "$1" ]] || continue
     bindings=()
     for binding in $members; do
-      if wanted "$binding"; then bindings+=("$binding"); fi
+      if wanted "$section" "$binding"; then bindings+=("$binding"); fi
     done
-    ((${#bindings[@]} == 0)) || chosen+=("$file ${bindings[*]}")
-    needed+=("${bindings[@]}")
+    ((${#bindings[@]} == 0)) || echo "$file ${bindings[*]}"
   done
-  jobs=()
-  ((${#needed[@]} > 0)) || return 0
-  build "${needed[@]}"
+}
 
-  for suite in "${chosen[@]}"; do
-    read -r file members <<<"$suite"
-    rows=$("$bin/$(target "${members%% *}")" --file="bench/$file")
+# Usage: ask_lua_build BINDING vm_path|release
+ask_lua_build() { "${programs[$1]}" --file=bench/ahu/lua_build.lua --row="$2"; }
+
+# Builds all that the sections need, so that no compiler runs beside a row.
+build_sections() {
+  local section members needed=() counts=false
+  for section in "${sections[@]}"; do
+    while read -ra members; do needed+=("${members[@]:1}"); done < <(wanted_suites "$section")
+    if [[ $section == instructions ]] && wanted "$section" ahu; then needed+=(ahu) counts=true; fi
+  done
+  build "${needed[@]}"
+  if $counts && [[ $(ask_lua_build ahu vm_path) == 1 ]]; then build vm_path unedited_lua; fi
+}
+
+# Prints one "timed|untimed FILE ROW BINDING" for each measurement of a section,
+# with a row's bindings next to each other.
+plan() {
+  local file members binding row kind
+  local -A rows
+  while read -r file members; do
+    for binding in $members; do
+      rows[$binding]=$("${programs[$binding]}" --file="bench/$file") || exit
+    done
     while read -r row kind; do
       [[ $row =~ $row_filter ]] || continue
       for binding in $members; do
-        # This form differs from c_call only where members are inherited.
-        [[ $binding != *_repeated || $row =~ ^inherited_|^frame_update$ ]] || continue
-        jobs+=("$kind $file $row $binding")
+        [[ $'\n'${rows[$binding]} != *$'\n'"$row "* ]] || echo "$kind $file $row $binding"
       done
-    done <<<"$rows"
+    done <<<"${rows[${members%% *}]}"
+  done < <(wanted_suites "$1")
+}
+
+# Usage: measure_time FILE ROW BINDING
+measure_time() {
+  local figure
+  figure=$("${programs[$3]}" --file="bench/$1" --row="$2" --seconds="$seconds") || return
+  printf '%s\t%s\t%s\n' "$2" "$3" "$figure"
+}
+
+# Usage: measure_ratio FILE ROW BINDING
+measure_ratio() {
+  local line ratio twin_time
+  line=$("${programs[$3]}" --ratios --row="$2" --seconds="$seconds") || return
+  read -r _ ratio _ _ _ _ twin_time _ <<<"$line"
+  printf '%s\t%s\t%s\n' "$2" "$3/twin" "$ratio"
+  [[ $3 != ahu* ]] || printf '%s\t%s\t%s\n' "$2" "${3/#ahu/plain_lua}" "$twin_time"
+}
+
+# Each measurement gets a process of its own, so none inherits another's heap.
+measure_rows() {
+  local section=$1 measure=measure_time count=${rounds:-5} jobs round kind file row binding
+  if [[ $section == twin ]]; then measure=measure_ratio count=${rounds:-3}; fi
+  jobs=$(plan "$section")
+  [[ -n $jobs ]] || return 0
+  if [[ $section == twin ]]; then
+    echo "# ratios to plain Lua are the median of $count runs of at least $seconds s"
+  elif [[ $'\n'$jobs == *$'\n'timed* ]]; then
+    echo "# times are the best of $count runs of at least $seconds s"
+  fi
+  for ((round = 1; round <= count; round++)); do
+    echo "bench: $section, round $round of $count" >&2
+    while read -r kind file row binding; do
+      [[ $kind == timed || $round == 1 ]] || continue
+      "$measure" "$file" "$row" "$binding" || die "$row failed on $binding"
+    done <<<"$jobs"
   done
 }
 
-wanted() { [[ $1 =~ $binding_filter ]] && { [[ $1 != sol2_* ]] || $have_sol2; }; }
-
-# Each measurement gets a process of its own, so none inherits another's heap.
-measure() {
-  local round job kind file row binding figure
-  for ((round = 1; round <= rounds && ${#jobs[@]} > 0; round++)); do
-    echo "bench: round $round of $rounds" >&2
-    for job in "${jobs[@]}"; do
-      read -r kind file row binding <<<"$job"
-      [[ $kind == timed || $round == 1 ]] || continue
-      figure=$("$bin/$(target "$binding")" --file="bench/$file" --row="$row" \
-        --seconds="$seconds") || die "$row failed on $binding"
-      printf '%s\t%s\t%s\n' "$row" "$binding" "$figure"
-    done
-  done
+measure_instructions() {
+  [[ -v programs[vm_path] ]] || return 0
+  echo "bench: counting instructions" >&2
+  bench/unbound/measure.sh "${programs[vm_path]%/*}" "$row_filter"
 }
 
 measure_build_cost() {
-  [[ " ${sections[*]} " == *" build "* ]] || return 0
   [[ build_cpu_time =~ $row_filter || build_memory =~ $row_filter ||
     build_code =~ $row_filter ]] || return 0
   local binding
   for binding in ahu sol2_checked_pointers; do
-    if wanted "$binding"; then bench/build_cost/measure.sh "$binding"; fi
+    if wanted build "$binding"; then bench/build_cost/measure.sh "$binding"; fi
   done
 }
 
 describe_run() {
-  local processor system
+  local processor system binding release
   processor=$(sed -n 's/^model name\s*: //p' /proc/cpuinfo 2>/dev/null | sed -n 1p) || true
   system=$(sed -n 's/^PRETTY_NAME="\(.*\)"/\1/p' /etc/os-release 2>/dev/null) || true
   echo "# ${processor:-unknown processor} ($(uname -m), $(nproc) cores), ${system:-$(uname -s)}"
-  echo "# $("${CC:-g++}" --version | sed -n 1p), Lua $(pkg-config --modversion lua5.4 2>/dev/null)"
-  echo "# best of $rounds runs of at least $seconds s"
+  echo "# $("${CC:-g++}" --version | sed -n 1p)"
+  for binding in ahu ahu_stock; do
+    [[ -v programs[$binding] ]] || continue
+    release=5.4.$(ask_lua_build "$binding" release)
+    case $binding$(ask_lua_build "$binding" vm_path) in
+      ahu1) echo "# the VM path is built on Lua $release" ;;
+      ahu0) echo "# this build has NO VM PATH, so its figures are those of stock Lua $release" ;;
+      ahu_stock0) echo "# stock Lua is the system's $release" ;;
+      *) die "--config=stock_lua built the VM path" ;;
+    esac
+  done
+}
+
+# Usage: report [--docs] [RESULTS]
+report() {
+  local files=("$results")
+  if [[ $* == --docs ]]; then
+    files=("$kept"/*.tsv)
+    [[ -f ${files[0]} ]] || files=("$results")
+  elif (($# > 0)); then
+    files=()
+  fi
+  lua5.4 bench/report/main.lua "${files[@]}" "$@"
 }
 
 case ${1:-} in
   once) run_once "${@:2}" ;;
   report)
-    report "$results" "${@:2}"
+    report "${@:2}"
     exit
     ;;
 esac
 
-sections=() docs=() row_filter=. binding_filter=. rounds='' seconds=0.1 quick=false
+sections=() docs=() row_filter=. binding_filter='' rounds='' seconds=0.05 quick=false
 for argument in "$@"; do
   case $argument in
-    calls | scaling | memory | collector | build) sections+=("$argument") ;;
+    twin | instructions | calls | scaling | memory | collector | build) sections+=("$argument") ;;
     --rows=?*) row_filter=${argument#*=} ;;
     --bindings=?*) binding_filter=${argument#*=} ;;
     --rounds=*)
@@ -186,26 +282,35 @@ for argument in "$@"; do
     *) die "unknown argument: $argument (try --help)" ;;
   esac
 done
-if $quick; then : "${rounds:=2}"; else : "${rounds:=9}"; fi
+if $quick; then : "${rounds:=2}"; fi
 if ((${#sections[@]} == 0)); then
-  sections=(calls scaling memory collector)
-  $quick || sections+=(build)
+  sections=("${all_sections[@]}")
+  if $quick; then sections=(twin calls scaling memory collector); fi
 fi
 
 have_sol2=false
-for binding in "${sol2[@]}" "${sol2_repeated[@]}"; do
-  [[ $binding =~ $binding_filter && ${sections[*]} =~ calls|build ]] || continue
+for binding in "${sol2[@]}"; do
+  [[ $binding =~ ${binding_filter:-.} && ${sections[*]} =~ twin|calls|build ]] || continue
   if find_sol2; then have_sol2=true; else echo "bench: going on without sol2" >&2; fi
   break
 done
 
-plan
-mkdir -p "${results%/*}"
-{
-  describe_run
-  measure
-  measure_build_cost
-} >"$results.new"
-grep -qv '^#' "$results.new" || die "no row matches"
+build_sections
+mkdir -p "$kept"
+: >"$results.new"
+for section in "${sections[@]}"; do
+  {
+    describe_run
+    case $section in
+      instructions) measure_instructions ;;
+      build) measure_build_cost ;;
+      *) measure_rows "$section" ;;
+    esac
+  } >"$kept/new"
+  grep -qv '^#' "$kept/new" || continue
+  cat "$kept/new" >>"$results.new"
+  mv "$kept/new" "$kept/$section.tsv"
+done
+[[ -s $results.new ]] || die "no row matches"
 mv "$results.new" "$results"
-report "$results" "${docs[@]}"
+report "${docs[@]}"

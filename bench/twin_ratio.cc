@@ -1,6 +1,7 @@
 #include "ahu/bench/twin_ratio.h"
 
 #include <algorithm>
+#include <ctime>
 #include <iterator>
 #include <utility>
 #include <vector>
@@ -10,13 +11,19 @@
 namespace ahu::bench {
 namespace {
 
-using Clock = std::chrono::steady_clock;
+// Unlike the wall clock, this stands still while another process has the core.
+std::chrono::nanoseconds CpuTime() {
+  timespec time = {};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return std::chrono::seconds(time.tv_sec) +
+         std::chrono::nanoseconds(time.tv_nsec);
+}
 
 // Runs one batch, and appends its nanoseconds per operation to `times`.
 absl::Status TimeBatch(const Workload& row, std::vector<double>& times) {
-  const Clock::time_point start = Clock::now();
+  const std::chrono::nanoseconds start = CpuTime();
   absl::Status status = row.Run(row.TimedBatch());
-  const std::chrono::duration<double, std::nano> time = Clock::now() - start;
+  const std::chrono::duration<double, std::nano> time = CpuTime() - start;
   times.push_back(time.count() / static_cast<double>(row.TimedBatch()));
   return status;
 }
@@ -40,8 +47,8 @@ absl::StatusOr<TwinRatio> MeasureTwinRatio(
   std::vector<double> bound;
   std::vector<double> twin;
   std::vector<double> ratios;
-  const Clock::time_point start = Clock::now();
-  while (status.ok() && (ratios.empty() || Clock::now() - start < duration)) {
+  const std::chrono::nanoseconds start = CpuTime();
+  while (status.ok() && (ratios.empty() || CpuTime() - start < duration)) {
     for (const TwinPair& pair : pairs) {
       // The side that goes second finds warmer caches, so they take turns.
       const bool twin_first = ratios.size() % 2 == 0;

@@ -149,6 +149,10 @@ std::shared_ptr<lua_State> OpenBinding() {
   status.Update(lua->Set("bind_twin_rows", [runtime = lua.get()] {
     return BindTwinRows(*runtime);
   }));
+  status.Update(lua->Set(
+      "has_vm_path", [runtime = lua.get()] { return runtime->has_vm_path(); }));
+  status.Update(
+      lua->Set("lua_release", [] { return LUA_VERSION_RELEASE_NUM % 100; }));
   if (!status.ok()) {
     std::cerr << "bench: " << status.message() << '\n';
     std::exit(EXIT_FAILURE);

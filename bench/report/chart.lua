@@ -1,9 +1,18 @@
--- Draws the call times as an SVG: a panel of bars for each row, scaled to its slowest binding.
-local quantity = require("judge").quantity
+-- Draws an SVG with a panel of bars for each kind of operation: its time over that of plain Lua.
+local bindings = require("bindings")
 
-local COLORS <const> = { "#1565c0", "#9e9e9e", "#f2b56b", "#d9730d" }
 local MARGIN <const>, HEADER <const>, PANEL_WIDTH <const> = 20, 64, 400
-local LABEL_WIDTH <const>, BAR_LENGTH <const>, BAR_PITCH <const> = 100, 215, 17
+local LABEL_WIDTH <const>, BAR_LENGTH <const>, BAR_PITCH <const> = 125, 205, 17
+
+-- Plain Lua is the unit, so it has no bindings.
+---@type { label: string, color: string, forms: string[]?, build: Build? }[]
+local BARS <const> = {
+  { label = "Plain Lua tables", color = "#9e9e9e" },
+  { label = "Ahu, VM path", color = "#1565c0", forms = bindings.AHU, build = bindings.VM_PATH },
+  { label = "sol2, same Lua", color = "#d9730d", forms = bindings.SOL2, build = bindings.VM_PATH },
+  { label = "Ahu, stock Lua", color = "#8ab8ec", forms = bindings.AHU, build = bindings.STOCK },
+  { label = "sol2, stock Lua", color = "#f2b56b", forms = bindings.SOL2, build = bindings.STOCK },
+}
 
 ---@param x number
 ---@param y number
@@ -14,47 +23,47 @@ local function label(x, y, text, attributes)
   return ('<text x="%.0f" y="%.0f"%s>%s</text>'):format(x, y, attributes or "", text)
 end
 
----@param row string
----@param peers Peer[]
+---@param group Group
 ---@param results Results
 ---@return string
-local function panel(row, peers, results)
-  local slowest = 0
-  for _, peer in ipairs(peers) do
-    slowest = math.max(slowest, results:best(row, peer.bindings) or 0)
+local function panel(group, results)
+  local ratios, slowest = {}, 0
+  for i, bar in ipairs(BARS) do
+    ratios[i] = not bar.forms and 1 or bindings.meanRatio(results, group.rows, bar.forms, bar.build)
+    slowest = math.max(slowest, ratios[i] or 0)
   end
 
-  local parts = { label(0, 12, row, ' font-weight="bold" font-size="13"') }
-  for i, peer in ipairs(peers) do
-    local time = results:best(row, peer.bindings)
-    local top, length = 3 + i * BAR_PITCH, time and BAR_LENGTH * time / slowest or 0
-    table.insert(parts, label(0, top + 11, peer.label))
+  local parts = { label(0, 12, group.label, ' font-weight="bold" font-size="13"') }
+  for i, bar in ipairs(BARS) do
+    local top, length = 3 + i * BAR_PITCH, BAR_LENGTH * (ratios[i] or 0) / slowest
+    table.insert(parts, label(0, top + 11, bar.label))
     table.insert(parts, ('<rect x="%d" y="%d" width="%.1f" height="%d" fill="%s"/>')
-      :format(LABEL_WIDTH, top, length, BAR_PITCH - 3, COLORS[i]))
-    table.insert(parts,
-      label(LABEL_WIDTH + length + 5, top + 11, time and quantity(time, "ns") or "not measured"))
+      :format(LABEL_WIDTH, top, length, BAR_PITCH - 3, bar.color))
+    table.insert(parts, label(LABEL_WIDTH + length + 5, top + 11,
+      ratios[i] and ("%.2f"):format(ratios[i]) or "not measured"))
   end
   return table.concat(parts, "\n")
 end
 
----@param chart { rows: string[], peers: Peer[] }
+---@param groups Group[]
 ---@param results Results
 ---@return string
-return function(chart, results)
-  local panelHeight = (#chart.peers + 2) * BAR_PITCH
-  local width, height = 2 * PANEL_WIDTH + MARGIN, HEADER + (#chart.rows + 1) // 2 * panelHeight
+return function(groups, results)
+  local panelHeight = (#BARS + 2) * BAR_PITCH
+  local width, height = 2 * PANEL_WIDTH + MARGIN, HEADER + (#groups + 1) // 2 * panelHeight
   local parts = {
     ('<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="0 0 %d %d"')
       :format(width, height, width, height),
     ' font-family="sans-serif" font-size="11" fill="#212121">',
     '<rect width="100%" height="100%" fill="#ffffff"/>',
-    label(MARGIN, 28, "CPU time per operation", ' font-weight="bold" font-size="16"'),
-    label(MARGIN, 46, "Shorter is better. Each panel has its own scale."),
+    label(MARGIN, 28, "Time as a multiple of plain Lua's", ' font-weight="bold" font-size="16"'),
+    label(MARGIN, 46, "Shorter is better. Each panel has its own scale. "
+      .. "sol2 is in its fastest form, with or without its checks."),
   }
-  for i, row in ipairs(chart.rows) do
+  for i, group in ipairs(groups) do
     local x, y = MARGIN + (i - 1) % 2 * PANEL_WIDTH, HEADER + (i - 1) // 2 * panelHeight
-    table.insert(parts, ('<g transform="translate(%d %d)">\n%s\n</g>')
-      :format(x, y, panel(row, chart.peers, results)))
+    table.insert(parts,
+      ('<g transform="translate(%d %d)">\n%s\n</g>'):format(x, y, panel(group, results)))
   end
   table.insert(parts, "</svg>\n")
   return table.concat(parts, "\n")

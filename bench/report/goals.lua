@@ -9,7 +9,7 @@
 ---@field row string
 ---@field unit string
 ---@field peer? Peer
----@field ratio? "speedup"|"cost"|"extra"  Peer / Ahu, Ahu / peer, or Ahu - peer.
+---@field ratio? "speedup"|"cost"|"overhead"|"extra"  See judge.lua.
 ---@field test? ">="|"<="|"<"  How the ratio, or else the figure, must stand to the limit.
 ---@field limit? number
 
@@ -19,17 +19,62 @@
 
 local AHU = { label = "Ahu", bindings = { "ahu" } }
 local C_API = { label = "C API", bindings = { "c_api" } }
-local FLOOR = { label = "floor", bindings = { "floor" } }
-local CHECKED = {
-  label = "sol2 checked",
-  bindings = { "sol2_checked_pointers", "sol2_checked_c_call" },
+local SOL2 = { label = "sol2", bindings = { "sol2_checked_pointers" } }
+local UNEDITED = { label = "unedited Lua", bindings = { "unedited_lua" } }
+
+---Rows of bench/twin_workloads.lua that do one kind of thing.
+---@class Group
+---@field label string
+---@field limit number  The most that each row may take on the VM path, over the twin's time.
+---@field rows string[]
+
+---@param access "get"|"set"
+---@return string[]
+local function fieldRows(access)
+  local rows = {}
+  for _, prefix in ipairs({ "", "inherited_" }) do
+    for _, kind in ipairs({ "field_", "float_", "int_", "uint8_", "bool_" }) do
+      table.insert(rows, prefix .. kind .. access)
+    end
+  end
+  return rows
+end
+
+---@type Group[]
+local groups = {
+  { label = "Read a C++ field", limit = 1.25, rows = fieldRows("get") },
+  { label = "Write a C++ field", limit = 1.25, rows = fieldRows("set") },
+  { label = "Read a property", limit = 2, rows = { "property_get" } },
+  { label = "Call a C++ method", limit = 0.8, rows = {
+    "method_call", "method_call_no_fields", "inherited_method_call",
+    "method_0", "method_1", "method_2", "method_3",
+    "method_0_result", "method_1_result", "method_2_result", "method_3_result",
+  } },
+  { label = "Call a static method", limit = 0.8, rows = { "static_call" } },
+  { label = "Call a singleton's function", limit = 0.8, rows = { "singleton_call" } },
+  { label = "Use a field that a script declared", limit = 2, rows = {
+    "declared_field_get", "declared_default_get", "declared_field_set",
+  } },
+  { label = "Use a field of an open object", limit = 2, rows = {
+    "open_field_get", "open_field_set",
+  } },
+  { label = "Call a method written in Lua", limit = 1.1, rows = {
+    "lua_method", "lua_method_with_field",
+  } },
+  { label = "Update 1,000 objects each frame", limit = 1, rows = { "frame_update" } },
+  { label = "Loop over objects of four classes", limit = 1, rows = { "mixed_classes" } },
 }
-local UNCHECKED = {
-  label = "sol2 unchecked",
-  bindings = { "sol2_unchecked_pointers", "sol2_unchecked_c_call" },
+
+-- The rows of bench/workloads.lua and of bench/extra_workloads.lua.
+local callRows = {
+  "method_call", "method_call_no_fields", "inherited_method_call", "field_get", "field_set",
+  "inherited_field_get", "pass_derived_as_base", "return_engine_owned", "create_and_collect",
+  "frame_update",
 }
-local CHECKED_REPEATED = { label = CHECKED.label, bindings = { "sol2_checked_repeated" } }
-local UNCHECKED_REPEATED = { label = UNCHECKED.label, bindings = { "sol2_unchecked_repeated" } }
+local extraCallRows = {
+  "call_lua_function", "string_in_and_out", "three_way_overload", "vec2_addition", "table_read",
+  "static_call", "singleton_call", "script_field",
+}
 
 ---@type Section[]
 local sections = {}
@@ -53,53 +98,21 @@ end
 ---@return Peer
 local function own(row) return { label = row, bindings = AHU.bindings, row = row } end
 
-section("Calls")
--- Each row, and how many times as fast as checked sol2 it should be.
-local workloads = {
-  { "method_call", 3.5 },
-  { "method_call_no_fields", 2.5 },
-  { "inherited_method_call", 10 },
-  { "field_get", 6 },
-  { "field_set", 5 },
-  { "inherited_field_get", 17 },
-  { "pass_derived_as_base", 10 },
-  { "return_engine_owned", 5 },
-  { "create_and_collect", 2 },
-  { "frame_update", 10 },
-}
-local charted = {}
-for _, workload in ipairs(workloads) do
-  local row, speedup = table.unpack(workload)
-  table.insert(charted, row)
+section("Lua code that touches no bound object, in millions of instructions")
+for _, program in ipairs({
+  "recursion", "library_calls", "table_fields", "inheritance", "metamethods", "strings",
+  "closures", "coroutines", "sorting", "table_growth", "foreign_userdata",
+}) do
+  line("lua_" .. program, "M", UNEDITED, "overhead", "<=", 1.03)
+end
+
+section("Against a binding written by hand with the C API")
+for _, row in ipairs(callRows) do
   if row == "create_and_collect" then
     line(row, "ns", C_API, "cost", "<=", 1.25)
   else
     line(row, "ns", C_API, "speedup", ">=", 1)
   end
-  line(row, "ns", CHECKED, "speedup", ">=", speedup)
-  if row == "method_call_no_fields" then
-    line(row, "ns", UNCHECKED, "cost", "<=", 1.15)
-  else
-    line(row, "ns", UNCHECKED, "speedup", ">=", 1.8)
-  end
-end
-
-section("The floor: a binding that checks nothing")
-for _, row in ipairs(charted) do line(row, "ns", FLOOR, "cost") end
-
-section("Against sol2 with inherited members bound again on each subclass")
-for _, row in ipairs({ "inherited_method_call", "inherited_field_get", "frame_update" }) do
-  line(row, "ns", CHECKED_REPEATED, "speedup")
-  line(row, "ns", UNCHECKED_REPEATED, "speedup")
-end
-
-section("More calls")
-for _, row in ipairs({
-  "call_lua_function", "string_in_and_out", "three_way_overload", "vec2_addition",
-  "table_read", "static_call", "singleton_call", "script_field",
-}) do
-  line(row, "ns", CHECKED, "speedup", ">=", 1)
-  line(row, "ns", UNCHECKED, "speedup")
 end
 
 section("Ownership and virtuals")
@@ -138,11 +151,12 @@ end
 line("minor_collection_1m", "ns", own("minor_collection_10k"), "cost", "<=", 3)
 
 section("Building 600 members")
-line("build_cpu_time", "s", CHECKED, "speedup", ">=", 15)
-line("build_memory", "MB", CHECKED, "speedup", ">=", 8)
-line("build_code", "KB", CHECKED, "speedup", ">=", 12)
+line("build_cpu_time", "s", SOL2, "speedup", ">=", 15)
+line("build_memory", "MB", SOL2, "speedup", ">=", 8)
+line("build_code", "KB", SOL2, "speedup", ">=", 12)
 
 return {
+  groups = groups,
+  callRows = table.move(extraCallRows, 1, #extraCallRows, #callRows + 1, callRows),
   sections = sections,
-  chart = { rows = charted, peers = { AHU, C_API, UNCHECKED, CHECKED } },
 }

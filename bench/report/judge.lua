@@ -1,15 +1,24 @@
--- Compares a run's results with the goals, and words the outcome as table cells.
+-- Compares a run's results with the goals and with the peers, and words the outcome as tables.
+local bindings = require("bindings")
+
 local judge = {}
 
 ---@class Judged
 ---@field title string
----@field rows string[][]  Cells, in the order of judge.COLUMNS.
+---@field columns string[]
+---@field rows JudgedRow[]
 
-judge.COLUMNS = { "Row", "Ahu", "Against", "Its figure", "Ratio", "Goal", "Verdict" }
+---The cells under the columns, and the goal if there is one.
+---@class JudgedRow: string[]
+---@field goal? string
+---@field verdict? "met"|"MISS"|"not measured"
+
+---@alias Tally { met: integer, missed: integer, unmeasured: integer }
 
 local RATIOS <const> = {
   speedup = { compute = function(ahu, peer) return peer / ahu end, format = "%.2fx as good" },
   cost = { compute = function(ahu, peer) return ahu / peer end, format = "%.2fx the cost" },
+  overhead = { compute = function(ahu, peer) return ahu / peer end, format = "%.3fx the cost" },
   extra = { compute = function(ahu, peer) return ahu - peer end, format = "%+.2f ns" },
 }
 
@@ -23,66 +32,126 @@ local TESTS <const> = {
 ---@param figure? number
 ---@param unit string
 ---@return string
-function judge.quantity(figure, unit)
+local function quantity(figure, unit)
   if not figure then return "" end
   local decimals = (figure >= 100 or figure % 1 == 0) and 0 or figure >= 10 and 1 or 2
   return ("%." .. decimals .. "f %s"):format(figure, unit)
 end
 
----Returns nil if the run has nothing for the line's row.
----@param line Line
----@param results Results
----@return string[]?
-local function judgeLine(line, results)
-  if not results.figures[line.row] then return nil end
-  local ahu = results:best(line.row, { "ahu" })
-  local value, against, theirs, ratio = ahu, "", nil, ""
-  if line.peer then
-    local binding
-    theirs, binding = results:best(line.peer.row or line.row, line.peer.bindings)
-    if not theirs and not line.test then return nil end
-    local form = binding and binding:match("^sol2_%a+_(.*)")
-    against = line.peer.label .. (form and ", " .. form or "")
-    value = ahu and theirs and RATIOS[line.ratio].compute(ahu, theirs)
-    ratio = value and RATIOS[line.ratio].format:format(value) or ""
-  end
-
-  local goal, verdict = "", ""
-  if line.test then
-    local unit = (line.peer and line.ratio ~= "extra") and "x" or " " .. line.unit
-    goal = ("%s %g%s"):format(line.test, line.limit, unit)
-    verdict = not value and "not measured" or TESTS[line.test](value, line.limit) and "met"
-      or "MISS"
-  end
-  return {
-    line.row, judge.quantity(ahu, line.unit), against, judge.quantity(theirs, line.unit),
-    ratio, goal, verdict,
-  }
+---@param cells JudgedRow
+---@param value? number
+---@param test string
+---@param limit number
+---@param unit string
+---@param tally Tally
+local function setVerdict(cells, value, test, limit, unit, tally)
+  local outcome = not value and "unmeasured" or TESTS[test](value, limit) and "met" or "missed"
+  tally[outcome] = tally[outcome] + 1
+  cells.goal = ("%s %g%s"):format(test, limit, unit)
+  cells.verdict = ({ met = "met", missed = "MISS", unmeasured = "not measured" })[outcome]
 end
 
----Returns the sections that the run touched, and a count of all the goals.
----@param sections Section[]
+-- The columns that set Ahu beside sol2 on the same build of Lua.
+local CONTENDERS <const> = {
+  "Ahu, VM path", "sol2", "sol2 unchecked", "Ahu, stock Lua", "sol2", "sol2 unchecked",
+}
+
+---Returns the row's name and its cells under CONTENDERS, and whether any is filled.
+---@param row string
+---@param cell fun(forms: string[], build: Build): string
+---@return JudgedRow
+---@return boolean
+local function contenderCells(row, cell)
+  local cells = { row }
+  for _, build in ipairs({ bindings.VM_PATH, bindings.STOCK }) do
+    for _, forms in ipairs({ bindings.AHU, bindings.CHECKED, bindings.UNCHECKED }) do
+      table.insert(cells, cell(forms, build))
+    end
+  end
+  return cells, table.concat(cells) ~= row
+end
+
+---@param groups Group[]
+---@param results Results
+---@param tally Tally
+---@return Judged
+local function judgeTwin(groups, results, tally)
+  local columns, rows = { "Row", table.unpack(CONTENDERS) }, {}
+  table.insert(columns, 2, "Plain Lua")
+  for _, group in ipairs(groups) do
+    for _, row in ipairs(group.rows) do
+      local cells, measured = contenderCells(row, function(forms, build)
+        local ratio = bindings.ratio(results, row, forms, build)
+        return ratio and ("%.2fx"):format(ratio) or ""
+      end)
+      table.insert(cells, 2, quantity(results:figure(row, "plain_lua"), "ns"))
+      local ratio = bindings.ratio(results, row, bindings.AHU, bindings.VM_PATH)
+      setVerdict(cells, ratio, "<=", group.limit, "x", tally)
+      if measured then table.insert(rows, cells) end
+    end
+  end
+  return { title = "Time as a multiple of plain Lua's", columns = columns, rows = rows }
+end
+
+---@param callRows string[]
+---@param results Results
+---@return Judged
+local function compareCalls(callRows, results)
+  local columns, rows = { "Row", table.unpack(CONTENDERS) }, {}
+  table.insert(columns, "Floor")
+  for _, row in ipairs(callRows) do
+    local cells, measured = contenderCells(row, function(forms, build)
+      return quantity(bindings.time(results, row, forms, build), "ns")
+    end)
+    local floor = results:figure(row, "floor")
+    table.insert(cells, quantity(floor, "ns"))
+    if measured or floor then table.insert(rows, cells) end
+  end
+  return { title = "Time beside sol2", columns = columns, rows = rows }
+end
+
+---@param section Section
+---@param results Results
+---@param tally Tally
+---@return Judged
+local function judgeSection(section, results, tally)
+  local rows = {}
+  for _, line in ipairs(section.lines) do
+    local ahu, peer = results:figure(line.row, "ahu"), line.peer
+    local theirs = peer and results:best(peer.row or line.row, peer.bindings)
+    local value, ratio = ahu, ""
+    if peer then
+      value = ahu and theirs and RATIOS[line.ratio].compute(ahu, theirs)
+      ratio = value and RATIOS[line.ratio].format:format(value) or ""
+    end
+    local cells = {
+      line.row, quantity(ahu, line.unit), peer and peer.label or "", quantity(theirs, line.unit),
+      ratio,
+    }
+    if line.test then
+      local unit = (peer and line.ratio ~= "extra") and "x" or " " .. line.unit
+      setVerdict(cells, value, line.test, line.limit, unit, tally)
+    end
+    if ahu or (theirs and not peer.row) then table.insert(rows, cells) end
+  end
+  local columns = { "Row", "Ahu", "Against", "Its figure", "Ratio" }
+  return { title = section.title, columns = columns, rows = rows }
+end
+
+---Returns the tables that the run has figures for, and a count of all the goals.
+---@param goals { groups: Group[], callRows: string[], sections: Section[] }
 ---@param results Results
 ---@return Judged[]
----@return { met: integer, missed: integer, unmeasured: integer }
-function judge.all(sections, results)
+---@return Tally
+function judge.all(goals, results)
   local judged, tally = {}, { met = 0, missed = 0, unmeasured = 0 }
-  for _, section in ipairs(sections) do
-    local rows, previous = {}, nil
-    for _, line in ipairs(section.lines) do
-      local cells = judgeLine(line, results)
-      if line.test then
-        local outcome = ({ met = "met", MISS = "missed" })[cells and cells[#cells]] or "unmeasured"
-        tally[outcome] = tally[outcome] + 1
-      end
-      if cells then
-        if line.row == previous then cells[1], cells[2] = "", "" end
-        previous = line.row
-        table.insert(rows, cells)
-      end
-    end
-    if #rows > 0 then table.insert(judged, { title = section.title, rows = rows }) end
+  ---@param section Judged
+  local function keep(section)
+    if #section.rows > 0 then table.insert(judged, section) end
   end
+  keep(judgeTwin(goals.groups, results, tally))
+  keep(compareCalls(goals.callRows, results))
+  for _, section in ipairs(goals.sections) do keep(judgeSection(section, results, tally)) end
   return judged, tally
 end
 

@@ -3,44 +3,74 @@ package.path = "bench/report/?.lua"
 local drawChart = require("chart")
 local goals = require("goals")
 local judge = require("judge")
+local page = require("page")
 local Results = require("results")
+local tables = require("tables")
 
 local tests = {}
 local function test(name, run) tests[#tests + 1] = { name = name, run = run } end
 
 local function parse(lines) return Results.parse((table.concat(lines, "\n"):gsub(" ", "\t"))) end
 
--- Checks the first section's lines, given with | between their cells.
+local function expectIn(text, part) assert(text:gsub("%s+", " "):find(part, 1, true), text) end
+
+-- Checks the last table's lines, given with | between their cells.
 local function expect(results, expected)
-  local sections, tally = judge.all(goals.sections, parse(results))
-  assert(#sections[1].rows == #expected, #sections[1].rows)
-  for i, cells in ipairs(sections[1].rows) do
+  local sections, tally = judge.all(goals, parse(results))
+  local rows = sections[#sections].rows
+  assert(#rows == #expected, #rows)
+  for i, cells in ipairs(rows) do
     local actual = table.concat(cells, "|")
+    if cells.goal then actual = ("%s|%s|%s"):format(actual, cells.goal, cells.verdict) end
     assert(actual == expected[i], actual)
   end
   return tally
 end
 
-test("EachPeerCountsWithItsBestRunOfItsBestForm", function()
+test("TheMedianRatioOnTheVmPathIsJudged", function()
   local tally = expect({
-    "field_get ahu 30", "field_get ahu 20", "field_get ahu 25", "field_get c_api 20",
-    "field_get sol2_checked_pointers 200", "field_get sol2_checked_c_call 130",
-    "field_get sol2_checked_pointers 110", "field_get sol2_unchecked_c_call 40",
+    "field_get ahu/twin 1.1", "field_get ahu/twin 1.9", "field_get ahu/twin 1.3",
+    "field_get plain_lua 6", "field_get ahu_stock/twin 1",
+    "field_set ahu/twin 1.25", "field_set ahu_stock/twin 5", "field_set ahu_stock/twin 6",
   }, {
-    "field_get|20 ns|C API|20 ns|1.00x as good|>= 1x|met",
-    "||sol2 checked, pointers|110 ns|5.50x as good|>= 6x|MISS",
-    "||sol2 unchecked, c_call|40 ns|2.00x as good|>= 1.8x|met",
+    "field_get|6 ns|1.30x|||1.00x|||<= 1.25x|MISS",
+    "field_set||1.25x|||5.50x|||<= 1.25x|met",
   })
-  assert(tally.met == 2 and tally.missed == 1)
+  assert(tally.met == 1 and tally.missed == 1)
+end)
+
+test("StockLuaAloneMeetsNoGoal", function()
+  local tally = expect({ "static_call ahu_stock/twin 0.5" }, {
+    "static_call|||||0.50x|||<= 0.8x|not measured",
+  })
+  assert(tally.met == 0 and tally.missed == 0)
+end)
+
+test("Sol2CountsWithTheBestRunOfItsBestFormOnEachBuildAndHasNoGoal", function()
+  local tally = expect({
+    "table_read ahu 30", "table_read ahu 20", "table_read ahu 25", "table_read ahu_stock 40",
+    "table_read sol2_checked_pointers 200", "table_read sol2_checked_c_call 130",
+    "table_read sol2_checked_repeated 110", "table_read sol2_unchecked_c_call 15",
+    "table_read sol2_checked_pointers_stock 90",
+  }, { "table_read|20 ns|110 ns|15 ns|40 ns|90 ns||" })
+  assert(tally.met == 0 and tally.missed == 0)
 end)
 
 test("AnAbsentPeerMeetsNoGoal", function()
-  local tally = expect({ "create_and_collect ahu 126", "create_and_collect c_api 100" }, {
+  expect({ "field_get ahu 1", "create_and_collect ahu 126", "create_and_collect c_api 100" }, {
+    "field_get|1 ns|C API|||>= 1x|not measured",
     "create_and_collect|126 ns|C API|100 ns|1.26x the cost|<= 1.25x|MISS",
-    "||sol2 checked|||>= 2x|not measured",
-    "||sol2 unchecked|||>= 1.8x|not measured",
   })
-  assert(tally.met == 0 and tally.missed == 1)
+end)
+
+test("UnboundLuaMayRunThreePercentMoreInstructions", function()
+  expect({
+    "lua_recursion ahu 102.9", "lua_recursion unedited_lua 100",
+    "lua_sorting ahu 103.1", "lua_sorting unedited_lua 100",
+  }, {
+    "lua_recursion|103 M|unedited Lua|100 M|1.029x the cost|<= 1.03x|met",
+    "lua_sorting|103 M|unedited Lua|100 M|1.031x the cost|<= 1.03x|MISS",
+  })
 end)
 
 test("AVirtualIsJudgedByTheTimeItAdds", function()
@@ -62,10 +92,48 @@ test("AMalformedResultIsRefused", function()
   assert(not ok and problem == "not a result: field_get\tahu\tfast", problem)
 end)
 
-test("BarsAreInProportionToTimes", function()
-  local svg = drawChart(goals.chart, parse({ "method_call ahu 20", "method_call c_api 100" }))
-  local ahu, baseline = svg:match('<rect x.- width="(.-)".-<rect x.- width="(.-)"')
-  assert(tonumber(baseline) > 0 and tonumber(baseline) == 5 * tonumber(ahu), svg)
+test("EveryRowOfTheTwinAndEveryUnboundProgramHasAGoal", function()
+  local names = {}
+  for _, group in ipairs(goals.groups) do
+    for _, row in ipairs(group.rows) do names[row] = true end
+  end
+  for _, line in ipairs(goals.sections[1].lines) do names[line.row] = true end
+
+  local twinRows = loadfile("bench/twin_workloads.lua", "t", dofile("bench/twin_classes.lua"))()
+  for _, rows in ipairs({ twinRows, dofile("bench/unbound/programs.lua") }) do
+    for _, row in ipairs(rows) do
+      assert(names[row.name], row.name)
+      names[row.name] = nil
+    end
+  end
+  assert(not next(names), next(names))
+end)
+
+test("VerdictsArePrintedButStayOffThePage", function()
+  local sections = judge.all(goals, parse({ "field_get ahu/twin 1.3" }))
+  expectIn(tables.text(sections), "field_get 1.30x <= 1.25x MISS")
+  local markdown = tables.markdown(sections)
+  expectIn(markdown, "| field_get | | 1.30x |")
+  assert(not markdown:find("MISS") and not markdown:find("1.25"), markdown)
+end)
+
+test("ThePageNamesEachRowWhereAhuIsSlowerOnTheSameLua", function()
+  local text = page.slower(goals, parse({
+    "field_get ahu/twin 1.2", "method_call ahu/twin 0.7", "field_get ahu_stock/twin 5",
+    "field_get sol2_unchecked_repeated_stock/twin 4", "field_get sol2_checked_pointers/twin 9",
+    "table_read ahu 20", "table_read sol2_checked_repeated 10",
+  }))
+  expectIn(text, "VM path, against plain Lua, Ahu is slower on 1 of 2 rows: `field_get` (1.20).")
+  expectIn(text, "with its checks, Ahu is slower on 1 of 2 rows: `table_read` (2.00).")
+  expectIn(text, "VM path, against sol2 without its checks, Ahu was not measured.")
+  expectIn(text, "without its checks, Ahu is slower on 1 of 1 rows: `field_get` (1.25).")
+end)
+
+test("BarsAreInProportionToTheGeometricMeanOfTheRatios", function()
+  local svg = drawChart({ { label = "Both", rows = { "a", "b" } } },
+    parse({ "a ahu/twin 2", "b ahu/twin 12.5" }))
+  local plain, ahu = svg:match('<rect x.- width="(.-)".-<rect x.- width="(.-)"')
+  assert(tonumber(plain) > 0 and tonumber(ahu) == 5 * tonumber(plain), svg)
 end)
 
 return tests

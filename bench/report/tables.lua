@@ -1,34 +1,52 @@
--- Lays out the judged results, for a terminal and as Markdown.
-local COLUMNS <const> = require("judge").COLUMNS
-local RIGHT_ALIGNED <const> = { [2] = true, [4] = true }
-
+-- Lays out the judged results: for a terminal with their goals, and as Markdown without.
 local tables = {}
+
+local LEFT_ALIGNED <const> = { Row = true, Against = true, Goal = true, Verdict = true }
+
+---@param section Judged
+---@return string
+local function textTable(section)
+  local grid, count = { { table.unpack(section.columns) } }, #section.columns
+  local header = grid[1]
+  for _, row in ipairs(section.rows) do
+    local cells = { table.unpack(row) }
+    if row.goal then
+      header[count + 1], header[count + 2] = "Goal", "Verdict"
+      cells[count + 1], cells[count + 2] = row.goal, row.verdict
+    end
+    table.insert(grid, cells)
+  end
+
+  local widths, lines = {}, { "-- " .. section.title }
+  for _, cells in ipairs(grid) do
+    for i, cell in ipairs(cells) do widths[i] = math.max(widths[i] or 0, #cell) end
+  end
+  for _, cells in ipairs(grid) do
+    local padded = {}
+    for i, cell in ipairs(cells) do
+      padded[i] = ("%" .. (LEFT_ALIGNED[header[i]] and "-" or "") .. widths[i] .. "s"):format(cell)
+    end
+    table.insert(lines, (table.concat(padded, "  "):gsub(" +$", "")))
+  end
+  return table.concat(lines, "\n")
+end
 
 ---@param sections Judged[]
 ---@return string
 function tables.text(sections)
-  local widths = {}
-  for i, title in ipairs(COLUMNS) do
-    widths[i] = #title
-    for _, section in ipairs(sections) do
-      for _, cells in ipairs(section.rows) do widths[i] = math.max(widths[i], #cells[i]) end
-    end
-  end
+  local parts = {}
+  for i, section in ipairs(sections) do parts[i] = textTable(section) end
+  return table.concat(parts, "\n\n")
+end
 
-  local lines = {}
-  ---@param cells string[]
-  local function add(cells)
-    local padded = {}
-    for i, cell in ipairs(cells) do
-      padded[i] = ("%" .. (RIGHT_ALIGNED[i] and "" or "-") .. widths[i] .. "s"):format(cell)
-    end
-    table.insert(lines, (table.concat(padded, "  "):gsub(" +$", "")))
-  end
-
-  add(COLUMNS)
-  for _, section in ipairs(sections) do
-    table.insert(lines, "\n-- " .. section.title)
-    for _, cells in ipairs(section.rows) do add(cells) end
+---@param columns string[]
+---@param rows string[][]
+---@return string
+local function markdownTable(columns, rows)
+  local rule, lines = {}, {}
+  for i, title in ipairs(columns) do rule[i] = LEFT_ALIGNED[title] and "---" or "--:" end
+  for i, cells in ipairs({ columns, rule, table.unpack(rows) }) do
+    lines[i] = "| " .. table.concat(cells, " | ") .. " |"
   end
   return table.concat(lines, "\n")
 end
@@ -36,23 +54,12 @@ end
 ---@param sections Judged[]
 ---@return string
 function tables.markdown(sections)
-  local rule = {}
-  for i in ipairs(COLUMNS) do rule[i] = RIGHT_ALIGNED[i] and "--:" or "---" end
-
-  local lines = {}
-  ---@param cells string[]
-  local function add(cells)
-    local row = ("| " .. table.concat(cells, " | ") .. " |"):gsub("MISS", "**%0**")
-    table.insert(lines, (row:gsub("[<>]=", { ["<="] = "≤", [">="] = "≥" })))
+  local parts = {}
+  for i, section in ipairs(sections) do
+    parts[i] = ("### %s\n\n%s")
+      :format(section.title, markdownTable(section.columns, section.rows))
   end
-
-  for _, section in ipairs(sections) do
-    table.insert(lines, "\n### " .. section.title .. "\n")
-    add(COLUMNS)
-    add(rule)
-    for _, cells in ipairs(section.rows) do add(cells) end
-  end
-  return table.concat(lines, "\n")
+  return table.concat(parts, "\n\n")
 end
 
 return tables
