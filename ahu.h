@@ -23,6 +23,7 @@
 #include "ahu/core/member.h"
 #include "ahu/core/object.h"
 #include "ahu/core/ptr.h"
+#include "ahu/core/version.h"
 #include "ahu/core/weak_ptr.h"
 #include "ahu/refs/lua.h"
 #include "ahu/refs/ref.h"
