@@ -1,31 +1,40 @@
-# Builds the library as ahu::ahu, and the stub writer and leak tools as
-# ahu::tools. Bazel builds everything else, and `./dev check-install in-step`
-# checks that the two agree.
+# Builds the library as ahu::ahu, the stub writer and leak tools as ahu::tools,
+# and Lua with the VM path if AHU_LUA_SOURCE_DIR is set. Bazel builds everything
+# else, and `./dev check-install in-step` checks that the two agree.
 cmake_minimum_required(VERSION 3.20)
 
-file(STRINGS MODULE.bazel ahu_version REGEX "^ +version = ")
-string(REGEX MATCH "[0-9.]+" ahu_version "${ahu_version}")
+file(STRINGS core/version.h ahu_version REGEX "^#define AHU_VERSION_")
+string(REGEX MATCHALL "[0-9]+" ahu_version "${ahu_version}")
+list(JOIN ahu_version . ahu_version)
 project(ahu VERSION ${ahu_version} LANGUAGES CXX
         DESCRIPTION "Binds reference-counted C++ objects to Lua 5.4")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" ahu_top_level)
 option(AHU_INSTALL "Generate Ahu's install rules" ${ahu_top_level})
-
-include(tools/cmake/dependencies.cmake)
-include(tools/cmake/lua_module.cmake)
+option(AHU_LUA_AS_CXX "Compile the Lua of AHU_LUA_SOURCE_DIR as C++" OFF)
 
 set(ahu_abseil cleanup flat_hash_map flat_hash_set function_ref inlined_vector span
     status statusor str_format strings)
 
+# Each pattern matches in its folder and in all folders below that.
 function(ahu_glob result)
-  file(GLOB files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" ${ARGN})
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" ${ARGN})
   set(${result} ${files} PARENT_SCOPE)
 endfunction()
 ahu_glob(ahu_sources refs/*.cc core/*.cc binding/*.cc addons/lua_module.cc)
 ahu_glob(ahu_tools_sources addons/heap_*.cc addons/leaks*.cc addons/lua_syntax.cc
          addons/stub_*.cc addons/stubs.cc)
-ahu_glob(ahu_headers ahu.h refs/*.h core/*.h binding/*.h addons/heap_*.h addons/leaks.h
+ahu_glob(ahu_headers refs/*.h core/*.h binding/*.h vm/bridge.h addons/heap_*.h addons/leaks.h
          addons/lua_module.h addons/lua_syntax.h addons/stub*.h)
+list(APPEND ahu_headers ahu.h)
+ahu_glob(ahu_hooks vm/*.h)
+list(REMOVE_ITEM ahu_hooks ${ahu_headers})
+
+if(AHU_LUA_SOURCE_DIR)
+  include(tools/cmake/lua_source.cmake)
+endif()
+include(tools/cmake/dependencies.cmake)
+include(tools/cmake/lua_module.cmake)
 
 # Includes read "ahu/core/object.h", whatever the checkout is called.
 foreach(header IN LISTS ahu_headers)

@@ -1,4 +1,5 @@
-# What find_package(ahu) loads, once installed.
+# What find_package(ahu) loads, once installed. The targets come first, since
+# they may include a Lua.
+include("${CMAKE_CURRENT_LIST_DIR}/ahu-targets.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/cmake/dependencies.cmake")
 include("${CMAKE_CURRENT_LIST_DIR}/cmake/lua_module.cmake")
-include("${CMAKE_CURRENT_LIST_DIR}/ahu-targets.cmake")

@@ -9,7 +9,16 @@ if(TARGET ahu::lua)
   return()
 endif()
 
-if(AHU_LUA_TARGET)
+if(TARGET ahu::vm_lua)
+  if(AHU_LUA_TARGET)
+    message(FATAL_ERROR "AHU_LUA_TARGET is set, but this Ahu brings its own Lua, built from "
+                        "AHU_LUA_SOURCE_DIR. Unset one of them, and link your code to ahu::lua.")
+  endif()
+  set(ahu_lua ahu::vm_lua)
+elseif(AHU_LUA_SOURCE_DIR)
+  message(FATAL_ERROR "AHU_LUA_SOURCE_DIR is set, but this Ahu was installed without the VM "
+                      "path. Set it when you build Ahu.")
+elseif(AHU_LUA_TARGET)
   set(ahu_lua ${AHU_LUA_TARGET})
 else()
   find_package(Lua 5.4 EXACT REQUIRED)

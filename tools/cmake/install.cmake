@@ -16,7 +16,7 @@ file(GLOB ahu_documents LICENSE* README.md)
 install(FILES ${ahu_documents} DESTINATION ${CMAKE_INSTALL_DOCDIR})
 
 install(EXPORT ahu NAMESPACE ahu:: FILE ahu-targets.cmake DESTINATION ${ahu_config_dir})
-write_basic_package_version_file(ahu-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(ahu-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES tools/cmake/ahu-config.cmake tools/lua_module.lds
               "${PROJECT_BINARY_DIR}/ahu-config-version.cmake"
         DESTINATION ${ahu_config_dir})
@@ -25,6 +25,18 @@ install(FILES tools/cmake/dependencies.cmake tools/cmake/lua_module.cmake
 
 file(RELATIVE_PATH ahu_pc_to_include
      "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")
+
+# A library built for the VM path needs its own Lua, so that is installed too.
+set(ahu_pc_lua ${AHU_LUA_PKG_CONFIG})
+if(TARGET ahu_vm_lua)
+  install(TARGETS ahu_vm_lua EXPORT ahu INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/ahu/lua)
+  install(DIRECTORY "${ahu_lua_copy}/include/" DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/ahu/lua)
+  set(ahu_pc_lua ahu-lua)
+  list(JOIN ahu_lua_link_flags " " ahu_pc_lua_link_flags)
+  configure_file(tools/cmake/ahu-lua.pc.in ahu-lua.pc @ONLY)
+  install(FILES "${PROJECT_BINARY_DIR}/ahu-lua.pc" DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
+endif()
+
 list(JOIN ahu_abseil " absl_" ahu_pc_abseil)
 configure_file(tools/cmake/ahu.pc.in ahu.pc @ONLY)
 install(FILES "${PROJECT_BINARY_DIR}/ahu.pc" DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
