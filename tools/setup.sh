@@ -68,7 +68,6 @@ fi
 
 if $needs_source; then
   lua_source=$(tools/lua/fetch.sh) || echo "Using stock Lua, without the VM path." >&2
-  [[ -f vm/instructions.h ]] || lua_source=
   {
     tools/system_bazelrc.sh
     echo "common \"--repo_env=AHU_LUA_SOURCE_DIR=$lua_source\""

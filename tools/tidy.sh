@@ -19,14 +19,18 @@ for file in "$@"; do
   fi
 done
 
+status=0
+if [[ " $*" == *" vm/"* ]]; then tools/lua/tidy_hooks.sh || status=1; fi
+
 headers=()
 for file in "$@"; do
-  [[ $file == *.h ]] || continue
+  [[ $file == *.h && $file != vm/* ]] || continue
   grep -qF "#include \"ahu/$file\"" "${sources[@]}" /dev/null || headers+=("$file")
 done
 
-((${#sources[@]} + ${#headers[@]} > 0)) || exit 0
+((${#sources[@]} + ${#headers[@]} > 0)) || exit "$status"
 # A finding in a header comes from each file that includes it. Shows it once.
 printf '%s\n' "${sources[@]}" "${headers[@]}" |
   xargs -d '\n' -n 1 -P "$(nproc)" tools/tidy_file.sh |
   awk '/: (error|warning): / { repeated = seen[$0]++ } !repeated'
+exit "$status"

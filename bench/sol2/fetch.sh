@@ -25,13 +25,8 @@ if [[ ! -f $cache/sol/sol.hpp ]]; then
   echo "Downloading: sol2-dev, into $cache" >&2
   scratch=$(mktemp -d)
   trap 'rm -rf "$scratch"' EXIT
-  mkdir -p "$scratch"/{lists/partial,cache,sources.d}
-  keyring=/usr/share/keyrings/debian-archive-keyring.gpg
-  echo "deb [signed-by=$keyring] $mirror unstable main" >"$scratch/sources.list"
-  apt=(apt-get -qq -o "APT::Sandbox::User=$(id -un)" -o Acquire::Languages=none
-    -o "Dir::Etc::SourceList=$scratch/sources.list" -o "Dir::Etc::SourceParts=$scratch/sources.d"
-    -o "Dir::State::Lists=$scratch/lists" -o "Dir::Cache=$scratch/cache")
-  (cd "$scratch" && "${apt[@]}" update && "${apt[@]}" download sol2-dev) >&2 ||
+  apt=$(realpath "$(dirname "$0")/../../tools/private_apt.sh")
+  (cd "$scratch" && "$apt" download sol2-dev <<<"deb $mirror unstable") ||
     fail "apt could not download sol2-dev"
 
   version=$(dpkg-deb --field "$scratch"/sol2-dev_*.deb Version)
