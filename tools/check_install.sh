@@ -1,18 +1,21 @@
 #!/usr/bin/env bash
 # Runs the named checks of tools/install_checks/, or all of them. Each starts in
 # an empty temporary directory, and builds a project against the working tree.
-# Usage: tools/check_install.sh [in-step|bazel|fetch-content|package]...
+# Usage: tools/check_install.sh [CHECK...]
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-(($# > 0)) || set -- in-step bazel fetch-content package
+checks=(in-step bazel released bazel-vm-path fetch-content cmake-vm-path package)
+(($# > 0)) || set -- "${checks[@]}"
+groups=(build)
 for check in "$@"; do
   if [[ ! -x tools/install_checks/${check//-/_}.sh ]]; then
-    echo "check-install: unknown check: $check" >&2
+    echo "check-install: unknown check: $check. The checks are: ${checks[*]}" >&2
     exit 2
   fi
+  [[ $check == bazel* || $check == released ]] || groups=(build cmake)
 done
-if [[ $* == bazel ]]; then tools/setup.sh build; else tools/setup.sh build cmake; fi
+tools/setup.sh "${groups[@]}"
 
 work=$(mktemp -d)
 trap 'chmod -R u+w "$work"; rm -rf "$work"' EXIT
@@ -23,7 +26,7 @@ git -C "$work/ahu" add --all
 git -C "$work/ahu" -c user.name=ahu -c user.email=ahu@example.com -c commit.gpgsign=false \
   commit --quiet --message=Snapshot
 
-export AHU_ROOT=$PWD AHU_URL=file://$work/ahu
+export AHU_ROOT=$PWD AHU_URL=file://$work/ahu AHU_SHARED=$work/shared
 AHU_COMMIT=$(git -C "$work/ahu" rev-parse HEAD)
 export AHU_COMMIT
 

@@ -55,5 +55,5 @@ in_root bash -ec '
   dpkg-query --show bazel-bootstrap g++ liblua5.4-dev libabsl-dev libgtest-dev
   status=0
   ./dev test --keep_going "$@" || status=1
-  ./dev check-install bazel || status=1
+  ./dev check-install bazel bazel-vm-path || status=1
   exit "$status"' compat "$@"

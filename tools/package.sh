@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Makes an archive of the optimized library, its headers, and its CMake and
-# pkg-config files. Prints the archive's path.
+# pkg-config files. Prints the archive's path. CMAKE_BUILD_TYPE in the
+# environment chooses another kind of build.
 # Usage: tools/package.sh [DIRECTORY]
 set -euo pipefail
 
@@ -11,7 +12,8 @@ destination=$(realpath --canonicalize-missing -- "${1:-$root/dist}")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 {
-  cmake -S "$root" -B "$work/build" -DCMAKE_BUILD_TYPE=Release -DCMAKE_INSTALL_LIBDIR=lib \
+  cmake -S "$root" -B "$work/build" -DCMAKE_INSTALL_LIBDIR=lib \
+    -DCMAKE_BUILD_TYPE="${CMAKE_BUILD_TYPE:-Release}" \
     -DCMAKE_CXX_FLAGS="-ffile-prefix-map=$root=ahu -ffile-prefix-map=$work/build/include/="
   cmake --build "$work/build" --parallel "$(nproc)"
   name=ahu-$(pkg-config --modversion "$work/build/ahu.pc")

@@ -27,10 +27,11 @@ fi
 $all || exec bazel test "${targets[@]}" "${arguments[@]}"
 
 failed=()
-for config in "" lua_cxx noexcept opt clang asan ubsan tsan; do
-  echo "== ${config:-default}"
-  bazel test ${config:+"--config=$config"} "${targets[@]}" "${arguments[@]}" ||
-    failed+=("${config:-default}")
+for names in "" lua_cxx stock_lua stock_lua+lua_cxx noexcept opt clang asan ubsan tsan; do
+  echo "== ${names:-default}"
+  IFS=+ read -ra configs <<<"$names"
+  bazel test "${configs[@]/#/--config=}" "${targets[@]}" "${arguments[@]}" ||
+    failed+=("${names:-default}")
 done
 if ((${#failed[@]} > 0)); then
   echo "Failed: ${failed[*]}" >&2

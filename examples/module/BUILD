@@ -35,3 +35,18 @@ sh_test(
         "//conditions:default": [],
     }),
 )
+
+# The same modules in a program that holds this build's Lua, VM path included.
+# buildifier: disable=native-sh-test
+sh_test(
+    name = "embedded_test",
+    size = "small",
+    srcs = ["module_test.sh"],
+    args = ["$(rootpath //tests/addons:interpreter)"],
+    data = [
+        "main.lua",
+        ":bank",
+        ":game",
+        "//tests/addons:interpreter",
+    ],
+)

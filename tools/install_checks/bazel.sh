@@ -1,10 +1,8 @@
 #!/usr/bin/env bash
-# A Bazel project uses Ahu from a git URL: by Bzlmod from Bazel 7, else by WORKSPACE.
-# shellcheck source=tools/install_checks/common.sh
-source "$(dirname "$0")/common.sh"
-
-bazel() { command bazel --output_base="$PWD/../output" "$@"; }
-trap 'bazel shutdown' EXIT
+# A Bazel project uses Ahu with the system's libraries, and then with its own.
+# shellcheck source-path=SCRIPTDIR
+source "$(dirname "$0")/lib/common.sh"
+source "$(dirname "$0")/lib/bazel_project.sh"
 
 write_sources
 sed 's|addons/lua_module.h|ahu.h|; /^AHU_LUA_MODULE/d' game.cc >bindings.cc
@@ -14,17 +12,12 @@ absl::Status ahu::SetUpBindings(Runtime& lua) { return lua.Register<Hero>(); }
 EOF
 echo 'test("starts well", function() expectEqual(Hero.new().health, 100) end)' >hero_test.lua
 for part in build module bindings test stubs; do snippet "bazel-$part"; done >BUILD
-{ snippet bazelrc && "$AHU_ROOT/tools/system_bazelrc.sh"; } >.bazelrc
-if [[ $(cd / && command bazel --version) =~ ^bazel\ ([0-9]+) ]] && ((BASH_REMATCH[1] >= 7)); then
-  snippet bzlmod >MODULE.bazel
-else
-  snippet workspace >WORKSPACE
-fi
 
-bazel test --noshow_progress --test_filter='*.starts well' //:all
+bazel test --test_filter='*.starts well' //:all
 grep -q '<testcase name="starts well"' bazel-testlogs/hero_test/test.xml || fail "no case ran"
 grep -q '^function Hero.new' bazel-bin/engine.lua || fail "the stubs lack Hero"
 check_program bazel-bin/hello
+[[ $(readelf --dynamic bazel-bin/hello) == *liblua* ]] || fail "the system's Lua is not used"
 check_module bazel-bin
 
 # The project's own Abseil and Lua take the place of the system's. Only the

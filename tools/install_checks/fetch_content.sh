@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # A CMake project with a Lua target of its own uses Ahu through FetchContent.
-# shellcheck source=tools/install_checks/common.sh
-source "$(dirname "$0")/common.sh"
+# shellcheck source-path=SCRIPTDIR
+source "$(dirname "$0")/lib/common.sh"
 
 write_sources
 {

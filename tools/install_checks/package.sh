@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
 # The archive, unpacked somewhere new, serves both pkg-config and find_package.
-# shellcheck source=tools/install_checks/common.sh
-source "$(dirname "$0")/common.sh"
+# shellcheck source-path=SCRIPTDIR
+source "$(dirname "$0")/lib/common.sh"
 
 write_sources
-archive=$("$AHU_ROOT/tools/package.sh" .)
+# Optimizing would take twice as long, and package the same files.
+archive=$(CMAKE_BUILD_TYPE=None "$AHU_ROOT/tools/package.sh" .)
 snippet archive >build.sh
 bash -e build.sh
 rm "$archive"
@@ -20,7 +21,8 @@ cat >tools.cc <<'EOF'
 int main() {
   ahu::Runtime lua;
   if (!ahu::InstallLeakTools(lua).ok()) return 1;
-  std::cout << *ahu::LuaStubs(lua);
+  std::cout << "ahu-" << AHU_VERSION_MAJOR << '.' << AHU_VERSION_MINOR << '.'
+            << AHU_VERSION_PATCH << "-\n" << *ahu::LuaStubs(lua);
 }
 EOF
 {
@@ -28,6 +30,8 @@ EOF
   echo 'project(consumer CXX)'
   snippet find-package
   snippet cmake-module
+  echo '# A project that asks for an earlier release gets this one.'
+  echo 'find_package(ahu 0.1 CONFIG REQUIRED)'
   echo 'add_executable(tools tools.cc)'
   echo 'target_link_libraries(tools PRIVATE ahu::tools)'
 } >CMakeLists.txt
@@ -36,3 +40,5 @@ cmake --build build --parallel "$(nproc)"
 check_program build/hello
 check_module build
 [[ $(build/tools) == *"function ahu.whyAlive(object)"* ]] || fail "ahu::tools does not work"
+[[ ${archive##*/} == "$(build/tools | sed -n 1p)"* ]] || fail "the macros' version is not $archive's"
+expect_failure "installed without the VM path" cmake build -DAHU_LUA_SOURCE_DIR=third_party/lua

@@ -39,3 +39,12 @@ check_module() {
   [[ $(readelf --dynamic "$module") != *liblua* ]] || fail "the module links a shared Lua"
   [[ $(nm --defined-only "$module") != *lua_gettop* ]] || fail "the module holds a static Lua"
 }
+
+# Usage: expect_failure MESSAGE COMMAND...
+expect_failure() {
+  local message=$1 output
+  shift
+  if output=$("$@" 2>&1); then fail "this should have failed: $*"; fi
+  # CMake wraps its messages.
+  [[ $(tr -s '\n ' ' ' <<<"$output") == *"$message"* ]] || fail "no '$message' in: $output"
+}
