@@ -15,6 +15,8 @@
 #include "ahu/binding/runtime.h"
 #include "ahu/binding/text.h"
 #include "ahu/binding/vm.h"
+#include "ahu/binding/call_stack.h"
+#include <optional>
 
 namespace ahu {
 namespace internal {
@@ -39,14 +41,10 @@ class SiteTracker final : public HeapObserver {
 
  private:
   static std::string CurrentSite(lua_State* state) {
-    lua_Debug call;
-    for (int level = 0; lua_getstack(state, level, &call) != 0; ++level) {
-      lua_getinfo(state, "Sl", &call);
-      if (call.currentline <= 0) continue;
-      return absl::StrCat(" at ", BriefMessage(call.short_src), ":",
-                          call.currentline);
-    }
-    return " from C++";
+    const std::optional<ScriptLine> line = NearestScriptLine(state);
+    if (!line.has_value()) return " from C++";
+    return absl::StrCat(" at ", BriefMessage(line->frame.short_src), ":",
+                        line->frame.currentline);
   }
 
   std::set<std::string> names_;

@@ -11,6 +11,7 @@
 #include "ahu/binding/function_object.h"
 #include "ahu/binding/runtime.h"
 #include "ahu/binding/vm.h"
+#include "ahu/binding/write_function.h"
 
 namespace ahu {
 namespace {

@@ -9,8 +9,8 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "ahu/addons/lua_syntax.h"
-#include "ahu/binding/indexer.h"
 #include "ahu/binding/type_names.h"
+#include "ahu/binding/class_marks.h"
 
 namespace ahu::internal {
 namespace {

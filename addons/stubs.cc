@@ -15,12 +15,12 @@
 #include "ahu/addons/stub_text.h"
 #include "ahu/addons/stub_types.h"
 #include "ahu/binding/function_object.h"
-#include "ahu/binding/indexer.h"
 #include "ahu/binding/lua_call.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/runtime.h"
 #include "ahu/binding/vm.h"
 #include "ahu/refs/protect.h"
+#include "ahu/binding/class_marks.h"
 
 namespace ahu {
 namespace internal {

@@ -5,11 +5,11 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/dispatch.h"
 #include "ahu/binding/fast_path.h"
-#include "ahu/binding/indexer.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/tape.h"
 #include "ahu/binding/vm_path.h"
 #include "ahu/refs/protect.h"
+#include "ahu/binding/class_marks.h"
 
 namespace ahu::internal {
 namespace {

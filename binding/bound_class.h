@@ -14,7 +14,7 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "ahu/binding/callable.h"
-#include "ahu/binding/class_builder.h"
+#include "ahu/binding/signature.h"
 #include "ahu/binding/front.h"
 #include "ahu/binding/origin.h"
 #include "ahu/core/class_registry.h"

@@ -7,7 +7,6 @@
 #include "ahu/binding/dispatch.h"
 #include "ahu/binding/extend.h"
 #include "ahu/binding/indexer.h"
-#include "ahu/binding/lifetime_methods.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/text.h"
 #include "ahu/binding/type_names.h"
@@ -204,8 +203,6 @@ void AddBuiltins(BoundClass& type) {
   MemberMap& statics = type.declared.statics;
   const bool is_root = type.descriptor == DescriptorOf<Object>();
   if (is_root) {
-    AddLifetimeMethods(type);
-    for (auto& [name, named] : instance) named.method->is_builtin = true;
     AddBuiltin(type, instance, "on", On);
     AddBuiltin(type, instance, "off", Off);
   }

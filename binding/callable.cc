@@ -7,10 +7,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/bound_class.h"
-#include "ahu/binding/dispatch.h"
-#include "ahu/binding/override.h"
 #include "ahu/binding/vm.h"
-#include "ahu/binding/vm_path.h"
 
 namespace ahu::internal {
 namespace {
@@ -101,29 +98,6 @@ absl::Status SetDoc(Callable& callable, std::string_view text,
   return absl::OkStatus();
 }
 
-void Prepare(Callable& callable, Vm& vm) {
-  callable.vm = &vm;
-  for (const auto& overload : callable.overloads) Prepare(*overload, vm);
-  if (callable.size != nullptr) Prepare(*callable.size, vm);
-  int index = callable.singleton == nullptr ? 1 : 0;
-  for (Parameter& param : callable.params) {
-    param.index = index++;
-    param.singleton = param.index == 0 ? callable.singleton : nullptr;
-    const ClassInfo* bound = vm.FindClass(param.type.descriptor);
-    param.bound = bound == nullptr ? &vm.no_class() : bound;
-    param.unusual = Cell::kDead | Cell::kView | Cell::kEmbedded |
-                    (param.type.mutates ? Cell::kConst : 0);
-  }
-  // __newindex has the key between the object and the value.
-  if (callable.role == Role::kSetter) callable.params.back().index = 3;
-  // The general path tells AHU_OVERRIDE that the C++ body was asked for.
-  if (callable.name_hash != 0 && !callable.params.empty()) {
-    callable.params[0].unusual |= NameBit(callable.name_hash);
-  }
-  MakeKindFilters(callable);
-  callable.run = ChooseRunner(callable);
-  DescribeToVmPath(callable);
-}
 
 std::shared_ptr<Callable> BindToSingleton(const Callable& callable,
                                           BoundClass& singleton) {

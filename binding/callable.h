@@ -14,7 +14,7 @@
 
 #include "absl/status/status.h"
 #include "ahu/binding/kind_filter.h"
-#include "ahu/binding/thunk.h"
+#include "ahu/binding/signature.h"
 #include "ahu/binding/type_info.h"
 #include "ahu/core/class_registry.h"
 #include "ahu/refs/lua.h"
@@ -59,6 +59,9 @@ struct Callable : AhuFunction {
   // outcome, which may be kDeclined. Only a constructor's may raise, and then
   // with nothing to unwind.
   int (*run)(lua_State* state, Callable& callable) = nullptr;
+  // The C function of its closure, if a FunctionObject holds it.
+  lua_CFunction enter_function_object = nullptr;
+  bool suits_vm_path = false;
   Thunk thunk = nullptr;
   void* function = nullptr;
   std::vector<Parameter> params;  // Self first, if there is one.
@@ -121,8 +124,6 @@ absl::Status SetDefaults(Callable& callable,
 absl::Status SetDoc(Callable& callable, std::string_view text,
                     std::initializer_list<std::string_view> parameters);
 
-// Makes a finished callable, and its overloads, ready to run in `vm`.
-void Prepare(Callable& callable, Vm& vm);
 
 // A copy that takes its self from `singleton`, for use on the class table.
 std::shared_ptr<Callable> BindToSingleton(const Callable& callable,

@@ -7,7 +7,7 @@
 #include <type_traits>
 
 #include "ahu/binding/class.h"
-#include "ahu/binding/class_builder.h"
+#include "ahu/binding/builder.h"
 #include "ahu/binding/thunk.h"
 #include "ahu/core/class_descriptor.h"
 #include "ahu/core/make.h"

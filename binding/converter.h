@@ -28,19 +28,13 @@
 #include <utility>
 
 #include "absl/functional/function_ref.h"
-#include "ahu/binding/type_info.h"
+#include "ahu/binding/type_of.h"
 
 namespace ahu {
 
 class Reader;
 class Writer;
 
-namespace internal {
-class ReadScope;
-class Tape;
-template <class T>
-inline constexpr bool kNever = false;
-}  // namespace internal
 
 template <class T>
 struct Converter {
@@ -54,37 +48,6 @@ struct Converter {
   static void Write(Writer& out, const T& value);
 };
 
-namespace internal {
-
-template <class C>
-constexpr TypeInfo DescribeConverter() {
-  if constexpr (requires { C::kType; }) {
-    return C::kType;
-  } else {
-    return {.name = C::kName};
-  }
-}
-
-template <class C>
-inline constexpr TypeInfo kConverterType = DescribeConverter<C>();
-template <class T>
-inline constexpr const TypeInfo& kTypeOf = kConverterType<Converter<T>>;
-template <class... T>
-inline constexpr const TypeInfo* kPartsOf[] = {&kTypeOf<T>..., nullptr};
-
-// Describes a type made of others.
-template <class... T>
-constexpr TypeInfo Compound(TypeKind kind) {
-  return {.kind = kind, .part_count = sizeof...(T), .parts = kPartsOf<T...>};
-}
-
-// Its values are read by the core, and it only unpacks them.
-template <class C>
-concept ScalarConverter = requires { &C::FromArgument; };
-
-bool ReadScalar(Reader in, const TypeInfo& type, Argument& argument);
-
-}  // namespace internal
 
 // One Lua value being converted. A function that fails records why and where,
 // as in "at [3].x: number expected, got nil", and returns nullopt or false. A

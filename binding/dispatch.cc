@@ -8,6 +8,7 @@
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/vm.h"
 #include "ahu/binding/vm_path.h"
+#include "ahu/binding/name_hash.h"
 
 namespace ahu::internal {
 namespace {
@@ -94,7 +95,7 @@ int RunByPointer(lua_State* state, Callable& callable) {
 template <Runner kRun>
 [[gnu::flatten]] int EnterMember(lua_State* state) {
   auto& callable = static_cast<Callable&>(ClosureData<AhuFunction>(state));
-  return Conclude(state, callable, kRun(state, callable));
+  return FinishCall(state, callable, kRun(state, callable));
 }
 
 // The C function of a FunctionObject, which it holds while it runs.
@@ -112,7 +113,7 @@ template <Runner kRun>
     outcome = RunGeneral(state, callable);
   }
   --cell.calls;
-  return Conclude(state, callable, outcome);
+  return FinishCall(state, callable, outcome);
 }
 
 // A runner, and the C functions that have it inline.
@@ -235,26 +236,39 @@ int RunAnyPath(lua_State* state, Callable& callable) {
   return outcome == kDeclined ? RunGeneral(state, callable) : outcome;
 }
 
-[[gnu::noinline]] int FinishCall(lua_State* state, Callable& callable,
-                                 int outcome) {
-  if (outcome == kDeclined) outcome = RunGeneral(state, callable);
-  if (outcome != kParked) return Finish(state, outcome);
-  callable.vm->parked().Push(state);
-  return 1;
-}
 
-Runner ChooseRunner(const Callable& callable) {
-  return ChoosePath(callable).run;
+void Prepare(Callable& callable, Vm& vm) {
+  callable.vm = &vm;
+  for (const auto& overload : callable.overloads) Prepare(*overload, vm);
+  if (callable.size != nullptr) Prepare(*callable.size, vm);
+  int index = callable.singleton == nullptr ? 1 : 0;
+  for (Parameter& param : callable.params) {
+    param.index = index++;
+    param.singleton = param.index == 0 ? callable.singleton : nullptr;
+    const ClassInfo* bound = vm.FindClass(param.type.descriptor);
+    param.bound = bound == nullptr ? &vm.no_class() : bound;
+    param.unusual = Cell::kDead | Cell::kView | Cell::kEmbedded |
+                    (param.type.mutates ? Cell::kConst : 0);
+  }
+  // __newindex has the key between the object and the value.
+  if (callable.role == Role::kSetter) callable.params.back().index = 3;
+  // The general path tells AHU_OVERRIDE that the C++ body was asked for.
+  if (callable.name_hash != 0 && !callable.params.empty()) {
+    callable.params[0].unusual |= NameBit(callable.name_hash);
+  }
+  MakeKindFilters(callable);
+  const Path path = ChoosePath(callable);
+  callable.run = path.run;
+  callable.enter_function_object = path.enter_function_object;
+  callable.suits_vm_path = SuitsVmPath(callable);
+  DescribeToVmPath(callable);
 }
 
 void PushCallable(lua_State* state, Callable& callable) {
   AhuFunction* function = &callable;
   PushPathClosure(state, *callable.vm, ChoosePath(callable).enter_member,
-                  SuitsVmPath(callable) ? &AhuVmPath::call : nullptr, function);
+                  callable.suits_vm_path ? &AhuVmPath::call : nullptr, function);
 }
 
-lua_CFunction FunctionObjectEntry(const Callable& callable) {
-  return ChoosePath(callable).enter_function_object;
-}
 
 }  // namespace ahu::internal

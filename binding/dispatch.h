@@ -11,37 +11,47 @@
 
 #include "ahu/binding/callable.h"
 #include "ahu/refs/lua.h"
+#include "ahu/binding/outcome.h"
+#include "ahu/binding/vm.h"
 
 namespace ahu::internal {
 
 using Runner = int (*)(lua_State* state, Callable& callable);
 
-Runner ChooseRunner(const Callable& callable);
+// Makes a finished callable, and its overloads, ready to run in `vm`.
+void Prepare(Callable& callable, Vm& vm);
 
-// Sees a call through from a negative outcome: starts a declined one over on
-// the general path, pushes a parked result, raises or yields.
-int FinishCall(lua_State* state, Callable& callable, int outcome);
+// Runners for the general path, and for a choice among overloads.
+int RunGeneral(lua_State* state, Callable& callable);
+int RunOverloads(lua_State* state, Callable& callable);
 
-// Makes a call, from a C function that has no destructor pending. Returns the
-// number of results.
+// Sees a call through from its outcome: starts a declined one over on the
+// general path, pushes a pending result, raises or yields. Call it from a C
+// function that has no destructor pending. Returns the number of results.
+[[gnu::always_inline]] inline int FinishCall(lua_State* state,
+                                             Callable& callable, int outcome) {
+  if (outcome >= 0) [[likely]] {
+    return outcome;
+  }
+  if (outcome == kDeclined) outcome = RunGeneral(state, callable);
+  if (outcome != kParked) return Finish(state, outcome);
+  callable.vm->parked().Push(state);
+  return 1;
+}
+
+// Makes a whole call, from such a function.
 inline int Run(lua_State* state, Callable& callable) {
-  const int outcome = callable.run(state, callable);
-  return outcome >= 0 ? outcome : FinishCall(state, callable, outcome);
+  return FinishCall(state, callable, callable.run(state, callable));
 }
 
 // Pushes the Lua function for a callable that lives as long as its Vm.
 // [-0, +1, m]
 void PushCallable(lua_State* state, Callable& callable);
 
-// The C function for a FunctionObject that holds `callable`.
-lua_CFunction FunctionObjectEntry(const Callable& callable);
 
 // As a callable's `run`, but never declines.
 int RunAnyPath(lua_State* state, Callable& callable);
 
-// Runners for the general path, and for a choice among overloads.
-int RunGeneral(lua_State* state, Callable& callable);
-int RunOverloads(lua_State* state, Callable& callable);
 
 // Whether the values on the stack would do for a call.
 bool AnyOverloadFits(lua_State* state,

@@ -16,6 +16,7 @@
 #include "ahu/binding/values.h"
 #include "ahu/binding/vm.h"
 #include "ahu/refs/protect.h"
+#include "ahu/binding/class_marks.h"
 
 namespace ahu::internal {
 namespace {

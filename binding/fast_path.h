@@ -9,7 +9,7 @@
 #include "ahu/binding/callable.h"
 #include "ahu/binding/dispatch.h"
 #include "ahu/binding/plain_values.h"
-#include "ahu/binding/returns.h"
+#include "ahu/binding/results.h"
 #include "ahu/binding/vm.h"
 #include "ahu/core/box.h"
 #include "ahu/refs/lua.h"
@@ -134,16 +134,6 @@ template <Expect kFirst, Expect kSecond>
   return outcome;
 }
 
-// FinishCall(), for any outcome, with the common ones inline.
-[[gnu::always_inline]] inline int Conclude(lua_State* state, Callable& callable,
-                                           int outcome) {
-  if (outcome >= 0) [[likely]] {
-    return outcome;
-  }
-  if (outcome != kParked) return FinishCall(state, callable, outcome);
-  callable.vm->parked().Push(state);
-  return 1;
-}
 
 }  // namespace ahu::internal
 

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "ahu/binding/calls.h"
-#include "ahu/binding/returns.h"
+#include "ahu/binding/results.h"
 #include "ahu/binding/table.h"
 #include "ahu/binding/thunk.h"
 #include "ahu/core/event.h"

@@ -3,14 +3,10 @@
 #include <algorithm>
 #include <vector>
 
-#include "ahu/binding/dispatch.h"
 #include "ahu/binding/outcome.h"
-#include "ahu/binding/tape.h"
 #include "ahu/binding/vm.h"
-#include "ahu/binding/vm_path.h"
 
-namespace ahu {
-namespace internal {
+namespace ahu::internal {
 
 const FunctionObject* FunctionObject::At(const Vm& vm, lua_State* state,
                                          int index) {
@@ -33,8 +29,8 @@ void FunctionObject::Push(lua_State* state) const {
   vm.Push(state, *this, false);
   new (owned) AhuOwnedFunction{callable_.get(), static_cast<AhuUserdataHeader*>(
                                                     lua_touserdata(state, -1))};
-  lua_CFunction entry = FunctionObjectEntry(*callable_);
-  if (vm.path() != nullptr && SuitsVmPath(*callable_)) {
+  lua_CFunction entry = callable_->enter_function_object;
+  if (vm.path() != nullptr && callable_->suits_vm_path) {
     lua_pushcfunction(state, entry);
     lua_pushcclosure(state, vm.path()->call_owned, 3);
   } else {
@@ -49,49 +45,6 @@ bool FunctionObject::has_destructor() const {
   });
 }
 
-void WriteFunction(Writer& out, const NativeFunction& function,
-                   std::string_view name,
-                   const std::shared_ptr<Callable>& earlier) {
-  if (!function.status().ok()) return Tape::Of(out).SetError(function.status());
-  auto added = std::make_shared<Callable>(function.callable());
-  added->name = name;
-  Tape& tape = Tape::Of(out);
-  Prepare(*added, tape.vm());
-  std::vector<std::shared_ptr<Callable>> overloads = OverloadsOf(earlier);
-  std::erase_if(overloads, [&](const auto& overload) {
-    return SameParameters(*overload, *added);
-  });
-  overloads.push_back(std::move(added));
-  std::shared_ptr<Callable> combined = Combine(std::move(overloads));
-  Prepare(*combined, tape.vm());
-  tape.AddFunction(std::move(combined));
-}
 
-}  // namespace internal
+}  // namespace ahu::internal
 
-NativeFunction::NativeFunction(const internal::FunctionSpec& spec)
-    : callable_(NewCallable(internal::Role::kFunction, spec, nullptr)) {}
-
-NativeFunction& NativeFunction::SetDefaults(
-    std::initializer_list<internal::DefaultSpec> values) {
-  auto changed = std::make_shared<internal::Callable>(*callable_);
-  status_.Update(internal::SetDefaults(*changed, values));
-  callable_ = std::move(changed);
-  return *this;
-}
-
-NativeFunction& NativeFunction::Doc(
-    std::string_view text, std::initializer_list<std::string_view> parameters) {
-  auto changed = std::make_shared<internal::Callable>(*callable_);
-  status_.Update(internal::SetDoc(*changed, text, parameters));
-  callable_ = std::move(changed);
-  return *this;
-}
-
-void Converter<NativeFunction>::Write(Writer& out,
-                                      const NativeFunction& function) {
-  internal::WriteFunction(out, function,
-                          internal::Tape::Of(out).function_name(), nullptr);
-}
-
-}  // namespace ahu

@@ -5,11 +5,9 @@
 #define AHU_BINDING_FUNCTION_OBJECT_H_
 
 #include <memory>
-#include <string_view>
 #include <utility>
 
 #include "ahu/binding/callable.h"
-#include "ahu/binding/native_function.h"
 #include "ahu/core/object.h"
 
 namespace ahu::internal {
@@ -38,11 +36,6 @@ class FunctionObject final : public Object {
   std::shared_ptr<Callable> callable_;
 };
 
-// Writes `function` under `name`, with the overloads of `earlier`, if any, that
-// it does not replace.
-void WriteFunction(Writer& out, const NativeFunction& function,
-                   std::string_view name,
-                   const std::shared_ptr<Callable>& earlier);
 
 }  // namespace ahu::internal
 

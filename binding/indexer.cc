@@ -5,7 +5,7 @@
 #include "ahu/binding/extend.h"
 #include "ahu/binding/fast_path.h"
 #include "ahu/binding/outcome.h"
-#include "ahu/binding/override.h"
+#include "ahu/binding/name_hash.h"
 #include "ahu/binding/text.h"
 #include "ahu/binding/type_names.h"
 #include "ahu/binding/values.h"
@@ -19,10 +19,8 @@ constexpr int kSelf = 1;
 constexpr int kKey = 2;
 constexpr int kValue = 3;
 
-// Their addresses are keys that no script can make.
+// Its address is a value that no script can make.
 constexpr char kNilStandIn = 0;
-constexpr char kClassMark = 0;
-constexpr char kInterfaceMark = 0;
 
 const Indexer& IndexerOf(lua_State* state) {
   return static_cast<const Indexer&>(ClosureData<AhuMemberCache>(state));
@@ -175,17 +173,6 @@ void StoreScriptField(lua_State* state, const Indexer& indexer, bool declared) {
              [&] { return event ? "; event" : "; method"; });
 }
 
-BoundClass* MarkedClass(const Vm& vm, lua_State* state, int index,
-                        const char* mark) {
-  if (lua_type(state, index) != LUA_TTABLE ||
-      lua_getmetatable(state, index) == 0) {
-    return nullptr;
-  }
-  lua_rawgetp(state, -1, mark);
-  auto* type = static_cast<BoundClass*>(lua_touserdata(state, -1));
-  lua_pop(state, 2);
-  return type != nullptr && type->vm == &vm ? type : nullptr;
-}
 
 }  // namespace
 
@@ -198,7 +185,7 @@ int IndexInstance(lua_State* state) {
   }
   // An instance's getter has self as its one parameter.
   auto& getter = static_cast<Callable&>(*entry.value.getter);
-  return Conclude(
+  return FinishCall(
       state, getter,
       TryShaped<Expect::kInstance, Expect::kNothing>(state, getter));
 }
@@ -294,17 +281,7 @@ bool PushScriptField(lua_State* state, int userdata, int key) {
   return true;
 }
 
-void MarkClassTable(lua_State* state, BoundClass& type, bool is_interface) {
-  lua_pushlightuserdata(state, &type);
-  lua_rawsetp(state, -2, is_interface ? &kInterfaceMark : &kClassMark);
-}
 
-BoundClass* ToClass(const Vm& vm, lua_State* state, int index) {
-  return MarkedClass(vm, state, index, &kClassMark);
-}
 
-BoundClass* ToInterface(const Vm& vm, lua_State* state, int index) {
-  return MarkedClass(vm, state, index, &kInterfaceMark);
-}
 
 }  // namespace ahu::internal

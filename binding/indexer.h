@@ -41,13 +41,6 @@ void DecodeNil(lua_State* state);
 // it has never been set. [-0, +(0|1), -]
 bool PushScriptField(lua_State* state, int userdata, int key);
 
-// Marks the metatable on top of the stack as that of a class's table, or of its
-// interface table. [-0, +0, m]
-void MarkClassTable(lua_State* state, BoundClass& type, bool is_interface);
-// The class whose table, or interface table, is at `index`; or null. Needs two
-// free stack slots. [-0, +0, -]
-BoundClass* ToClass(const Vm& vm, lua_State* state, int index);
-BoundClass* ToInterface(const Vm& vm, lua_State* state, int index);
 
 }  // namespace ahu::internal
 

@@ -14,42 +14,9 @@
 #include "ahu/core/member.h"
 #include "ahu/core/ptr.h"
 #include "ahu/core/weak_ptr.h"
+#include "ahu/binding/instance_traits.h"
 
 namespace ahu {
-namespace internal {
-
-// Reads a T&, where T may be const.
-template <class T>
-struct ReferenceConverter {
-  static constexpr TypeInfo kType = {
-      .kind = TypeKind::kInstance,
-      .mutates = !std::is_const_v<T>,
-      .descriptor = DescriptorOf<std::remove_const_t<T>>()};
-  static T& FromArgument(const Argument& a) {
-    return *static_cast<T*>(a.address);
-  }
-};
-
-// A class without a macro of its own can go to Lua, as its base.
-template <class T>
-constexpr TypeInfo DescribePointer(bool retains, bool unowned) {
-  using Plain = std::remove_const_t<T>;
-  return {.kind = TypeKind::kInstance,
-          .nullable = true,
-          .mutates = !std::is_const_v<T>,
-          .retains = retains,
-          .borrows = ValueType<Plain>,
-          .unowned = unowned,
-          .descriptor = DescriptorOf<Declared<Plain>>()};
-}
-
-template <class T>
-T* AddressIn(const Argument& argument) {
-  static_cast<void>(DescriptorOf<std::remove_const_t<T>>());  // Checks T.
-  return static_cast<T*>(argument.address);
-}
-
-}  // namespace internal
 
 template <internal::ObjectType T>
 struct Converter<T> {

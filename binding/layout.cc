@@ -7,7 +7,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "ahu/binding/cache_entry.h"
 #include "ahu/binding/indexer.h"
-#include "ahu/binding/override.h"
+#include "ahu/binding/name_hash.h"
 #include "ahu/binding/vm.h"
 #include "ahu/binding/vm_path.h"
 #include "ahu/refs/protect.h"

@@ -12,6 +12,7 @@
 #include "ahu/binding/type_names.h"
 #include "ahu/binding/values.h"
 #include "ahu/binding/vm.h"
+#include "ahu/binding/class_marks.h"
 
 namespace ahu::internal {
 namespace {

@@ -12,6 +12,8 @@
 #include "ahu/binding/text.h"
 #include "ahu/refs/lua.h"
 #include "ahu/refs/value_graph.h"
+#include "ahu/binding/call_stack.h"
+#include <optional>
 
 namespace ahu::internal {
 namespace {
@@ -365,13 +367,11 @@ void Limits::OnCount(lua_State* state, lua_Debug* /*event*/) {
 // Raises, and has every further instruction raise too.
 void Limits::Stop(lua_State* state) {
   budget_spent_ = true;
-  // The innermost function has no line if it is Create or Wrap.
-  for (int level = 0; level < 2 && stop_line_ <= 0; ++level) {
-    lua_Debug call = {};
-    if (lua_getstack(state, level, &call) == 0) break;
-    lua_getinfo(state, "Sl", &call);
-    stop_line_ = call.currentline;
-    std::ranges::copy(call.short_src, stop_source_.begin());
+  if (stop_line_ <= 0) {
+    if (const std::optional<ScriptLine> line = NearestScriptLine(state)) {
+      stop_line_ = line->frame.currentline;
+      std::ranges::copy(line->frame.short_src, stop_source_.begin());
+    }
   }
   for (lua_State* thread : {state, main_}) {
     // Setting a hook walks the thread's whole call stack.

@@ -11,6 +11,7 @@
 #include "ahu/binding/values.h"
 #include "ahu/binding/vm.h"
 #include "ahu/binding/vm_path.h"
+#include "ahu/binding/class_marks.h"
 
 namespace ahu::internal {
 namespace {

@@ -8,6 +8,8 @@
 #include "ahu/binding/text.h"
 #include "ahu/refs/protect.h"
 #include "ahu/refs/ref_store.h"
+#include "ahu/binding/call_stack.h"
+#include <optional>
 
 namespace ahu::internal {
 namespace {
@@ -16,18 +18,6 @@ namespace {
 constexpr char kMemoryError[] = "not enough memory";
 constexpr char kPrefix[] = "ahu: ";
 
-// The nearest script frame: Ahu's own functions and pcall may lie between.
-int ScriptLevel(lua_State* state) {
-  constexpr int kMaxLevels = 8;
-  lua_Debug frame;
-  for (int level = 1;
-       level <= kMaxLevels && lua_getstack(state, level, &frame) != 0;
-       ++level) {
-    lua_getinfo(state, "l", &frame);
-    if (frame.currentline > 0) return level;
-  }
-  return 1;
-}
 
 bool CalledAs(lua_State* state, const char* how) {
   lua_Debug frame;
@@ -74,7 +64,8 @@ void FinishOutcome(lua_State* state, int outcome) {
     lua_pushliteral(state, "ahu: C stack overflow");
   }
   luaL_checkstack(state, 2, nullptr);
-  luaL_where(state, ScriptLevel(state));
+  const std::optional<ScriptLine> line = NearestScriptLine(state);
+  luaL_where(state, line.has_value() ? line->level : 0);
   lua_insert(state, -2);
   lua_concat(state, 2);
   lua_error(state);

@@ -11,7 +11,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
-#include "ahu/binding/returns.h"
+#include "ahu/binding/outcome_codes.h"
 #include "ahu/refs/lua.h"
 
 namespace ahu::internal {

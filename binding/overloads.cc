@@ -13,6 +13,7 @@
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/type_names.h"
 #include "ahu/refs/protect.h"
+#include "ahu/binding/results.h"
 
 namespace ahu::internal {
 namespace {

@@ -7,41 +7,19 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_split.h"
 #include "ahu/binding/builtins.h"
-#include "ahu/binding/function_object.h"
-#include "ahu/binding/indexer.h"
 #include "ahu/binding/layout.h"
 #include "ahu/binding/metatables.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/text.h"
 #include "ahu/binding/vm.h"
 #include "ahu/refs/protect.h"
+#include "ahu/binding/class_marks.h"
+#include "ahu/binding/builder.h"
 
 namespace ahu::internal {
 namespace {
 
-constexpr ClassSpec kObjectSpec = {.descriptor = DescriptorOf<Object>(),
-                                   .size = sizeof(Object),
-                                   .const_self = &Param<const Object&>::kInfo,
-                                   .mutable_self = &Param<Object&>::kInfo};
-constexpr ClassSpec kFunctionSpec = {
-    .descriptor = DescriptorOf<FunctionObject>(),
-    .size = sizeof(FunctionObject)};
 
-std::unique_ptr<BoundClass> NewClass(Vm& vm, const ClassSpec& spec,
-                                     std::string name) {
-  auto type = std::make_unique<BoundClass>();
-  type->vm = &vm;
-  type->spec = &spec;
-  type->descriptor = spec.descriptor;
-  type->full_name = name;
-  type->name = std::move(name);
-  for (std::size_t base = 0; base < spec.descriptor->base_count; ++base) {
-    if (auto* found = vm.FindClass(spec.descriptor->bases[base].type)) {
-      type->bases.push_back(found);
-    }
-  }
-  return type;
-}
 
 std::shared_ptr<MemberInfo> ForSingleton(const MemberInfo* member,
                                          BoundClass& type) {
@@ -176,14 +154,21 @@ absl::Status Register(Vm& vm, const ClassSpec& spec,
   return RegisterOne(vm, spec, placement, true);
 }
 
-absl::Status RegisterOwnClasses(Vm& vm) {
-  return ChangeClasses(vm, [&] {
-    const auto nothing = [](lua_State*) {};
-    absl::Status status =
-        AddClass(NewClass(vm, kObjectSpec, "Object"), nothing);
-    if (!status.ok()) return status;
-    return AddClass(NewClass(vm, kFunctionSpec, "NativeFunction"), nothing);
-  });
+
+std::unique_ptr<BoundClass> NewClass(Vm& vm, const ClassSpec& spec,
+                                     std::string name) {
+  auto type = std::make_unique<BoundClass>();
+  type->vm = &vm;
+  type->spec = &spec;
+  type->descriptor = spec.descriptor;
+  type->full_name = name;
+  type->name = std::move(name);
+  for (std::size_t base = 0; base < spec.descriptor->base_count; ++base) {
+    if (auto* found = vm.FindClass(spec.descriptor->bases[base].type)) {
+      type->bases.push_back(found);
+    }
+  }
+  return type;
 }
 
 absl::Status AddClass(std::unique_ptr<BoundClass> type,

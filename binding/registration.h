@@ -9,7 +9,8 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "ahu/binding/bound_class.h"
-#include "ahu/binding/runtime.h"
+#include "ahu/binding/placement.h"
+#include <string>
 
 namespace ahu::internal {
 
@@ -18,8 +19,9 @@ namespace ahu::internal {
 absl::Status Register(Vm& vm, const ClassSpec& spec,
                       const Placement& placement);
 
-// Object and FunctionObject, which are not published.
-absl::Status RegisterOwnClasses(Vm& vm);
+
+// A C++ class with its names and bases, and no members yet.
+std::unique_ptr<BoundClass> NewClass(Vm& vm, const ClassSpec& spec, std::string name);
 
 // Completes a class whose names, bases and own members are filled in, and adds
 // it to the registry. `last_step` may raise, and then nothing is added. Call it

@@ -16,6 +16,7 @@
 #include "ahu/binding/type_names.h"
 #include "ahu/binding/vm.h"
 #include "ahu/refs/protect.h"
+#include "ahu/binding/write_function.h"
 
 namespace ahu {
 namespace {

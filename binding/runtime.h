@@ -19,21 +19,14 @@
 #include "ahu/binding/options.h"
 #include "ahu/binding/table.h"
 #include "ahu/core/ptr.h"
+#include "ahu/binding/placement.h"
 
 namespace ahu {
+
+
 namespace internal {
 class Vm;
 }  // namespace internal
-
-// Where Runtime::Register() publishes classes. By default they are globals.
-struct Placement {
-  // A path of tables such as "engine.gfx", created if need be.
-  std::string scope = {};
-  // A name in place of the C++ one. For one class at a time.
-  std::string name = {};
-  // A table to start from in place of the globals.
-  Table into = {};
-};
 
 // No function here raises or throws, and each leaves the Lua stack as it was.
 // A script error comes back as a status, with the traceback, and the runtime

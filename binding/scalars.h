@@ -17,27 +17,9 @@
 #include "ahu/binding/primitives.h"
 #include "ahu/binding/type_info.h"
 #include "ahu/core/class_descriptor.h"
+#include "ahu/binding/scalar_traits.h"
 
 namespace ahu {
-namespace internal {
-
-template <class T>
-concept Integer =
-    std::is_integral_v<T> && !std::is_same_v<T, bool> && sizeof(T) <= 8;
-
-// Whether every value of T is a Lua integer.
-template <class T>
-concept FitsLuaInteger = Integer<T> && (std::is_signed_v<T> || sizeof(T) < 8);
-
-// Abseil's own may or may not be the standard one.
-template <class T>
-concept StringView =
-    std::is_same_v<T, std::string_view> || std::is_same_v<T, absl::string_view>;
-
-// Out of line: it is most of the code of a thunk that takes a string.
-std::string CopyString(const Argument& argument);
-
-}  // namespace internal
 
 template <>
 struct Converter<bool> {

@@ -15,6 +15,7 @@
 #include "ahu/binding/type_names.h"
 #include "ahu/binding/vm.h"
 #include "ahu/refs/protect.h"
+#include "ahu/binding/class_marks.h"
 
 namespace ahu::internal {
 namespace {

@@ -13,36 +13,12 @@
 #include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "absl/types/span.h"
 #include "ahu/binding/calls.h"
 #include "ahu/binding/converter.h"
 #include "ahu/refs/ref.h"
+#include "ahu/binding/table_path.h"
 
 namespace ahu {
-namespace internal {
-
-// One step of a lookup: a name or a position.
-struct Key {
-  template <class T>
-    requires std::is_convertible_v<const T&, std::string_view>
-  Key(const T& text) : name(text), is_name(true) {}
-  template <Integer T>
-  Key(T integer) : position(static_cast<std::int64_t>(integer)) {}
-
-  std::string_view name;
-  std::int64_t position = 0;
-  bool is_name = false;
-};
-
-absl::Status GetPath(const Ref& table, absl::Span<const Key> path,
-                     ReadResults read);
-// Creates the tables on the way that are missing.
-absl::Status SetPath(const Ref& table, absl::Span<const Key> path,
-                     WriteArguments write_value);
-absl::Status CallPath(const Ref& table, absl::Span<const Key> path,
-                      WriteArguments write, ReadResults read);
-
-}  // namespace internal
 
 // A Lua table held as a root. Nothing here raises or throws: a failure, a value
 // of the wrong type or a closed runtime comes back as a status. Get(), Set()

@@ -17,23 +17,15 @@
 #include "ahu/binding/containers.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/instances.h"
-#include "ahu/binding/returns.h"
+#include "ahu/binding/results.h"
 #include "ahu/binding/scalars.h"
 #include "ahu/binding/type_info.h"
 #include "ahu/core/make.h"
+#include "ahu/binding/signature.h"
 
 namespace ahu::internal {
 
-using Thunk = int (*)(lua_State* state, const Callable& callable,
-                      void* function, Argument* arguments);
 
-// How to keep a C++ value whose type is not known.
-struct StorageOps {
-  std::size_t size;
-  std::size_t alignment;
-  void (*move)(void* from, void* to);  // Null: copy the bytes.
-  void (*destroy)(void* address);      // Null: do nothing.
-};
 
 template <std::size_t kSize, std::size_t kAlignment>
 inline constexpr StorageOps kTrivialOps = {kSize, kAlignment, nullptr, nullptr};
@@ -56,12 +48,6 @@ constexpr const StorageOps* OpsOf() {
   }
 }
 
-struct ParamInfo {
-  const TypeInfo* type;
-  // Null for scalars. Otherwise `read` constructs the argument at `address`.
-  bool (*read)(Reader in, void* address);
-  const StorageOps* storage;
-};
 
 template <class C>
 struct ScalarParam {
@@ -128,15 +114,7 @@ constexpr auto ChooseParam() {
 template <class A>
 using Param = decltype(ChooseParam<A>());
 
-enum class SelfKind : std::uint8_t { kNone, kConst, kMutable };
 
-// A signature, shared by every function that has it. `params` leaves out self.
-struct Shape {
-  const TypeInfo* result;
-  const ParamInfo* const* params;
-  std::uint8_t param_count;
-  SelfKind self;
-};
 
 template <class... A>
 inline constexpr const ParamInfo* kParamsOf[] = {&Param<A>::kInfo..., nullptr};
@@ -145,19 +123,7 @@ inline constexpr Shape kShape = {
     ResultType<std::remove_cvref_t<R>>::kType, kParamsOf<A...>, sizeof...(A),
     kSelf};  // NOLINT(google-readability-casting): there is no cast.
 
-// Where a data member is, if it is a number or a bool at a fixed offset.
-struct FieldPlace {
-  std::int32_t offset = 0;
-  std::int32_t size = 0;  // 0 for any other member.
-};
 
-// A function on its way into the core, which moves it out of `function`.
-struct FunctionSpec {
-  Thunk thunk;
-  const Shape* shape;
-  void* function;
-  const StorageOps* storage;
-};
 
 template <class R, class... A>
 struct Signature {
@@ -322,12 +288,6 @@ FunctionSpec SpecOfMethod(F& function) {
   }
 }
 
-// A default argument on its way into the core.
-struct DefaultSpec {
-  void* value;
-  const StorageOps* storage;
-  void (*write)(Writer& out, const void* value);
-};
 
 // What a default or a constant given as a V is kept as.
 template <class V>

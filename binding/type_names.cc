@@ -2,10 +2,10 @@
 
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
-#include "ahu/binding/indexer.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/text.h"
 #include "ahu/binding/vm.h"
+#include "ahu/binding/class_marks.h"
 
 namespace ahu::internal {
 namespace {

@@ -117,13 +117,14 @@ class Vm final : public Heap {
   bool& changing_classes() { return changing_classes_; }
 
  private:
+  // runtime/startup.cc
   absl::Status Build(lua_State* thread);
   absl::Status Start(lua_State* thread);
 
   void CallFinalizer() override;
   void CheckMemory(lua_State* state) override { limits_.CollectIfDue(state); }
 
-  // vm_shutdown.cc
+  // runtime/shutdown.cc
   void OnClose() override;
   void EndSingletons();
   void EndLateValues();

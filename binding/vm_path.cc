@@ -13,6 +13,7 @@
 #include "ahu/binding/vm.h"
 #include "ahu/core/box.h"
 #include "ahu/refs/protect.h"
+#include "ahu/binding/dispatch.h"
 
 namespace ahu::internal {
 namespace {
@@ -52,7 +53,7 @@ int InvokeForVm(lua_State* state, AhuFunction* function, AhuArgument* read,
                           : Invoke(state, callable, arguments);
   if constexpr (kHeld == Held::kFirst) --arguments[0].cell->calls;
   if constexpr (kOwned) --reinterpret_cast<Cell*>(owner)->calls;
-  return Conclude(state, callable, outcome);
+  return FinishCall(state, callable, outcome);
 }
 
 bool IsInstance(const Parameter& param) {

@@ -5,38 +5,12 @@
 #define AHU_CORE_EVENT_H_
 
 #include <cstddef>
-#include <cstdint>
 
-#include "absl/functional/function_ref.h"
-#include "ahu/core/edge_list.h"
 #include "ahu/core/function.h"
 #include "ahu/core/object.h"
+#include "ahu/core/handlers.h"
 
 namespace ahu {
-namespace internal {
-
-// The handlers of an event, in the order they were added.
-class Handlers {
- public:
-  explicit Handlers(const Object* owner) : edges_(owner) {}
-
-  void Add(const Ref& function);
-  bool Remove(const Ref& function);
-  void Clear() { edges_.Clear(); }
-  std::size_t size() const;
-
-  // Calls `call` with the position of each handler that was there at the start
-  // and still is when its turn comes.
-  void ForEach(absl::FunctionRef<void(std::size_t)> call) const;
-
-  const EdgeList& edges() const { return edges_; }
-
- private:
-  EdgeList edges_;
-  std::uint32_t next_serial_ = 0;
-};
-
-}  // namespace internal
 
 // A list of Lua handlers: `Event<int> on_hit{this};`. They are edges of the
 // owner, like Callbacks. An event with no owner, such as a static one, holds

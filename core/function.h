@@ -13,25 +13,9 @@
 #include "ahu/core/edge_list.h"
 #include "ahu/core/object.h"
 #include "ahu/refs/ref.h"
+#include "ahu/core/call_checks.h"
 
 namespace ahu {
-namespace internal {
-
-template <class T>
-struct CheckedResult {
-  static constexpr bool kOk = !std::is_reference_v<T> && !ObjectType<T>;
-  static_assert(kOk,
-                "ahu: a value from Lua cannot be a reference, or a copy of an "
-                "Object; ask for an ahu::Ptr<T>, or a value type by value");
-  // Anything that converts keeps the compiler to that one message.
-  using Type = std::conditional_t<kOk, T, Ref>;
-};
-
-// T, which C++ has asked Lua for.
-template <class T>
-using Result = typename CheckedResult<T>::Type;
-
-}  // namespace internal
 
 // What a call into Lua returns: Status for void, or else StatusOr<R>. Ask for
 // several results with a std::tuple.
@@ -39,31 +23,6 @@ template <class R>
 using CallResult = std::conditional_t<std::is_void_v<R>, absl::Status,
                                       absl::StatusOr<internal::Result<R>>>;
 
-namespace internal {
-// Defined by the binding layer. If the compiler calls it incomplete, include
-// "ahu/ahu.h".
-template <class R>
-struct CallNeedsAhuH;
-
-template <class Target>
-inline constexpr bool kIsCopied =
-    !std::is_const_v<Target> && !std::is_function_v<Target> &&
-    !ObjectType<Target>;
-template <class A>
-inline constexpr bool kLosesWrites = false;
-template <class T>
-inline constexpr bool kLosesWrites<T&> = kIsCopied<T>;
-template <class T>
-inline constexpr bool kLosesWrites<T*> = kIsCopied<T> && ValueType<T>;
-
-// The parameters of a Lua function, as C++ declares them.
-template <class... Args>
-constexpr void CheckArguments() {
-  static_assert(!(kLosesWrites<Args> || ...),
-                "ahu: a script gets a copy of this argument, so its changes "
-                "would be lost; pass it by value or const reference");
-}
-}  // namespace internal
 
 template <class Signature>
 class Function;

@@ -7,6 +7,7 @@
 #include "ahu/binding/indexer.h"
 #include "ahu/binding/vm.h"
 #include "ahu/tests/binding/world/world.h"
+#include "ahu/binding/class_marks.h"
 
 namespace world {
 namespace {

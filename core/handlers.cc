@@ -1,4 +1,4 @@
-#include "ahu/core/event.h"
+#include "ahu/core/handlers.h"
 
 #include "absl/container/inlined_vector.h"
 #include "ahu/core/hold.h"

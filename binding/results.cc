@@ -1,4 +1,4 @@
-#include "ahu/binding/returns.h"
+#include "ahu/binding/results.h"
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/loans.h"

@@ -1,16 +1,19 @@
-#include "ahu/binding/lifetime_methods.h"
+#include "ahu/binding/own_classes.h"
 
 #include <optional>
 
 #include "ahu/binding/calls.h"
 #include "ahu/binding/class.h"
-#include "ahu/binding/class_builder.h"
+#include "ahu/binding/builder.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/read_scope.h"
 #include "ahu/binding/vm.h"
 #include "ahu/core/box.h"
 #include "ahu/core/heap.h"
 #include "ahu/core/object.h"
+#include "ahu/binding/function_object.h"
+#include "ahu/binding/registration.h"
+#include "ahu/binding/layout.h"
 
 namespace ahu {
 namespace {
@@ -61,7 +64,13 @@ absl::Status SetFinalizer(
       self, finalizer.has_value() ? finalizer->ref() : Ref());
 }
 
-}  // namespace
+constexpr ClassSpec kObjectSpec = {.descriptor = DescriptorOf<Object>(),
+                                   .size = sizeof(Object),
+                                   .const_self = &Param<const Object&>::kInfo,
+                                   .mutable_self = &Param<Object&>::kInfo};
+constexpr ClassSpec kFunctionSpec = {
+    .descriptor = DescriptorOf<FunctionObject>(),
+    .size = sizeof(FunctionObject)};
 
 void AddLifetimeMethods(BoundClass& root) {
   ClassBuilder builder(root);
@@ -74,6 +83,20 @@ void AddLifetimeMethods(BoundClass& root) {
       .Method("setFinalizer", SetFinalizer)
       .Doc("Sets the function to call with this object when its life ends.",
            {"finalizer"});
+  for (auto& [name, named] : root.declared.instance) named.method->is_builtin = true;
+}
+
+}  // namespace
+
+absl::Status RegisterOwnClasses(Vm& vm) {
+  return ChangeClasses(vm, [&] {
+    const auto nothing = [](lua_State*) {};
+    std::unique_ptr<BoundClass> root = NewClass(vm, kObjectSpec, "Object");
+    AddLifetimeMethods(*root);
+    absl::Status status = AddClass(std::move(root), nothing);
+    if (!status.ok()) return status;
+    return AddClass(NewClass(vm, kFunctionSpec, "NativeFunction"), nothing);
+  });
 }
 
 }  // namespace internal

@@ -1,9 +1,8 @@
-#include "ahu/binding/override.h"
+#include "ahu/binding/override_site.h"
 
 #include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/error_message.h"
-#include "ahu/binding/indexer.h"
 #include "ahu/binding/lua_call.h"
 #include "ahu/binding/outcome.h"
 #include "ahu/binding/tape.h"

@@ -1,4 +1,4 @@
-#include "ahu/binding/class_builder.h"
+#include "ahu/binding/builder.h"
 
 #include <algorithm>
 #include <limits>
@@ -9,7 +9,7 @@
 #include "ahu/binding/bound_class.h"
 #include "ahu/binding/builtins.h"
 #include "ahu/binding/outcome.h"
-#include "ahu/binding/override.h"
+#include "ahu/binding/name_hash.h"
 #include "ahu/binding/text.h"
 
 namespace ahu::internal {

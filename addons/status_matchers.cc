@@ -1,10 +1,11 @@
-#include "ahu/addons/matchers.h"
+#include "ahu/addons/status_matchers.h"
 
 #include <ostream>
 
 #include "absl/status/status.h"
 #include "absl/strings/match.h"
 #include "absl/strings/string_view.h"
+#include "gmock/gmock.h"
 
 namespace ahu::internal {
 

@@ -1,4 +1,4 @@
-#include "ahu/core/make.h"
+#include "ahu/core/construction.h"
 
 #include <cstdint>
 

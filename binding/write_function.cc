@@ -1,0 +1,56 @@
+#include "ahu/binding/write_function.h"
+
+#include <utility>
+#include <vector>
+#include "ahu/binding/dispatch.h"
+#include "ahu/binding/tape.h"
+
+namespace ahu {
+namespace internal {
+
+void WriteFunction(Writer& out, const NativeFunction& function,
+                   std::string_view name,
+                   const std::shared_ptr<Callable>& earlier) {
+  if (!function.status().ok()) return Tape::Of(out).SetError(function.status());
+  auto added = std::make_shared<Callable>(function.callable());
+  added->name = name;
+  Tape& tape = Tape::Of(out);
+  Prepare(*added, tape.vm());
+  std::vector<std::shared_ptr<Callable>> overloads = OverloadsOf(earlier);
+  std::erase_if(overloads, [&](const auto& overload) {
+    return SameParameters(*overload, *added);
+  });
+  overloads.push_back(std::move(added));
+  std::shared_ptr<Callable> combined = Combine(std::move(overloads));
+  Prepare(*combined, tape.vm());
+  tape.AddFunction(std::move(combined));
+}
+
+}  // namespace internal
+
+NativeFunction::NativeFunction(const internal::FunctionSpec& spec)
+    : callable_(NewCallable(internal::Role::kFunction, spec, nullptr)) {}
+
+NativeFunction& NativeFunction::SetDefaults(
+    std::initializer_list<internal::DefaultSpec> values) {
+  auto changed = std::make_shared<internal::Callable>(*callable_);
+  status_.Update(internal::SetDefaults(*changed, values));
+  callable_ = std::move(changed);
+  return *this;
+}
+
+NativeFunction& NativeFunction::Doc(
+    std::string_view text, std::initializer_list<std::string_view> parameters) {
+  auto changed = std::make_shared<internal::Callable>(*callable_);
+  status_.Update(internal::SetDoc(*changed, text, parameters));
+  callable_ = std::move(changed);
+  return *this;
+}
+
+void Converter<NativeFunction>::Write(Writer& out,
+                                      const NativeFunction& function) {
+  internal::WriteFunction(out, function,
+                          internal::Tape::Of(out).function_name(), nullptr);
+}
+
+}  // namespace ahu

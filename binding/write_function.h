@@ -1,0 +1,21 @@
+// Internal. Turns a NativeFunction into a Lua value.
+
+#ifndef AHU_BINDING_WRITE_FUNCTION_H_
+#define AHU_BINDING_WRITE_FUNCTION_H_
+
+#include <memory>
+#include <string_view>
+#include "ahu/binding/callable.h"
+#include "ahu/binding/native_function.h"
+
+namespace ahu::internal {
+
+// Writes `function` under `name`, with the overloads of `earlier`, if any, that
+// it does not replace.
+void WriteFunction(Writer& out, const NativeFunction& function,
+                   std::string_view name,
+                   const std::shared_ptr<Callable>& earlier);
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_WRITE_FUNCTION_H_
