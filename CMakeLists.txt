@@ -21,12 +21,12 @@ function(ahu_glob result)
   file(GLOB_RECURSE files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" ${ARGN})
   set(${result} ${files} PARENT_SCOPE)
 endfunction()
-ahu_glob(ahu_sources refs/*.cc core/*.cc binding/*.cc addons/lua_module.cc)
-ahu_glob(ahu_tools_sources addons/heap_*.cc addons/leaks*.cc addons/lua_syntax.cc
-         addons/stub_*.cc addons/stubs.cc)
-ahu_glob(ahu_headers refs/*.h core/*.h binding/*.h vm/bridge.h addons/heap_*.h addons/leaks.h
-         addons/lua_module.h addons/lua_syntax.h addons/stub*.h)
-list(APPEND ahu_headers ahu.h)
+ahu_glob(ahu_sources refs/*.cc core/*.cc binding/*.cc addons/module/*.cc)
+ahu_glob(ahu_tools_sources addons/leaks/*.cc addons/stubs/*.cc addons/support/*.cc)
+list(REMOVE_ITEM ahu_tools_sources addons/stubs/stubs_main.cc)
+ahu_glob(ahu_headers refs/*.h core/*.h binding/*.h vm/hooks/bridge.h addons/leaks/*.h
+         addons/stubs/*.h addons/support/*.h)
+list(APPEND ahu_headers ahu.h addons/leaks.h addons/lua_module.h addons/stubs.h)
 ahu_glob(ahu_hooks vm/*.h)
 list(REMOVE_ITEM ahu_hooks ${ahu_headers})
 

@@ -7,8 +7,11 @@ package(default_visibility = ["//visibility:public"])
 ahu_cc_library(
     name = "matchers",
     testonly = True,
-    srcs = ["matchers.cc"],
-    hdrs = ["matchers.h"],
+    srcs = ["testing/status_matchers.cc"],
+    hdrs = [
+        "matchers.h",
+        "testing/status_matchers.h",
+    ],
     deps = [
         "@com_google_absl//absl/status",
         "@com_google_absl//absl/status:statusor",
@@ -28,12 +31,12 @@ ahu_cc_library(
     name = "lua_test_main",
     testonly = True,
     srcs = [
-        "lua_test_file.cc",
-        "lua_test_main.cc",
+        "testing/lua_test_file.cc",
+        "testing/lua_test_main.cc",
     ],
     hdrs = [
-        "lua_test_file.h",
-        "lua_test_prelude.h",
+        "testing/lua_test_file.h",
+        "testing/lua_test_prelude.h",
     ],
     deps = [
         ":set_up",
@@ -48,11 +51,11 @@ ahu_cc_library(
 
 ahu_cc_library(
     name = "lua_syntax",
-    srcs = ["lua_syntax.cc"],
-    hdrs = ["lua_syntax.h"],
+    srcs = ["support/lua_syntax.cc"],
+    hdrs = ["support/lua_syntax.h"],
     visibility = ["//visibility:private"],
     deps = [
-        "//binding:text",
+        "//binding:support",
         "@com_google_absl//absl/strings",
         "@com_google_absl//absl/strings:str_format",
     ],
@@ -60,12 +63,15 @@ ahu_cc_library(
 
 ahu_cc_library(
     name = "stubs",
-    srcs = ["stubs.cc"] + glob(["stub_*.cc"]),
-    hdrs = ["stubs.h"] + glob(["stub_*.h"]),
+    srcs = glob(
+        ["stubs/*.cc"],
+        exclude = ["stubs/stubs_main.cc"],
+    ),
+    hdrs = ["stubs.h"] + glob(["stubs/*.h"]),
     deps = [
         ":lua_syntax",
         "//binding",
-        "//binding:text",
+        "//binding:support",
         "//refs",
         "@com_google_absl//absl/status",
         "@com_google_absl//absl/status:statusor",
@@ -76,7 +82,7 @@ ahu_cc_library(
 # The main() of an ahu_lua_stubs.
 ahu_cc_library(
     name = "stubs_main",
-    srcs = ["stubs_main.cc"],
+    srcs = ["stubs/stubs_main.cc"],
     deps = [
         ":set_up",
         ":stubs",
@@ -89,23 +95,13 @@ ahu_cc_library(
 
 ahu_cc_library(
     name = "leaks",
-    srcs = [
-        "heap_graph.cc",
-        "heap_picture.cc",
-        "leaks.cc",
-        "leaks_library.cc",
-    ],
-    hdrs = [
-        "heap_graph.h",
-        "heap_picture.h",
-        "leaks.h",
-    ],
+    srcs = glob(["leaks/*.cc"]),
+    hdrs = ["leaks.h"] + glob(["leaks/*.h"]),
     deps = [
         ":lua_syntax",
         "//binding",
-        "//binding:text",
+        "//binding:support",
         "//refs",
-        "//refs:value_graph",
         "@com_google_absl//absl/container:flat_hash_map",
         "@com_google_absl//absl/container:flat_hash_set",
         "@com_google_absl//absl/status",
@@ -116,7 +112,7 @@ ahu_cc_library(
 
 ahu_cc_library(
     name = "lua_module",
-    srcs = ["lua_module.cc"],
+    srcs = ["module/lua_module.cc"],
     hdrs = ["lua_module.h"],
     deps = [
         "//:ahu",

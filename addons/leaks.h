@@ -50,7 +50,7 @@ ObjectCounts DiffCounts(const ObjectCounts& before, const ObjectCounts& after);
 absl::StatusOr<std::string> WhyAlive(Runtime& lua, const Object& object);
 
 // Collects all garbage, then draws the objects in Graphviz's DOT language.
-// Roots are boxes. An arrow is bold from C++, solid from a Member, Callback,
+// Roots are headers. An arrow is bold from C++, solid from a Member, Callback,
 // handler, pin or finalizer, and dashed from a script's value.
 absl::StatusOr<std::string> ObjectGraph(Runtime& lua);
 

@@ -13,8 +13,8 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
+#include "ahu/addons/testing/status_matchers.h"
 #include "gmock/gmock.h"
-#include "ahu/addons/status_matchers.h"
 
 namespace ahu {
 

@@ -1,3 +1,6 @@
+# The layers, lowest first. Each is a folder of internal files and the public
+# headers beside this file that belong to it, and sees only the layers before it.
+
 load("//tools:defs.bzl", "ahu_cc_library")
 
 package(default_visibility = [
@@ -7,101 +10,20 @@ package(default_visibility = [
 ])
 
 ahu_cc_library(
-    name = "error_message",
-    srcs = ["error_message.cc"],
-    hdrs = ["error_message.h"],
-    deps = [
-        ":text",
-        "//refs:lua",
-        "@com_google_absl//absl/functional:function_ref",
-        "@com_google_absl//absl/strings",
-        "@com_google_absl//absl/strings:str_format",
-    ],
-)
-
-ahu_cc_library(
-    name = "libraries",
-    srcs = ["libraries.cc"],
-    hdrs = ["libraries.h"],
-    deps = [
-        ":options",
-        "//refs:lua",
-    ],
-)
-
-ahu_cc_library(
-    name = "limits",
-    srcs = ["limits.cc"],
-    hdrs = ["limits.h"],
-    deps = [
-        ":options",
-        ":text",
-        "//refs:lua",
-        "//refs:value_graph",
-        "@com_google_absl//absl/status",
-        "@com_google_absl//absl/strings",
-    ],
-)
-
-ahu_cc_library(
     name = "options",
     hdrs = ["options.h"],
     visibility = ["//visibility:public"],
     deps = ["@com_google_absl//absl/status"],
 )
 
+# Messages, raising errors, and reading script files.
 ahu_cc_library(
-    name = "script_source",
-    srcs = ["script_source.cc"],
-    hdrs = ["script_source.h"],
+    name = "support",
+    srcs = glob(["support/*.cc"]),
+    hdrs = glob(["support/*.h"]),
     deps = [
-        ":text",
-        "//refs:lua",
-        "@com_google_absl//absl/status",
-        "@com_google_absl//absl/status:statusor",
-        "@com_google_absl//absl/strings",
-    ],
-)
-
-ahu_cc_library(
-    name = "text",
-    srcs = ["text.cc"],
-    hdrs = ["text.h"],
-    deps = [
-        "@com_google_absl//absl/strings",
-        "@com_google_absl//absl/strings:str_format",
-        "@com_google_absl//absl/types:span",
-    ],
-)
-
-# The parts above need only Lua.
-STANDALONE = [
-    "error_message",
-    "libraries",
-    "limits",
-    "options",
-    "script_source",
-    "text",
-]
-
-ahu_cc_library(
-    name = "binding",
-    srcs = glob(
-        ["*.cc"],
-        exclude = [name + ".cc" for name in STANDALONE],
-    ),
-    hdrs = glob(
-        ["*.h"],
-        exclude = [name + ".h" for name in STANDALONE],
-    ),
-    deps = [":" + name for name in STANDALONE] + [
-        "//core",
         "//refs",
         "//refs:lua",
-        "//vm:bridge",
-        "@com_google_absl//absl/cleanup",
-        "@com_google_absl//absl/container:flat_hash_map",
-        "@com_google_absl//absl/container:inlined_vector",
         "@com_google_absl//absl/functional:function_ref",
         "@com_google_absl//absl/status",
         "@com_google_absl//absl/status:statusor",
@@ -109,4 +31,143 @@ ahu_cc_library(
         "@com_google_absl//absl/strings:str_format",
         "@com_google_absl//absl/types:span",
     ],
+)
+
+# The standard libraries, and the limits on memory and instructions.
+ahu_cc_library(
+    name = "sandbox",
+    srcs = glob(["sandbox/*.cc"]),
+    hdrs = glob(["sandbox/*.h"]),
+    deps = [
+        ":options",
+        ":support",
+        "//refs",
+        "//refs:lua",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
+# Descriptions of C++ types, and their converters.
+ahu_cc_library(
+    name = "types",
+    hdrs = [
+        "containers.h",
+        "converter.h",
+        "instances.h",
+        "scalars.h",
+    ] + glob(["types/*.h"]),
+    deps = [
+        "//core",
+        "//refs",
+        "//refs:lua",
+        "@com_google_absl//absl/functional:function_ref",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
+# What one runtime stores.
+ahu_cc_library(
+    name = "state",
+    srcs = glob(["state/*.cc"]),
+    hdrs = glob(["state/*.h"]),
+    deps = [
+        ":sandbox",
+        ":support",
+        ":types",
+        "//vm:bridge",
+        "@com_google_absl//absl/cleanup",
+        "@com_google_absl//absl/container:flat_hash_map",
+        "@com_google_absl//absl/functional:function_ref",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings",
+        "@com_google_absl//absl/strings:str_format",
+    ],
+)
+
+# Reading and writing Lua values.
+ahu_cc_library(
+    name = "convert",
+    srcs = glob(["convert/*.cc"]),
+    hdrs = ["returns.h"] + glob(["convert/*.h"]),
+    deps = [
+        ":state",
+        "@com_google_absl//absl/cleanup",
+        "@com_google_absl//absl/functional:function_ref",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
+# Lua calls C++.
+ahu_cc_library(
+    name = "from_lua",
+    srcs = glob(["from_lua/*.cc"]),
+    hdrs = ["native_function.h"] + glob(["from_lua/*.h"]),
+    deps = [
+        ":convert",
+        "@com_google_absl//absl/container:inlined_vector",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
+# C++ calls Lua.
+ahu_cc_library(
+    name = "to_lua",
+    srcs = glob(["to_lua/*.cc"]),
+    hdrs = [
+        "calls.h",
+        "coroutine.h",
+        "override.h",
+        "table.h",
+    ] + glob(["to_lua/*.h"]),
+    deps = [
+        ":from_lua",
+        "@com_google_absl//absl/functional:function_ref",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings",
+        "@com_google_absl//absl/types:span",
+    ],
+)
+
+# Declaring, registering and extending classes, and finding their members.
+ahu_cc_library(
+    name = "classes",
+    srcs = glob(["classes/*.cc"]),
+    hdrs = [
+        "class.h",
+        "class_builder.h",
+        "placement.h",
+    ] + glob(["classes/*.h"]),
+    deps = [
+        ":to_lua",
+        "@com_google_absl//absl/cleanup",
+        "@com_google_absl//absl/functional:function_ref",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
+# Start-up and shutdown.
+ahu_cc_library(
+    name = "runtime",
+    srcs = glob(["runtime/*.cc"]),
+    hdrs = ["runtime.h"] + glob(["runtime/*.h"]),
+    deps = [
+        ":classes",
+        "@com_google_absl//absl/container:inlined_vector",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
+alias(
+    name = "binding",
+    actual = ":runtime",
 )

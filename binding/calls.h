@@ -11,14 +11,14 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "ahu/binding/containers.h"
+#include "ahu/binding/convert/results.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/native_function.h"
-#include "ahu/binding/primitives.h"
-#include "ahu/binding/results.h"
+#include "ahu/binding/to_lua/typed_calls.h"
+#include "ahu/binding/types/primitives.h"
 #include "ahu/core/function.h"
 #include "ahu/refs/lua.h"
 #include "ahu/refs/ref.h"
-#include "ahu/binding/typed_calls.h"
 
 namespace ahu {
 

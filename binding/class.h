@@ -10,12 +10,12 @@
 #include <utility>
 
 #include "ahu/binding/calls.h"
-#include "ahu/binding/builder.h"
-#include "ahu/binding/fields.h"
-#include "ahu/binding/thunk.h"
+#include "ahu/binding/class_builder.h"
+#include "ahu/binding/classes/builder.h"
+#include "ahu/binding/classes/fields.h"
+#include "ahu/binding/from_lua/thunk.h"
 #include "ahu/core/class_descriptor.h"
 #include "ahu/core/event.h"
-#include "ahu/binding/class_builder.h"
 
 namespace ahu {
 

@@ -18,10 +18,10 @@
 #include <vector>
 
 #include "ahu/binding/converter.h"
-#include "ahu/binding/primitives.h"
 #include "ahu/binding/scalars.h"
-#include "ahu/binding/type_info.h"
-#include "ahu/binding/container_traits.h"
+#include "ahu/binding/types/container_traits.h"
+#include "ahu/binding/types/primitives.h"
+#include "ahu/binding/types/type_info.h"
 
 namespace ahu {
 
@@ -31,7 +31,6 @@ template <class T>
 struct Varargs : std::vector<T> {
   using std::vector<T>::vector;
 };
-
 
 template <class T>
 struct Converter<std::optional<T>> {

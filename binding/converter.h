@@ -28,13 +28,12 @@
 #include <utility>
 
 #include "absl/functional/function_ref.h"
-#include "ahu/binding/type_of.h"
+#include "ahu/binding/types/type_of.h"
 
 namespace ahu {
 
 class Reader;
 class Writer;
-
 
 template <class T>
 struct Converter {
@@ -47,7 +46,6 @@ struct Converter {
   static std::optional<T> Read(Reader in);
   static void Write(Writer& out, const T& value);
 };
-
 
 // One Lua value being converted. A function that fails records why and where,
 // as in "at [3].x: number expected, got nil", and returns nullopt or false. A
@@ -168,7 +166,7 @@ class Writer {
   void Fail(std::string_view problem);
 
  private:
-  friend class internal::Tape;
+  friend class internal::DeferredWriter;
 
   Writer() = default;
   std::size_t count() const { return count_; }

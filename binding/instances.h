@@ -8,13 +8,13 @@
 #include <utility>
 
 #include "ahu/binding/converter.h"
-#include "ahu/binding/primitives.h"
-#include "ahu/binding/type_info.h"
+#include "ahu/binding/types/instance_traits.h"
+#include "ahu/binding/types/primitives.h"
+#include "ahu/binding/types/type_info.h"
 #include "ahu/core/class_descriptor.h"
 #include "ahu/core/member.h"
 #include "ahu/core/ptr.h"
 #include "ahu/core/weak_ptr.h"
-#include "ahu/binding/instance_traits.h"
 
 namespace ahu {
 

@@ -10,8 +10,8 @@
 #include <utility>
 
 #include "ahu/binding/converter.h"
-#include "ahu/binding/primitives.h"
-#include "ahu/binding/thunk.h"
+#include "ahu/binding/from_lua/thunk.h"
+#include "ahu/binding/types/primitives.h"
 
 namespace ahu {
 

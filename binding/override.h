@@ -22,8 +22,9 @@
 
 #include <type_traits>
 #include <utility>
+
 #include "ahu/binding/calls.h"
-#include "ahu/binding/override_site.h"
+#include "ahu/binding/to_lua/override_site.h"
 
 // AHU_OVERRIDE(Result, "name", arguments...)
 #define AHU_OVERRIDE(Result, ...)                                     \
@@ -49,6 +50,5 @@
   return ::ahu::internal::DefaultResult<Result>()
 
 #define AHU_INTERNAL_FIRST(first, ...) first
-
 
 #endif  // AHU_BINDING_OVERRIDE_H_

@@ -4,6 +4,7 @@
 #define AHU_BINDING_PLACEMENT_H_
 
 #include <string>
+
 #include "ahu/binding/table.h"
 
 namespace ahu {

@@ -14,18 +14,17 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "ahu/binding/calls.h"
-#include "ahu/binding/class_spec.h"
+#include "ahu/binding/classes/class_spec.h"
 #include "ahu/binding/native_function.h"
 #include "ahu/binding/options.h"
+#include "ahu/binding/placement.h"
 #include "ahu/binding/table.h"
 #include "ahu/core/ptr.h"
-#include "ahu/binding/placement.h"
 
 namespace ahu {
 
-
 namespace internal {
-class Vm;
+class RuntimeState;
 }  // namespace internal
 
 // No function here raises or throws, and each leaves the Lua stack as it was.
@@ -154,7 +153,7 @@ class Runtime {
   lua_State* state() const;
 
  private:
-  friend class internal::Vm;
+  friend class internal::RuntimeState;
 
   template <class T>
   static constexpr bool IsNativeFunction() {
@@ -188,7 +187,7 @@ class Runtime {
                                internal::ReadResults read);
   absl::StatusOr<void*> SingletonOf(const internal::ClassDescriptor& type);
 
-  std::shared_ptr<internal::Vm> vm_;
+  std::shared_ptr<internal::RuntimeState> runtime_;
   lua_State* owned_ = nullptr;
   absl::Status setup_;
 };

@@ -14,10 +14,10 @@
 
 #include "absl/strings/string_view.h"
 #include "ahu/binding/converter.h"
-#include "ahu/binding/primitives.h"
-#include "ahu/binding/type_info.h"
+#include "ahu/binding/types/primitives.h"
+#include "ahu/binding/types/scalar_traits.h"
+#include "ahu/binding/types/type_info.h"
 #include "ahu/core/class_descriptor.h"
-#include "ahu/binding/scalar_traits.h"
 
 namespace ahu {
 

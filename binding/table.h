@@ -15,8 +15,8 @@
 #include "absl/status/statusor.h"
 #include "ahu/binding/calls.h"
 #include "ahu/binding/converter.h"
+#include "ahu/binding/to_lua/table_path.h"
 #include "ahu/refs/ref.h"
-#include "ahu/binding/table_path.h"
 
 namespace ahu {
 

@@ -3,13 +3,12 @@ load("//tools:defs.bzl", "ahu_cc_library")
 # Public, so that a library of engine headers can depend on this layer alone.
 ahu_cc_library(
     name = "core",
-    srcs = glob(["*.cc"]),
-    hdrs = glob(["*.h"]),
+    srcs = glob(["objects/*.cc"]),
+    hdrs = glob(["**/*.h"]),
     visibility = ["//visibility:public"],
     deps = [
         "//refs",
         "//refs:lua",
-        "//refs:value_graph",
         "//vm:bridge",
         "@com_google_absl//absl/cleanup",
         "@com_google_absl//absl/container:flat_hash_map",

@@ -6,9 +6,9 @@
 
 #include <cstddef>
 
+#include "ahu/core/detail/handlers.h"
 #include "ahu/core/function.h"
 #include "ahu/core/object.h"
-#include "ahu/core/handlers.h"
 
 namespace ahu {
 

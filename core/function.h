@@ -10,10 +10,10 @@
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
-#include "ahu/core/edge_list.h"
+#include "ahu/core/detail/call_checks.h"
+#include "ahu/core/detail/edge_list.h"
 #include "ahu/core/object.h"
 #include "ahu/refs/ref.h"
-#include "ahu/core/call_checks.h"
 
 namespace ahu {
 
@@ -22,7 +22,6 @@ namespace ahu {
 template <class R>
 using CallResult = std::conditional_t<std::is_void_v<R>, absl::Status,
                                       absl::StatusOr<internal::Result<R>>>;
-
 
 template <class Signature>
 class Function;

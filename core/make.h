@@ -6,9 +6,9 @@
 #include <type_traits>
 #include <utility>
 
+#include "ahu/core/detail/construction.h"
 #include "ahu/core/object.h"
 #include "ahu/core/ptr.h"
-#include "ahu/core/construction.h"
 
 namespace ahu {
 

@@ -8,7 +8,7 @@
 #include <limits>
 #include <type_traits>
 
-#include "ahu/core/edge_list.h"
+#include "ahu/core/detail/edge_list.h"
 #include "ahu/core/object.h"
 #include "ahu/core/ptr.h"
 

@@ -12,13 +12,13 @@
 
 namespace ahu {
 namespace internal {
-class AnchorRef;
+class WeakHandle;
 class Construction;
 class EdgeList;
-class Heap;
+class ObjectTable;
 class Hold;
-struct Anchor;
-struct Peer;
+struct WeakControlBlock;
+struct ObjectRecord;
 }  // namespace internal
 
 // An object has a count and, from the first time Lua sees it, exactly one
@@ -44,7 +44,7 @@ class Object {
   // Neither allocates, raises or throws.
   void Retain() const noexcept {
     DebugCheckThread();
-    if (++count_ == 1 && peer_ != nullptr) OnFirstRetain();
+    if (++count_ == 1 && record_ != nullptr) OnFirstRetain();
   }
   void Release() const noexcept {
     DebugCheckThread();
@@ -54,7 +54,7 @@ class Object {
   // 0 after a plain `new`.
   int ref_count() const { return count_ - (is_lent() ? 1 : 0); }
   // Whether the object has a userdata.
-  bool is_bound() const { return peer_ != nullptr; }
+  bool is_bound() const { return record_ != nullptr; }
 
   // Ends the object's life as scripts see it: calls OnDestroy() and the script
   // finalizer, then drops its Members, Callbacks, handlers, pins and script
@@ -84,10 +84,10 @@ class Object {
 
  private:
   friend struct internal::Access;
-  friend class internal::AnchorRef;
+  friend class internal::WeakHandle;
   friend class internal::Construction;
   friend class internal::EdgeList;
-  friend class internal::Heap;
+  friend class internal::ObjectTable;
   friend class internal::Hold;
 
   static constexpr unsigned kLent = 1;
@@ -95,20 +95,21 @@ class Object {
   static constexpr unsigned kDying = 4;  // Its deletion has begun.
   static constexpr unsigned kConstructing = 8;
   static constexpr unsigned kEmbedded = 16;  // link_ is the enclosing object.
-  static constexpr unsigned kKept = 32;      // Its anchor names a keeper.
+  static constexpr unsigned kKept =
+      32;  // Its weak control block names a keeper.
 
   virtual internal::Identity AhuIdentity() const;
 
   void DebugCheckThread() const {
 #ifndef NDEBUG
-    if (peer_ != nullptr) CheckThread();
+    if (record_ != nullptr) CheckThread();
 #endif
   }
   void CheckThread() const;
   void OnFirstRetain() const noexcept;
   void OnLastRelease() const noexcept;
   void Delete() noexcept;
-  void CutAnchor() noexcept;
+  void CutWeakHandles() noexcept;
   void DropEdges();
   void Embed(Object& outer);
   Object& Outermost();
@@ -121,9 +122,9 @@ class Object {
   mutable std::int32_t count_ = 0;
   std::uint32_t flags_ : 8 = 0;
   std::uint32_t external_kilobytes_ : 24 = 0;
-  internal::Peer* peer_ = nullptr;
+  internal::ObjectRecord* record_ = nullptr;
   internal::EdgeList* edges_ = nullptr;
-  internal::Anchor* anchor_ = nullptr;
+  internal::WeakControlBlock* weak_block_ = nullptr;
   // The enclosing object; or, while constructing or dying, the next in a queue.
   Object* link_ = nullptr;
 };
@@ -144,7 +145,7 @@ struct Access {
   }
   // A lender's count included.
   static int CountOf(const Object& object) { return object.count_; }
-  static Peer* PeerOf(const Object& object) { return object.peer_; }
+  static ObjectRecord* RecordOf(const Object& object) { return object.record_; }
   static const EdgeList* EdgesOf(const Object& object) { return object.edges_; }
 };
 

@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <type_traits>
 
-#include "ahu/core/anchor.h"
+#include "ahu/core/detail/weak_handle.h"
 #include "ahu/core/ptr.h"
 
 namespace ahu {
@@ -18,7 +18,7 @@ class WeakPtr {
  public:
   WeakPtr() = default;
   WeakPtr(std::nullptr_t) {}
-  WeakPtr(T* object) : anchor_(object), object_(object) {}
+  WeakPtr(T* object) : weak_block_(object), object_(object) {}
   template <class U>
     requires std::is_convertible_v<U*, T*>
   WeakPtr(const Ptr<U>& object) : WeakPtr(object.get()) {}
@@ -30,11 +30,11 @@ class WeakPtr {
   // unreachable by the collector and waiting for its finalizer.
   Ptr<T> Lock() const { return expired() ? nullptr : object_; }
 
-  bool expired() const { return !anchor_.IsAlive(); }
+  bool expired() const { return !weak_block_.IsAlive(); }
   void reset() { *this = nullptr; }
 
  private:
-  internal::AnchorRef anchor_;
+  internal::WeakHandle weak_block_;
   T* object_ = nullptr;
 };
 

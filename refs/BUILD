@@ -16,33 +16,9 @@ ahu_cc_library(
 )
 
 ahu_cc_library(
-    name = "value_graph",
-    srcs = ["value_graph.cc"],
-    hdrs = ["value_graph.h"],
-    deps = [
-        ":lua",
-        "@com_google_absl//absl/functional:function_ref",
-    ],
-)
-
-ahu_cc_library(
     name = "refs",
-    srcs = [
-        "hot_slots.cc",
-        "protect.cc",
-        "ref.cc",
-        "ref_store.cc",
-        "slot_table.cc",
-    ],
-    hdrs = [
-        "collector_pause.h",
-        "hot_slots.h",
-        "protect.h",
-        "ref.h",
-        "ref_store.h",
-        "registry_ref.h",
-        "slot_table.h",
-    ],
+    srcs = glob(["store/*.cc"]),
+    hdrs = ["ref.h"] + glob(["store/*.h"]),
     deps = [
         ":lua",
         "@com_google_absl//absl/functional:function_ref",

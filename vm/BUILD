@@ -9,15 +9,15 @@ exports_files(["edits.json"])
 # What Ahu's library and the hooks agree on. It needs only the types of <lua.h>.
 ahu_cc_library(
     name = "bridge",
-    hdrs = ["bridge.h"],
+    hdrs = ["hooks/bridge.h"],
 )
 
 # Only the edited Lua includes these, since they need its private headers.
 ahu_cc_library(
     name = "hooks",
     hdrs = glob(
-        ["*.h"],
-        exclude = ["bridge.h"],
+        ["hooks/*.h"],
+        exclude = ["hooks/bridge.h"],
     ),
     deps = [":bridge"],
 )

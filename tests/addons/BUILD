@@ -3,7 +3,7 @@ load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library", "ahu_cc_test", "ahu_
 
 ahu_cc_test(
     name = "matchers_test",
-    srcs = ["matchers_test.cc"],
+    srcs = ["testing/matchers_test.cc"],
     deps = [
         "//addons:matchers",
         "@com_google_absl//absl/status",
@@ -25,12 +25,12 @@ ahu_cc_library(
 
 ahu_lua_test(
     name = "crate_test",
-    srcs = ["crate_test.lua"],
+    srcs = ["testing/crate_test.lua"],
     collectors = [
         "incremental",
         "generational",
     ],
-    data = ["failing/no_cases.lua"],
+    data = ["testing/failing/no_cases.lua"],
     deps = [":crate_bindings"],
 )
 
@@ -38,14 +38,14 @@ ahu_lua_test(
 sh_test(
     name = "runner_test",
     size = "small",
-    srcs = ["runner_test.sh"],
+    srcs = ["testing/runner_test.sh"],
     args = ["$(rootpath :crate_test)"],
-    data = glob(["failing/*.lua"]) + [":crate_test"],
+    data = glob(["testing/failing/*.lua"]) + [":crate_test"],
 )
 
 ahu_cc_library(
     name = "stubs_bindings",
-    srcs = ["stubs_bindings.cc"],
+    srcs = ["stubs/stubs_bindings.cc"],
     deps = [
         "//:ahu",
         "//addons:set_up",
@@ -60,24 +60,24 @@ ahu_lua_stubs(
 
 ahu_stubs_test(
     name = "stubs_test",
-    golden = "stubs.golden",
+    golden = "stubs/stubs.golden",
     stubs = ":stubs",
 )
 
 ahu_lua_test(
     name = "leak_tools_test",
-    srcs = ["leak_tools_test.lua"],
+    srcs = ["leaks/leak_tools_test.lua"],
     collectors = [
         "incremental",
         "generational",
     ],
-    data = ["objects.dot"],
+    data = ["leaks/objects.dot"],
     deps = [":crate_bindings"],
 )
 
 ahu_cc_test(
     name = "leaks_test",
-    srcs = ["leaks_test.cc"],
+    srcs = ["leaks/leaks_test.cc"],
     deps = [
         "//:ahu",
         "//addons:leaks",
@@ -87,7 +87,7 @@ ahu_cc_test(
 
 ahu_cc_test(
     name = "lua_module_test",
-    srcs = ["lua_module_test.cc"],
+    srcs = ["module/lua_module_test.cc"],
     deps = [
         "//addons:lua_module",
         "//addons:matchers",
@@ -99,7 +99,7 @@ ahu_cc_test(
 ahu_cc_binary(
     name = "interpreter",
     testonly = True,
-    srcs = ["interpreter.cc"],
+    srcs = ["module/interpreter.cc"],
     visibility = ["//examples/module:__pkg__"],
     deps = ["//refs:lua"],
 )

@@ -4,9 +4,9 @@ load(":headers.bzl", "headers")
 
 ahu_cc_test(
     name = "error_message_test",
-    srcs = ["error_message_test.cc"],
+    srcs = ["support/error_message_test.cc"],
     deps = [
-        "//binding:error_message",
+        "//binding:support",
         "//refs:lua",
         "//tests/refs:plain_lua",
     ],
@@ -14,10 +14,10 @@ ahu_cc_test(
 
 ahu_cc_test(
     name = "libraries_test",
-    srcs = ["libraries_test.cc"],
+    srcs = ["sandbox/std_libraries_test.cc"],
     deps = [
-        "//binding:libraries",
         "//binding:options",
+        "//binding:sandbox",
         "//refs:lua",
         "//tests/refs:plain_lua",
     ],
@@ -25,10 +25,10 @@ ahu_cc_test(
 
 ahu_cc_test(
     name = "limits_test",
-    srcs = ["limits_test.cc"],
+    srcs = ["sandbox/limits_test.cc"],
     deps = [
-        "//binding:limits",
         "//binding:options",
+        "//binding:sandbox",
         "//refs:lua",
         "//tests/refs:plain_lua",
         "@com_google_absl//absl/status",
@@ -37,9 +37,9 @@ ahu_cc_test(
 
 ahu_cc_test(
     name = "script_source_test",
-    srcs = ["script_source_test.cc"],
+    srcs = ["support/script_source_test.cc"],
     deps = [
-        "//binding:script_source",
+        "//binding:support",
         "//tests/refs:plain_lua",
         "@com_google_absl//absl/status",
         "@com_google_absl//absl/status:statusor",
@@ -48,8 +48,8 @@ ahu_cc_test(
 
 ahu_cc_test(
     name = "text_test",
-    srcs = ["text_test.cc"],
-    deps = ["//binding:text"],
+    srcs = ["support/text_test.cc"],
+    deps = ["//binding:support"],
 )
 
 ahu_lua_test(
@@ -65,8 +65,8 @@ ahu_lua_test(
 ahu_cc_test(
     name = "runtime_test",
     srcs = [
-        "registration_test.cc",
-        "runtime_test.cc",
+        "classes/registration_test.cc",
+        "runtime/runtime_test.cc",
     ],
     deps = [
         "//:ahu",
@@ -86,13 +86,13 @@ headers(
 sh_test(
     name = "compile_errors_test",
     size = "small",
-    srcs = ["compile_errors_test.sh"],
+    srcs = ["types/compile_errors_test.sh"],
     args = [
-        "$(rootpath does_not_compile.cc)",
+        "$(rootpath types/does_not_compile.cc)",
         "c++",
     ],
     data = [
-        "does_not_compile.cc",
+        "types/does_not_compile.cc",
         ":ahu_headers",
     ],
 )

@@ -16,7 +16,7 @@
 #include <vector>
 
 #include "absl/strings/numbers.h"
-#include "ahu/core/box.h"
+#include "ahu/core/detail/userdata.h"
 #include "ahu/tests/core/fixture.h"
 
 namespace ahu::test {
@@ -106,7 +106,8 @@ class ModelTest : public RuntimeTest {
   }
 
   bool IsCondemned(int slot) {
-    const internal::Peer* peer = internal::Access::PeerOf(*NodeAt(slot));
+    const internal::ObjectRecord* peer =
+        internal::Access::RecordOf(*NodeAt(slot));
     return peer != nullptr && !internal::SlotTable::HasValue(*peer);
   }
 

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "ahu/core/heap.h"
+#include "ahu/core/objects/object_table.h"
 #include "ahu/tests/core/allocation_counter.h"
 #include "ahu/tests/core/fixture.h"
 
@@ -117,7 +117,7 @@ TEST_P(OwnershipTest, ObjectThatScriptsFetchOftenIsCollectedOnceReleased) {
       local first = Node.find("busy")
       for _ = 1, 1000 do assert(rawequal(Node.find("busy"), first)) end)"),
               Succeeds());
-  ASSERT_NE(internal::Access::PeerOf(*node)->hot, LUA_NOREF);
+  ASSERT_NE(internal::Access::RecordOf(*node)->hot, LUA_NOREF);
   node.reset();
   Collect();
   EXPECT_THAT(Node::deleted(), ElementsAre("busy"));
@@ -296,7 +296,7 @@ TEST_P(CollectorTest, StoppedCollectorStaysStopped) {
 TEST_P(CollectorTest, PagesAreGivenBackAfterASpike) {
   const Ptr<Node> first = NodeFrom("return Node.new()");
   const internal::SlotTable& table =
-      internal::Heap::Of(*internal::Access::PeerOf(*first)).peers();
+      internal::ObjectTable::Of(*internal::Access::RecordOf(*first)).records();
   Collect();
   const int before = Kilobytes();
   ASSERT_THAT(Script("t = {}; for i = 1, 30000 do t[i] = Link.new() end"),

@@ -10,18 +10,18 @@ ahu_cc_library(
 
 ahu_cc_test(
     name = "value_graph_test",
-    srcs = ["value_graph_test.cc"],
+    srcs = ["store/value_graph_test.cc"],
     deps = [
         ":plain_lua",
+        "//refs",
         "//refs:lua",
-        "//refs:value_graph",
         "@com_google_absl//absl/strings",
     ],
 )
 
 ahu_cc_test(
     name = "ref_test",
-    srcs = ["ref_test.cc"],
+    srcs = ["store/ref_test.cc"],
     deps = [
         ":plain_lua",
         "//refs",

@@ -12,9 +12,9 @@
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/ahu.h"
-#include "ahu/binding/bound_class.h"
-#include "ahu/binding/callable.h"
-#include "ahu/binding/vm.h"
+#include "ahu/binding/state/bound_class.h"
+#include "ahu/binding/state/callable.h"
+#include "ahu/binding/state/runtime_state.h"
 #include "ahu/tests/safety/faulty_state.h"
 #include "ahu/tests/safety/specimens.h"
 
@@ -108,10 +108,10 @@ void AddMember(const BoundClass& type, const char* side,
 
 // An inherited member is the same function, so each is listed once: with the
 // class that declares it or, for Object's own, with Node.
-std::vector<Entrance> ListEntrances(const internal::Vm& vm) {
+std::vector<Entrance> ListEntrances(const internal::RuntimeState& runtime) {
   std::vector<Entrance> entrances;
-  for (std::size_t id = 0; id < vm.classes().size(); ++id) {
-    const BoundClass& type = vm.ClassAt(id);
+  for (std::size_t id = 0; id < runtime.classes().size(); ++id) {
+    const BoundClass& type = runtime.ClassAt(id);
     if (!type.is_published) continue;
     const std::pair<const char*, const MemberMap&> sides[] = {
         {"instance", type.layout.instance.members},
@@ -151,7 +151,8 @@ absl::Status RunInRuntime(FaultyState& faults, std::string_view script,
   absl::Status status = Register(lua);
   if (!status.ok()) return status;
 
-  status.Update(lua.Set("entrances", ListEntrances(*internal::Vm::Of(lua))));
+  status.Update(
+      lua.Set("entrances", ListEntrances(*internal::RuntimeState::Of(lua))));
   status.Update(lua.Set("input", input));
   status.Update(lua.Set("foreign", NewForeign));
   status.Update(lua.Set("liveObjects", LiveObjects));

@@ -9,7 +9,7 @@
 #include "absl/status/status.h"
 #include "absl/strings/numbers.h"
 #include "ahu/ahu.h"
-#include "ahu/binding/vm.h"
+#include "ahu/binding/state/runtime_state.h"
 #include "ahu/tests/vm/probes.h"
 
 namespace {
@@ -23,8 +23,9 @@ absl::Status Trace(lua_State* state, int seed) {
             .Call("report", std::string(error.message()))
             .IgnoreError();
       }};
-  const auto vm = ahu::internal::Vm::For(state, options, /*any_lua=*/true);
-  if (!vm.ok()) return vm.status();
+  const auto runtime =
+      ahu::internal::RuntimeState::For(state, options, /*any_lua=*/true);
+  if (!runtime.ok()) return runtime.status();
   ahu::Runtime lua(state);
   if (seed == 0) {
     std::cout << (lua.has_vm_path() ? "VM path\n" : "stock\n");

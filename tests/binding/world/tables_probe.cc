@@ -2,35 +2,36 @@
 
 #include "absl/status/status.h"
 #include "ahu/ahu.h"
-#include "ahu/binding/bound_class.h"
-#include "ahu/binding/dispatch.h"
-#include "ahu/binding/indexer.h"
-#include "ahu/binding/vm.h"
+#include "ahu/binding/classes/member_lookup.h"
+#include "ahu/binding/from_lua/dispatch.h"
+#include "ahu/binding/state/bound_class.h"
+#include "ahu/binding/state/class_marks.h"
+#include "ahu/binding/state/runtime_state.h"
 #include "ahu/tests/binding/world/world.h"
-#include "ahu/binding/class_marks.h"
 
 namespace world {
 namespace {
 
 using ahu::internal::Callable;
-using ahu::internal::Indexer;
 using ahu::internal::MemberInfo;
-using ahu::internal::Vm;
+using ahu::internal::MemberTables;
+using ahu::internal::RuntimeState;
 
 // The indexer of the instance or class at stack index 1.
-const Indexer& IndexerOf(lua_State* state) {
-  const Vm& vm = *Vm::From(state);
-  const ahu::internal::Box* box = vm.classes().ToBox(state, 1);
-  return box != nullptr ? vm.ClassOf(*box).layout.instance
-                        : ToClass(vm, state, 1)->layout.statics;
+const MemberTables& TablesOf(lua_State* state) {
+  const RuntimeState& runtime = *RuntimeState::From(state);
+  const ahu::internal::UserdataHeader* header =
+      runtime.classes().ToHeader(state, 1);
+  return header != nullptr ? runtime.ClassOf(*header).layout.instance
+                           : ToClass(runtime, state, 1)->layout.statics;
 }
 
 // threeTables(objectOrClass) gives its methods, getters and setters.
 int ThreeTables(lua_State* state) {
-  const Indexer& indexer = IndexerOf(state);
-  indexer.methods.Push(state);
-  indexer.getters.Push(state);
-  indexer.setters.Push(state);
+  const MemberTables& tables = TablesOf(state);
+  tables.methods.Push(state);
+  tables.getters.Push(state);
+  tables.setters.Push(state);
   return 3;
 }
 

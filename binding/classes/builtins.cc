@@ -1,0 +1,320 @@
+#include "ahu/binding/classes/builtins.h"
+
+#include <string>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/classes/extend.h"
+#include "ahu/binding/classes/member_lookup.h"
+#include "ahu/binding/from_lua/dispatch.h"
+#include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/state/type_names.h"
+#include "ahu/binding/state/value_userdata.h"
+#include "ahu/binding/support/raise.h"
+#include "ahu/binding/support/text.h"
+
+namespace ahu::internal {
+namespace {
+
+BoundClass& Owner(lua_State* state) { return ClosureData<BoundClass>(state); }
+
+// The class of the live self of a builtin method.
+BoundClass& ClassOfSelf(lua_State* state, std::string_view method) {
+  const BoundClass& owner = Owner(state);
+  return owner.runtime->ClassOf(CheckSelf(state, owner, method));
+}
+
+void PushName(lua_State* state, const BoundClass& type) {
+  lua_pushlstring(state, type.name.data(), type.name.size());
+}
+
+int GetClass(lua_State* state) {
+  ClassOfSelf(state, "getClass").table.Push(state);
+  return 1;
+}
+
+int GetInstanceClassName(lua_State* state) {
+  PushName(state, ClassOfSelf(state, "getClassName"));
+  return 1;
+}
+
+int GetClassName(lua_State* state) {
+  PushName(state, Owner(state));
+  return 1;
+}
+
+// obj:on(name, fn) is obj[name].add(obj, fn).
+int Subscribe(lua_State* state, const char* method,
+              std::shared_ptr<Callable> MemberInfo::* verb) {
+  const BoundClass& type = ClassOfSelf(state, method);
+  const MemberMap& members = type.layout.instance.members;
+  if (lua_type(state, 2) != LUA_TSTRING) {
+    Raise(state, [&] {
+      return absl::StrCat("bad argument #1 to '", type.name, ":", method,
+                          "' (string expected, got ",
+                          ValueName(*type.runtime, state, 2), ")");
+    });
+  }
+  const NamedMembers* named = FindMembers(members, StringAt(state, 2));
+  if (named == nullptr || named->first().kind != MemberKind::kEvent) {
+    Raise(state, [&] {
+      std::vector<std::string> events;
+      for (const auto& [name, other] : members) {
+        if (other.first().kind == MemberKind::kEvent) events.push_back(name);
+      }
+      return absl::StrCat("event not found: ", Brief(StringAt(state, 2)), " (",
+                          type.name, Suggestion(StringAt(state, 2), events),
+                          ")");
+    });
+  }
+  Callable& callable = *(named->first().*verb);
+  lua_remove(state, 2);
+  return Run(state, callable);
+}
+
+int On(lua_State* state) { return Subscribe(state, "on", &MemberInfo::add); }
+
+int Off(lua_State* state) {
+  return Subscribe(state, "off", &MemberInfo::remove);
+}
+
+// Unlike other methods, this takes an object that is destroyed already.
+int Destroy(lua_State* state) {
+  const BoundClass& owner = Owner(state);
+  const UserdataHeader* header = owner.runtime->classes().ToHeader(state, 1);
+  if (header != nullptr && owner.CastFrom(header->class_tag) != nullptr &&
+      IsDead(*header)) {
+    return 0;
+  }
+  InstanceRecord& record = *CheckSelf(state, owner, "destroy").record;
+  if ((record.flags & InstanceRecord::kConst) != 0) {
+    Raise(state,
+          [&] { return absl::StrCat("cannot destroy a const ", owner.name); });
+  }
+  RaiseIfError(state, [&] {
+    static_cast<ObjectRecord&>(record).object->Destroy();
+    return absl::OkStatus();
+  });
+  return 0;
+}
+
+int NextItem(lua_State* state) {
+  const BoundClass& type = ClassOfSelf(state, "pairs");
+  Callable& get = *FindMembers(type.layout.operators, kGetItem)->method->call;
+  const lua_Integer last = luaL_checkinteger(state, 2);
+  lua_settop(state, 1);
+  Run(state, *get.size);
+  if (last >= lua_tointeger(state, -1)) return 0;
+  lua_settop(state, 1);
+  lua_pushinteger(state, last + 1);
+  if (Run(state, get) == 0) lua_pushnil(state);
+  lua_pushinteger(state, last + 1);
+  lua_insert(state, -2);
+  return 2;
+}
+
+int InstancePairs(lua_State* state) {
+  BoundClass& type = ClassOfSelf(state, "pairs");
+  lua_settop(state, 1);
+  const NamedMembers* entries = FindMembers(type.layout.operators, kEntries);
+  if (entries == nullptr) {
+    type.runtime->PushClosure(state, NextItem, &Owner(state));
+    lua_insert(state, 1);
+    lua_pushinteger(state, 0);
+    return 3;
+  }
+  Callable& callable = *entries->method->call;
+  if (Run(state, callable) != 1 || !lua_istable(state, -1)) {
+    Raise(state, [&] {
+      return absl::StrCat("'", callable.name, "' must return a container");
+    });
+  }
+  lua_pushcfunction(state, NextEntry);
+  lua_insert(state, -2);
+  return 2;
+}
+
+int GetSingleton(lua_State* state) {
+  const BoundClass& owner = Owner(state);
+  const ObjectRecord* record = nullptr;
+  RaiseIfError(state, [&] {
+    const absl::StatusOr<ObjectRecord*> found =
+        owner.runtime->SingletonOf(*owner.runtime->FindClass(owner.descriptor));
+    record = found.value_or(nullptr);
+    return found.status();
+  });
+  return ObjectTable::PushUserdata(state, *record) ? 1 : 0;
+}
+
+int RefuseConstruction(lua_State* state) {
+  const BoundClass& type = Owner(state);
+  Raise(state, [&] {
+    std::string reason = "it has no constructor";
+    if (type.kind() == ClassKind::kAbstract && !type.is_script) {
+      reason = "it is abstract";
+    } else if (type.kind() == ClassKind::kSingleton) {
+      reason = absl::StrCat("it is a singleton; use ", type.name, ".get()");
+    }
+    return absl::StrCat("cannot construct ", type.name, ": ", reason);
+  });
+}
+
+void AddNew(BoundClass& type) {
+  MemberMap& statics = type.declared.statics;
+  if (type.kind() == ClassKind::kSingleton) {
+    AddBuiltin(type, statics, "get", GetSingleton);
+  } else if (type.is_script) {
+    AddBuiltin(type, statics, "new", NewScriptInstance);
+  } else if (type.kind() != ClassKind::kAbstract &&
+             type.constructors != nullptr && !statics.contains("new")) {
+    statics["new"].method = type.constructors;
+  }
+  AddBuiltin(type, statics, "new", RefuseConstruction);
+}
+
+int ReturnAll(lua_State* state, int /*status*/, lua_KContext /*context*/) {
+  return lua_gettop(state);
+}
+
+}  // namespace
+
+std::shared_ptr<MemberInfo> NewMember(BoundClass& owner, MemberKind kind,
+                                      std::string_view name) {
+  auto member = std::make_shared<MemberInfo>();
+  member->name = name;
+  member->kind = kind;
+  member->owner = &owner;
+  return member;
+}
+
+void AddBuiltin(BoundClass& owner, MemberMap& members, std::string_view name,
+                lua_CFunction function) {
+  if (members.contains(name)) return;
+  std::shared_ptr<MemberInfo>& member = members[std::string(name)].method;
+  const bool is_operator = &members == &owner.declared.operators;
+  member = NewMember(
+      owner, is_operator ? MemberKind::kOperator : MemberKind::kMethod, name);
+  member->is_builtin = true;
+  member->raw = function;
+}
+
+void AddBuiltins(BoundClass& type) {
+  if (type.descriptor->is_enum()) return;
+  MemberMap& instance = type.declared.instance;
+  MemberMap& statics = type.declared.statics;
+  const bool is_root = type.descriptor == DescriptorOf<Object>();
+  if (is_root) {
+    AddBuiltin(type, instance, "on", On);
+    AddBuiltin(type, instance, "off", Off);
+  }
+  if (is_root || type.kind() == ClassKind::kValue) {
+    AddBuiltin(type, instance, "getClass", GetClass);
+    AddBuiltin(type, instance, "getClassName", GetInstanceClassName);
+  }
+  if (is_root) return;
+  AddBuiltin(type, statics, "getClassName", GetClassName);
+  AddNew(type);
+  if (type.descriptor->is_object()) AddBuiltin(type, statics, "extend", Extend);
+  if (type.descriptor->is_object() && type.kind() != ClassKind::kSingleton) {
+    AddBuiltin(type, statics, "getInterfaceTable", GetInterfaceTable);
+  }
+}
+
+void AddDestroy(BoundClass& type) {
+  AddBuiltin(type, type.declared.instance, "destroy", Destroy);
+  AddBuiltin(type, type.declared.operators, "__close", Destroy);
+}
+
+void AddPairs(BoundClass& type) {
+  AddBuiltin(type, type.declared.operators, "__pairs", InstancePairs);
+}
+
+int InstanceToString(lua_State* state) {
+  const BoundClass& type = Owner(state);
+  const UserdataHeader* header = type.runtime->classes().ToHeader(state, 1);
+  const bool dead = header != nullptr && IsDead(*header);
+  if (!dead) header = &CheckSelf(state, type, "__tostring");
+  const NamedMembers* own = FindMembers(type.layout.operators, "__tostring");
+  if (own != nullptr && !dead) {
+    own->method->value.Push(state);
+    lua_pushvalue(state, 1);
+    lua_call(state, 1, 1);
+    return 1;
+  }
+  lua_pushfstring(state, "%s%s: %p", dead ? "destroyed " : "",
+                  type.runtime->ClassOf(*header).name.c_str(), header);
+  return 1;
+}
+
+// Lua asks this about any two userdata, so a mismatch is an answer.
+int InstancesEqual(lua_State* state) {
+  const MemberInfo& own =
+      *FindMembers(Owner(state).layout.operators, "__eq")->method;
+  if (!AnyOverloadFits(state, own.call)) {
+    lua_pushboolean(state, 0);
+    return 1;
+  }
+  return Run(state, *own.call);
+}
+
+int CallClass(lua_State* state) {
+  const BoundClass& type = Owner(state);
+  luaL_checkany(state, 1);
+  PushConstructor(state, type);
+  lua_replace(state, 1);
+  lua_callk(state, lua_gettop(state) - 1, LUA_MULTRET, 0, ReturnAll);
+  return lua_gettop(state);
+}
+
+int CallOnSingleton(lua_State* state) {
+  lua_pushvalue(state, lua_upvalueindex(2));
+  if (GetSingleton(state) == 0) lua_pushnil(state);
+  lua_rotate(state, 1, 2);
+  lua_callk(state, lua_gettop(state) - 1, LUA_MULTRET, 0, ReturnAll);
+  return lua_gettop(state);
+}
+
+int ClassToString(lua_State* state) {
+  const BoundClass& type = Owner(state);
+  lua_pushfstring(state, "%s %s", type.descriptor->is_enum() ? "enum" : "class",
+                  type.full_name.c_str());
+  return 1;
+}
+
+int EnumPairs(lua_State* state) {
+  const BoundClass& type = Owner(state);
+  lua_pushcfunction(state, NextEntry);
+  lua_newtable(state);
+  for (const auto& [name, named] : type.declared.statics) {
+    if (named.property->is_builtin) continue;
+    lua_pushlstring(state, name.data(), name.size());
+    lua_pushinteger(state, named.property->enum_value);
+    lua_rawset(state, -3);
+  }
+  return 2;
+}
+
+int NextEntry(lua_State* state) {
+  luaL_checktype(state, 1, LUA_TTABLE);
+  lua_settop(state, 2);
+  return lua_next(state, 1) != 0 ? 2 : 0;
+}
+
+UserdataHeader& CheckSelf(lua_State* state, const BoundClass& type,
+                          std::string_view function) {
+  const RuntimeState& runtime = *type.runtime;
+  UserdataHeader* header = runtime.classes().ToHeader(state, 1);
+  if (header == nullptr || type.CastFrom(header->class_tag) == nullptr) {
+    Raise(state, [&] {
+      return absl::StrCat(
+          "bad self for '", type.name, ":", Piece(function), "' (", type.name,
+          " expected, got ", ValueName(runtime, state, 1), ")",
+          CalledWithDot(state) ? "; call it with ':' in place of '.'" : "");
+    });
+  }
+  if (IsDead(*header))
+    Raise(state, [&] { return DestroyedMessage(runtime, *header); });
+  return *header;
+}
+
+}  // namespace ahu::internal

@@ -1,0 +1,87 @@
+#include "ahu/binding/classes/cache_entry.h"
+
+#include <cstdint>
+
+#include "ahu/binding/state/callable.h"
+#include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/types/type_info.h"
+#include "ahu/core/objects/class_registry.h"
+
+namespace ahu::internal {
+namespace {
+
+// kAhuAccessor unless the VM has a type that is the same.
+AhuAccess FieldAccess(const TypeInfo& type, std::int32_t size) {
+  if (type.kind == TypeKind::kBoolean && size == 1) return kAhuBool;
+  if (type.kind == TypeKind::kFloat) {
+    if (size == sizeof(float)) return kAhuFloat;
+    if (size == sizeof(double)) return kAhuDouble;
+  }
+  if (type.kind == TypeKind::kInteger) {
+    const bool is_signed = type.min < 0;
+    if (size == 1) return is_signed ? kAhuInt8 : kAhuUint8;
+    if (size == 2) return is_signed ? kAhuInt16 : kAhuUint16;
+    if (size == 4) return is_signed ? kAhuInt32 : kAhuUint32;
+    if (size == 8) return is_signed ? kAhuInt64 : kAhuUint64;
+  }
+  return kAhuAccessor;
+}
+
+void SetValue(lua_State* state, const MemberInfo& member, AhuAccess read,
+              AhuMember& entry) {
+  entry.read = read;
+  entry.where.ref = read == kAhuValue ? member.value.key() : 0;
+  if (const AhuVmPath* path = member.owner->runtime->path()) {
+    member.value.Push(state);
+    path->copy_value(state, &entry);
+    lua_pop(state, 1);
+  }
+}
+
+void SetAccessors(const MemberInfo& property, AhuMember& entry) {
+  entry.value.getter = property.getter.get();
+  entry.setter = property.setter.get();
+  entry.read = property.getter != nullptr ? kAhuAccessor : kAhuDecline;
+  entry.write = property.setter != nullptr ? kAhuAccessor : kAhuDecline;
+}
+
+// Lets the VM reach a plain field without its accessors.
+void SetPlace(const BoundClass& type, const MemberInfo& property,
+              AhuMember& entry) {
+  if (property.place.size == 0 || type.runtime->path() == nullptr) return;
+  const std::int32_t base =
+      OffsetOf(*type.descriptor, *property.owner->descriptor);
+  if (base < 0) return;
+  entry.where.offset = base + property.place.offset;
+  entry.read = FieldAccess(*property.getter->result, property.place.size);
+  if (property.setter != nullptr) entry.write = entry.read;
+}
+
+}  // namespace
+
+AhuMember CacheEntry(lua_State* state, const BoundClass& type,
+                     const NamedMembers& named, bool is_open) {
+  AhuMember entry = {};
+  entry.name = lua_topointer(state, -1);
+  entry.is_used = 1;
+  const MemberInfo* property = named.property.get();
+  if (property == nullptr) {
+    entry.write = is_open ? kAhuOpenField : kAhuDecline;
+  } else if (property->kind == MemberKind::kScriptField) {
+    SetValue(state, *property, kAhuScriptField, entry);
+    entry.write = kAhuScriptField;
+  } else if (property->kind == MemberKind::kConstant &&
+             property->getter == nullptr) {
+    SetValue(state, *property, kAhuValue, entry);
+  } else {
+    SetAccessors(*property, entry);
+    if (named.method == nullptr) SetPlace(type, *property, entry);
+  }
+  if (named.method != nullptr) {
+    // On an open class a script field may hide it.
+    SetValue(state, *named.method, is_open ? kAhuOpenField : kAhuValue, entry);
+  }
+  return entry;
+}
+
+}  // namespace ahu::internal

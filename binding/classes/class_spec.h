@@ -1,0 +1,89 @@
+// Internal. Builds the ClassSpec of a declared type.
+
+#ifndef AHU_BINDING_CLASSES_CLASS_SPEC_H_
+#define AHU_BINDING_CLASSES_CLASS_SPEC_H_
+
+#include <new>
+#include <type_traits>
+
+#include "ahu/binding/class.h"
+#include "ahu/binding/classes/builder.h"
+#include "ahu/binding/from_lua/thunk.h"
+#include "ahu/core/class_descriptor.h"
+#include "ahu/core/make.h"
+
+namespace ahu::internal {
+
+template <class T, class Bases = typename Declarer<T>::AhuDeclaration::Bases>
+struct Specify;
+
+template <class T>
+constexpr const ClassSpec* SpecOfClass() {
+  static_assert(InstanceType<T> || EnumType<T>,
+                "ahu: declare this type with AHU_FACTORY, AHU_ABSTRACT, "
+                "AHU_SINGLETON, AHU_VALUE, AHU_ENUM or AHU_FLAGS first");
+  if constexpr (InstanceType<T> || EnumType<T>) {
+    return &Specify<T>::kValue;
+  } else {
+    return nullptr;
+  }
+}
+
+template <class Base>
+constexpr const ClassSpec* SpecOfBase() {
+  if constexpr (!InstanceType<Base>) {
+    return nullptr;
+  } else if constexpr (std::is_same_v<Declared<Base>, Object>) {
+    return nullptr;  // Every runtime starts with it.
+  } else {
+    return SpecOfClass<Declared<Base>>();
+  }
+}
+
+template <class T>
+void RunBind(ClassBuilder& builder) {
+  if constexpr (EnumType<T>) {
+    Enum<T> values(builder);
+    Binding<T>::Bind(values);
+  } else {
+    Class<T> members(builder);
+    Declarer<T>::Bind(members);
+    if constexpr ((ObjectType<T> ? Access::kHasDefaultConstructor<T>
+                                 : std::is_default_constructible_v<T> &&
+                                       std::is_move_constructible_v<T>) &&
+                  Declarer<T>::AhuDeclaration::kKind != ClassKind::kSingleton) {
+      if (!builder.has_constructor()) members.template Constructor<>();
+    }
+  }
+}
+
+template <class T>
+constexpr ClassSpec MakeClassSpec(const ClassSpec* const* bases) {
+  ClassSpec spec = {DescriptorOf<T>(), bases, RunBind<T>, sizeof(T)};
+  if constexpr (InstanceType<T>) {
+    spec.const_self = &Param<const T&>::kInfo;
+    spec.mutable_self = &Param<T&>::kInfo;
+  }
+  if constexpr (ValueType<T> && std::is_move_constructible_v<T>) {
+    spec.storage = OpsOf<T>();
+  }
+  if constexpr (ValueType<T> && std::is_copy_constructible_v<T>) {
+    spec.copy = [](const void* from, void* to) {
+      ::new (to) T(*static_cast<const T*>(from));
+    };
+  }
+  if constexpr (Declarer<T>::AhuDeclaration::kKind == ClassKind::kSingleton) {
+    spec.create = []() -> Object* { return Make<T>().release(); };
+  }
+  return spec;
+}
+
+template <class T, class... Bases>
+struct Specify<T, TypeList<Bases...>> {
+  static constexpr const ClassSpec* kBases[] = {SpecOfBase<Bases>()...};
+  static constexpr ClassSpec kValue = MakeClassSpec<T>(kBases);
+};
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_CLASSES_CLASS_SPEC_H_

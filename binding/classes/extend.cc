@@ -1,0 +1,295 @@
+// Class.extend(), and constructing what it defines.
+
+#include "ahu/binding/classes/extend.h"
+
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/classes/layout.h"
+#include "ahu/binding/classes/member_lookup.h"
+#include "ahu/binding/classes/registration.h"
+#include "ahu/binding/state/class_marks.h"
+#include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/state/type_names.h"
+#include "ahu/binding/state/value_userdata.h"
+#include "ahu/binding/support/raise.h"
+#include "ahu/binding/support/text.h"
+#include "ahu/refs/store/protect.h"
+
+namespace ahu::internal {
+namespace {
+
+// The arguments of extend().
+constexpr int kName = 1;
+constexpr int kExtender = 2;
+
+// Each ancestor records each descendant, in memory that max_memory cannot see.
+constexpr int kMaxScriptLevels = 500;
+
+// Each run of a file defines that file's layers again, innermost first.
+BoundClass* FindLayer(BoundClass& outermost, const DefinitionSite& definition) {
+  BoundClass* next = nullptr;
+  for (BoundClass* layer = &outermost; layer->is_layer();
+       layer = &layer->base(0)) {
+    if (!layer->definition.SameFile(definition)) continue;
+    if (!layer->definition.SameRun(definition)) {
+      next = layer;
+    } else if (layer->definition.SameLines(definition)) {
+      return layer;
+    }
+  }
+  return next;
+}
+
+// The script class that `base.extend(name)` would define again, if any.
+BoundClass* FindEarlier(BoundClass& base, const std::string& name,
+                        const DefinitionSite& definition) {
+  if (name == base.name) {
+    if (BoundClass* layer = FindLayer(base, definition)) return layer;
+  }
+  const RuntimeState& runtime = *base.runtime;
+  for (std::size_t id = 0; id < runtime.classes().size(); ++id) {
+    BoundClass& type = runtime.ClassAt(id);
+    if (!type.is_script || type.name != name ||
+        type.home_identity != base.home_identity) {
+      continue;
+    }
+    // Its base may have gained layers since.
+    const BoundClass& old_base = type.base(0);
+    if (&old_base == &base ||
+        (name != base.name && old_base.name == base.name &&
+         base.IsA(old_base))) {
+      return &type;
+    }
+  }
+  return nullptr;
+}
+
+// A new class may take a free name, or its own base's.
+absl::Status CheckNameIsFree(lua_State* state, const BoundClass& base) {
+  base.home.Push(state);
+  lua_pushvalue(state, kName);
+  const bool free = lua_rawget(state, -2) == LUA_TNIL;
+  const BoundClass* holder = ToClass(*base.runtime, state, -1);
+  lua_pop(state, 2);
+  const std::string name(StringAt(state, kName));
+  if (free || (holder == &base && name == base.name)) return absl::OkStatus();
+  if (holder != nullptr && holder->is_script) {
+    return absl::AlreadyExistsError(absl::StrCat(
+        "cannot define ", name, ": it already extends ", holder->base(0).name,
+        ", and a reload cannot change that"));
+  }
+  return absl::AlreadyExistsError(
+      absl::StrCat("cannot define ", name, ": the name is taken"));
+}
+
+// Adds a class with no members of its own, which is not yet published. If its
+// extender fails, it stays for the next attempt: scripts may have kept it.
+absl::Status AddScriptClass(BoundClass& base, const std::string& name,
+                            BoundClass*& added) {
+  auto owned = std::make_unique<BoundClass>();
+  BoundClass& type = *owned;
+  type.runtime = base.runtime;
+  type.spec = base.spec;
+  type.descriptor = base.descriptor;
+  type.is_script = true;
+  type.bases = {&base};
+  type.name = name;
+  type.full_name = absl::StrCat(
+      base.full_name.substr(0, base.full_name.size() - base.name.size()), name);
+  type.home_identity = base.home_identity;
+  added = &type;
+  return ChangeClasses(*base.runtime, [&] {
+    return AddClass(std::move(owned), [&](lua_State* state) {
+      base.home.Push(state);
+      type.home.Set(*base.runtime, state);
+    });
+  });
+}
+
+absl::Status CheckArguments(lua_State* state, const BoundClass& base) {
+  const auto bad = [&](int index, const char* expected) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "bad argument #", index, " to '", base.name, ".extend' (", expected,
+        " expected, got ", ValueName(*base.runtime, state, index), ")",
+        CalledWithColon(state) ? "; call it with '.' in place of ':'" : ""));
+  };
+  if (lua_type(state, kName) != LUA_TSTRING) return bad(kName, "string");
+  if (!lua_isfunction(state, kExtender)) return bad(kExtender, "function");
+  if (!IsIdentifier(StringAt(state, kName))) {
+    return absl::InvalidArgumentError(absl::StrCat(
+        "'", Brief(StringAt(state, kName)), "' cannot be the name of a class"));
+  }
+  if (!base.is_published) {
+    return absl::FailedPreconditionError(absl::StrCat(
+        "cannot extend ", base.name, " before its own extender has finished"));
+  }
+  const BoundClass& native = *base.runtime->FindClass(base.descriptor);
+  if (native.CastFrom(base.class_tag)->distance >= kMaxScriptLevels) {
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "cannot extend ", base.name,
+        ": script classes nest deeper than the limit of ", kMaxScriptLevels));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status FindOrAddClass(lua_State* state, BoundClass& base,
+                            BoundClass*& type) {
+  absl::Status status = CheckArguments(state, base);
+  if (!status.ok()) return status;
+  const std::string name(StringAt(state, kName));
+  absl::StatusOr<DefinitionSite> definition =
+      DefinitionSite::Of(state, kExtender);
+  if (!definition.ok()) return definition.status();
+  type = FindEarlier(base, name, *definition);
+  if (type == nullptr || !type->is_published) {
+    status = CheckNameIsFree(state, base);
+  }
+  if (status.ok() && type == nullptr) status = AddScriptClass(base, name, type);
+  if (status.ok()) type->definition = *std::move(definition);
+  return status;
+}
+
+// Runs the extender on a draft of the class, and returns lua_pcall's status.
+int RunExtender(lua_State* state, BoundClass& type) {
+  BoundClass& base = type.base(0);
+  const bool singleton = type.kind() == ClassKind::kSingleton;
+  lua_settop(state, kExtender);
+  lua_pushvalue(state, kExtender);
+  for (BoundClass* shown : {&type, &base}) {
+    if (!singleton) PushInterface(state, *shown);
+    shown->table.Push(state);
+  }
+  RaiseIfError(state, [&] {
+    if (type.draft != nullptr) {
+      return absl::FailedPreconditionError(absl::StrCat(
+          "cannot define ", type.name, " inside its own extender"));
+    }
+    type.draft = std::make_unique<Declarations>();
+    PointMetatables(type);
+    return absl::OkStatus();
+  });
+  return lua_pcall(state, singleton ? 2 : 4, 0, 0);
+}
+
+std::unique_ptr<Declarations> TakeDraft(BoundClass& type) {
+  std::unique_ptr<Declarations> draft = std::move(type.draft);
+  PointMetatables(type);
+  return draft;
+}
+
+absl::Status Commit(BoundClass& type) {
+  const std::unique_ptr<Declarations> draft = TakeDraft(type);
+  for (const auto& [name, named] : type.scripted.instance) {
+    if (named.first().survives_reload) draft->instance.try_emplace(name, named);
+  }
+  absl::Status status =
+      Redeclare(type, std::move(*draft), [&](lua_State* state) {
+        // A reload leaves alone a later layer that has taken the name.
+        type.home.Push(state);
+        lua_pushlstring(state, type.name.data(), type.name.size());
+        if (lua_rawget(state, -2) == LUA_TNIL || !type.is_published) {
+          Publish(state, type);
+        }
+      });
+  if (!status.ok() || std::exchange(type.is_published, true)) return status;
+  if (type.kind() == ClassKind::kSingleton) {
+    BoundClass& native = *type.runtime->FindClass(type.descriptor);
+    native.latest_extension = &type;
+    type.has_instances = true;
+    type.runtime->ExtendSingleton(native);
+  }
+  return status;
+}
+
+// The nearest base whose `new` does more than call its own base's.
+const BoundClass& ConstructingBase(const BoundClass& type) {
+  const BoundClass* base = &type.base(0);
+  while (base->is_script && !base->scripted.statics.contains("new")) {
+    base = &base->base(0);
+  }
+  return *base;
+}
+
+// The results of `new` are on the stack.
+int AdoptInstance(lua_State* state, int /*status*/, lua_KContext /*context*/) {
+  auto& type = ClosureData<BoundClass>(state);
+  luaL_checkstack(state, LUA_MINSTACK, nullptr);
+  if (lua_isnoneornil(state, 1)) return lua_gettop(state);
+  const RuntimeState& runtime = *type.runtime;
+  const UserdataHeader* header = runtime.classes().ToHeader(state, 1);
+  const BoundClass* made =
+      header == nullptr ? nullptr : &runtime.ClassOf(*header);
+  if (made != nullptr && made->IsA(type)) return lua_gettop(state);
+  // Only the script layers change: the C++ object must be of the same class.
+  if (made == nullptr || !type.IsA(*made) ||
+      made->descriptor != type.descriptor) {
+    Raise(state, [&] {
+      return absl::StrCat("'", type.name, ".new' must return an instance of ",
+                          type.name, " or its base, not ",
+                          ValueName(runtime, state, 1));
+    });
+  }
+  if (IsDead(*header))
+    Raise(state, [&] { return DestroyedMessage(runtime, *header); });
+  type.has_instances = true;
+  ObjectTable::SetClass(state, 1, type);
+  return lua_gettop(state);
+}
+
+}  // namespace
+
+int Extend(lua_State* state) {
+  auto& base = ClosureData<BoundClass>(state);
+  BoundClass* type = nullptr;
+  RaiseIfError(state, [&] { return FindOrAddClass(state, base, type); });
+  if (RunExtender(state, *type) != LUA_OK) {
+    TakeDraft(*type);
+    return lua_error(state);
+  }
+  RaiseIfError(state, [&] { return Commit(*type); });
+  type->table.Push(state);
+  return 1;
+}
+
+int GetInterfaceTable(lua_State* state) {
+  PushInterface(state, ClosureData<BoundClass>(state));
+  return 1;
+}
+
+int NewScriptInstance(lua_State* state) {
+  const auto& type = ClosureData<BoundClass>(state);
+  const BoundClass& base = ConstructingBase(type);
+  if (ToClass(*type.runtime, state, 1) == &type && CalledWithColon(state)) {
+    Raise(state, [&] {
+      return absl::StrCat(
+          "'", type.name,
+          ".new' takes no self; call it with '.' in place of ':'");
+    });
+  }
+  if (lua_isfunction(state, lua_upvalueindex(2))) {
+    lua_pushvalue(state, lua_upvalueindex(2));
+  } else if (base.kind() != ClassKind::kAbstract || base.is_script) {
+    PushConstructor(state, base);
+  } else if (base.constructors != nullptr) {
+    base.constructors->value.Push(state);
+  } else {
+    Raise(state, [&] {
+      return absl::StrCat("cannot construct ", type.name, ": its base ",
+                          base.name, " has no Constructor or Implementation");
+    });
+  }
+  lua_insert(state, 1);
+  lua_callk(state, lua_gettop(state) - 1, LUA_MULTRET, 0, AdoptInstance);
+  return AdoptInstance(state, LUA_OK, 0);
+}
+
+void PushConstructor(lua_State* state, const BoundClass& type) {
+  const NamedMembers* named = FindMembers(type.layout.statics.members, "new");
+  if (named == nullptr || named->method == nullptr) return lua_pushnil(state);
+  named->method->value.Push(state);
+}
+
+}  // namespace ahu::internal

@@ -1,0 +1,261 @@
+// The `interface` and `class` tables through which scripts declare members.
+
+#include <memory>
+#include <string>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/classes/builtins.h"
+#include "ahu/binding/classes/extend.h"
+#include "ahu/binding/classes/layout.h"
+#include "ahu/binding/classes/member_lookup.h"
+#include "ahu/binding/from_lua/dispatch.h"
+#include "ahu/binding/state/class_marks.h"
+#include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/state/type_names.h"
+#include "ahu/binding/support/raise.h"
+#include "ahu/binding/support/text.h"
+#include "ahu/refs/store/protect.h"
+
+namespace ahu::internal {
+namespace {
+
+// The arguments of __index and __newindex.
+constexpr int kKey = 2;
+constexpr int kValue = 3;
+
+// A draft starts afresh: it sees its base, not the class it will replace.
+const NamedMembers* FindInDraft(const BoundClass& type,
+                                const Declarations& draft, bool is_static,
+                                std::string_view name) {
+  const Layout& base = type.base(0).layout;
+  const NamedMembers* drafted =
+      FindMembers(is_static ? draft.statics : draft.instance, name);
+  if (drafted != nullptr) return drafted;
+  const NamedMembers* inherited =
+      FindMembers((is_static ? base.statics : base.instance).members, name);
+  const NamedMembers* builtin =
+      is_static ? FindMembers(type.declared.statics, name) : nullptr;
+  const bool inherit =
+      builtin == nullptr ||
+      (inherited != nullptr && name != "new" && !inherited->first().is_builtin);
+  return inherit ? inherited : builtin;
+}
+
+absl::Status CheckName(lua_State* state, const BoundClass& type) {
+  if (lua_type(state, kKey) == LUA_TSTRING &&
+      !StringAt(state, kKey).starts_with("__")) {
+    return absl::OkStatus();
+  }
+  return absl::InvalidArgumentError(absl::StrCat(
+      "cannot declare ", KeyText(state, kKey), " in ", type.name,
+      ": a member's name is a string that does not start with __"));
+}
+
+// Makes the member that assigning the value to the key declares, or null for
+// nil. May run the collector.
+absl::Status MakeMember(lua_State* state, BoundClass& type, bool is_static,
+                        std::shared_ptr<MemberInfo>& member) {
+  if (lua_isnil(state, kValue)) return absl::OkStatus();
+  const std::string_view name = StringAt(state, kKey);
+  const MemberKind data =
+      is_static ? MemberKind::kScriptVariable : MemberKind::kScriptField;
+  member = NewMember(
+      type, lua_isfunction(state, kValue) ? MemberKind::kScriptMethod : data,
+      name);
+  member->is_static = is_static;
+  lua_pushvalue(state, kValue);
+  return Protect(state, 1, 0, [&] {
+    if (is_static && name == "new") {
+      type.runtime->PushClosure(state, NewScriptInstance, &type, 1);
+    }
+    member->value.Set(*type.runtime, state);
+  });
+}
+
+void Put(MemberMap& members, std::string_view name,
+         std::shared_ptr<MemberInfo> member) {
+  members.erase(std::string(name));
+  if (member == nullptr) return;
+  NamedMembers& named = members[std::string(name)];
+  (member->in_methods() ? named.method : named.property) = std::move(member);
+}
+
+// Whether the value is a function from the layer's own file that overrides what
+// is beneath. It may call that through superInterface, so must not replace it.
+bool OverridesForLayer(lua_State* state, const BoundClass& layer,
+                       std::string_view name) {
+  if (!layer.definition.IsFileOf(state, kValue)) return false;
+  const MemberInfo* beneath = FindInInterface(layer.base(0), name);
+  if (beneath == nullptr) return false;
+  beneath->value.Push(state);
+  const bool is_own_addition =
+      beneath->is_late && layer.definition.IsFileOf(state, -1);
+  lua_pop(state, 1);
+  return !is_own_addition;
+}
+
+// A member added later goes under the layers that have no claim to it, to reach
+// objects that C++ makes and older subclasses too.
+BoundClass& HomeFor(lua_State* state, BoundClass& type, std::string_view name) {
+  BoundClass* home = &type;
+  while (home->is_layer() && home->draft == nullptr &&
+         !home->scripted.instance.contains(name) &&
+         !OverridesForLayer(state, *home, name)) {
+    home = &home->base(0);
+  }
+  return *home;
+}
+
+absl::Status DeclareInstanceMember(lua_State* state, BoundClass& shown) {
+  absl::Status status = CheckName(state, shown);
+  if (!status.ok()) return status;
+  const std::string_view name = StringAt(state, kKey);
+  BoundClass& type = HomeFor(state, shown, name);
+  const NamedMembers* native = FindMembers(
+      type.runtime->FindClass(type.descriptor)->layout.instance.members, name);
+  if (native != nullptr && (native->first().kind == MemberKind::kProperty ||
+                            native->first().kind == MemberKind::kEvent)) {
+    return absl::AlreadyExistsError(absl::StrCat(
+        "cannot declare '", Brief(name), "' in ", type.name,
+        ": it is a C++ field, property or event; set it in class.new"));
+  }
+  std::shared_ptr<MemberInfo> member;
+  status = MakeMember(state, type, false, member);
+  if (!status.ok()) return status;
+  if (type.draft != nullptr) {
+    Put(type.draft->instance, name, std::move(member));
+    return status;
+  }
+  if (member != nullptr) {
+    member->is_late = true;
+    member->survives_reload = !type.definition.IsRunning(state);
+  }
+  Declarations scripted = type.scripted;
+  Put(scripted.instance, name, std::move(member));
+  return Redeclare(type, std::move(scripted), [](lua_State*) {});
+}
+
+absl::Status DeclareStatic(lua_State* state, BoundClass& type) {
+  absl::Status status = CheckName(state, type);
+  if (!status.ok()) return status;
+  const std::string_view name = StringAt(state, kKey);
+  const auto refuse = [&](const char* reason) {
+    return absl::InvalidArgumentError(
+        absl::StrCat("static member not writable: ", Brief(name), " (",
+                     type.name, "; ", reason, ")"));
+  };
+  if (name == "open") {
+    if (!lua_isboolean(state, kValue)) return refuse("it takes a boolean");
+    type.draft->is_open = lua_toboolean(state, kValue) != 0;
+    return status;
+  }
+  if (name == "extend" || name == "getInterfaceTable") return refuse("method");
+  if (name == "new" && type.kind() == ClassKind::kSingleton) {
+    return refuse("a singleton is not constructed");
+  }
+  if (name == "new" && !lua_isfunction(state, kValue)) {
+    return refuse("it takes a function");
+  }
+  std::shared_ptr<MemberInfo> member;
+  status = MakeMember(state, type, true, member);
+  if (status.ok()) Put(type.draft->statics, name, std::move(member));
+  return status;
+}
+
+int IndexInterface(lua_State* state) {
+  const auto& type = ClosureData<BoundClass>(state);
+  lua_settop(state, kKey);
+  if (lua_type(state, kKey) == LUA_TSTRING) {
+    const std::string_view name = StringAt(state, kKey);
+    if (const MemberInfo* member = FindInInterface(type, name)) {
+      member->value.Push(state);
+      return 1;
+    }
+    if (type.layout.is_open) return 0;
+    if (type.layout.instance.members.contains(name)) {
+      Raise(state, [&] {
+        return absl::StrCat("the interface of ", type.name,
+                            " has no value for '", Brief(name),
+                            "'; read it from an instance");
+      });
+    }
+  }
+  RaiseNotFound(state, type.layout.instance);
+}
+
+int NewIndexInterface(lua_State* state) {
+  auto& type = ClosureData<BoundClass>(state);
+  lua_settop(state, kValue);
+  RaiseIfError(state, [&] { return DeclareInstanceMember(state, type); });
+  return 0;
+}
+
+}  // namespace
+
+const MemberInfo* FindInInterface(const BoundClass& type,
+                                  std::string_view name) {
+  const Declarations* draft = type.draft.get();
+  const NamedMembers* named =
+      draft != nullptr ? FindInDraft(type, *draft, false, name)
+                       : FindMembers(type.layout.instance.members, name);
+  if (named == nullptr || !named->first().value.has_value()) return nullptr;
+  return &named->first();
+}
+
+void PushInterface(lua_State* state, BoundClass& type) {
+  if (!type.interface.has_value()) {
+    lua_newtable(state);
+    lua_createtable(state, 0, 4);
+    MarkClassTable(state, type, true);
+    type.runtime->PushClosure(state, IndexInterface, &type);
+    lua_setfield(state, -2, "__index");
+    type.runtime->PushClosure(state, NewIndexInterface, &type);
+    lua_setfield(state, -2, "__newindex");
+    lua_pushboolean(state, 0);
+    lua_setfield(state, -2, "__metatable");
+    lua_setmetatable(state, -2);
+    type.interface.Set(*type.runtime, state);
+  }
+  type.interface.Push(state);
+}
+
+int IndexDraft(lua_State* state, BoundClass& type) {
+  lua_settop(state, kKey);
+  if (lua_type(state, kKey) != LUA_TSTRING) {
+    RaiseNotFound(state, type.layout.statics);
+  }
+  const std::string_view name = StringAt(state, kKey);
+  if (name == "open") {
+    lua_pushboolean(state,
+                    type.draft->is_open || type.base(0).layout.is_open ? 1 : 0);
+    return 1;
+  }
+  const NamedMembers* named = FindInDraft(type, *type.draft, true, name);
+  if (named == nullptr || !named->first().is_readable()) {
+    RaiseNotFound(state, type.layout.statics);
+  }
+  const MemberInfo& member = named->first();
+  if (Callable* getter = member.getter.get()) {
+    return Run(state, *getter);
+  }
+  member.value.Push(state);
+  DecodeNil(state);
+  return 1;
+}
+
+int NewIndexDraft(lua_State* state, BoundClass& type) {
+  lua_settop(state, kValue);
+  const NamedMembers* named =
+      lua_type(state, kKey) == LUA_TSTRING
+          ? FindInDraft(type, *type.draft, true, StringAt(state, kKey))
+          : nullptr;
+  if (named != nullptr && named->first().setter != nullptr) {
+    Callable& setter = *named->first().setter;
+    return Run(state, setter);
+  }
+  RaiseIfError(state, [&] { return DeclareStatic(state, type); });
+  return 0;
+}
+
+}  // namespace ahu::internal

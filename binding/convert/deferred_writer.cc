@@ -1,0 +1,300 @@
+#include "ahu/binding/convert/deferred_writer.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/state/auto_lend.h"
+#include "ahu/binding/state/function_object.h"
+#include "ahu/binding/state/value_userdata.h"
+#include "ahu/binding/support/raise.h"
+#include "ahu/binding/types/primitives.h"
+#include "ahu/core/make.h"
+#include "ahu/refs/store/protect.h"
+
+namespace ahu {
+namespace internal {
+namespace {
+
+int AsHint(std::size_t size) {
+  return static_cast<int>(
+      std::min<std::size_t>(size, std::numeric_limits<int>::max()));
+}
+
+}  // namespace
+
+DeferredWriter::Recording& DeferredWriter::recording() {
+  if (recording_ == nullptr) {
+    recording_ = std::make_unique<Recording>();
+    recording_->pushed = count_;
+  }
+  return *recording_;
+}
+
+DeferredWriter::Step& DeferredWriter::Record(Code code) {
+  Step& step = recording().steps.emplace_back();
+  step.code = code;
+  ++count_;
+  return step;
+}
+
+void DeferredWriter::SetError(absl::Status error) {
+  recording().error.Update(error);
+}
+
+void DeferredWriter::AddNil() {
+  if (CanPushNow()) return ++count_, lua_pushnil(state_);
+  Record(Code::kNil);
+}
+
+void DeferredWriter::AddBoolean(bool value) {
+  if (CanPushNow()) return ++count_, lua_pushboolean(state_, value ? 1 : 0);
+  Record(Code::kBoolean).flag = value;
+}
+
+void DeferredWriter::AddInteger(std::int64_t value) {
+  if (CanPushNow()) return ++count_, lua_pushinteger(state_, value);
+  Record(Code::kInteger).integer = value;
+}
+
+void DeferredWriter::AddNumber(double value) {
+  if (CanPushNow()) return ++count_, lua_pushnumber(state_, value);
+  Record(Code::kNumber).number = value;
+}
+
+void DeferredWriter::AddString(std::string_view value) {
+  Record(Code::kString).size = value.size();
+  recording_->text.append(value);
+}
+
+void DeferredWriter::AddRef(const Ref& value) {
+  const RefStore* store = RefAccess::StoreOf(value);
+  if (store == nullptr) return AddNil();
+  if (store != &runtime_) {
+    return SetError(absl::FailedPreconditionError(
+        "this Lua value belongs to another runtime"));
+  }
+  if (CanPushNow()) {
+    ++count_;
+    RefAccess::Push(state_, value);
+    return;
+  }
+  Record(Code::kRef).size = recording().refs.size();
+  recording_->refs.emplace_back(value).MakeStrong();
+}
+
+void DeferredWriter::AddCFunction(lua_CFunction function) {
+  Record(Code::kCFunction).function = function;
+}
+
+void DeferredWriter::AddObject(const Object& object, bool as_const) {
+  // Nobody else will delete a new object if the writer fails.
+  if (!object.is_bound() && !object.is_lent() && object.ref_count() == 0) {
+    recording().handed_over.emplace_back(&object);
+  }
+  if (callers_holds_ != nullptr) callers_holds_->emplace_back(object);
+  const ObjectRecord* record = runtime_.OrdinaryRecord(object, as_const);
+  if (CanPushNow() && record != nullptr && SlotTable::Push(state_, *record)) {
+    ++count_;
+    return;
+  }
+  if (absl::Status status = runtime_.CheckPushable(object); !status.ok()) {
+    return SetError(std::move(status));
+  }
+  Step& step = Record(Code::kObject);
+  step.address = &object;
+  step.flag = as_const;
+  step.size = recording_->holds.size();
+  recording_->holds.emplace_back(object);
+}
+
+void DeferredWriter::AddReference(const Object& object, bool as_const) {
+  absl::Status status = LendIfUnowned(state_, source_, object);
+  status.ok() ? AddObject(object, as_const) : SetError(std::move(status));
+}
+
+void DeferredWriter::AddValue(const ClassDescriptor& type, bool as_const,
+                              absl::FunctionRef<void(void*)> construct) {
+  const BoundClass* bound = runtime_.FindClass(&type);
+  if (bound == nullptr) return SetError(NotRegistered(type));
+  if (bound->spec->storage == nullptr) {
+    return SetError(absl::FailedPreconditionError(
+        absl::StrCat("a ", bound->name, " cannot be moved")));
+  }
+  const void* address =
+      recording()
+          .values.emplace_back(Keep(*bound->spec->storage, construct))
+          .get();
+  Step& step = Record(Code::kValue);
+  step.address = address;
+  step.size = bound->id;
+  step.flag = as_const || const_values_;
+}
+
+void DeferredWriter::AddFunction(std::shared_ptr<Callable> callable) {
+  const Ptr<FunctionObject> function =
+      Make<FunctionObject>(std::move(callable));
+  Record(Code::kFunction).address = function.get();
+  recording_->holds.emplace_back(*function);
+}
+
+void DeferredWriter::AddTable(std::size_t elements, std::size_t fields) {
+  Step& step = Record(Code::kTable);
+  step.integer = AsHint(elements);
+  step.size = fields;
+}
+
+void DeferredWriter::AddStore(std::size_t position) {
+  const std::size_t taken = position == 0 ? 2 : 1;
+  Recording& recording = this->recording();
+  if (count_ <= recording.pushed + taken) {
+    return Fail("a converter stored a value before it called NewTable()");
+  }
+  Record(Code::kStore).integer = static_cast<std::int64_t>(position);
+  count_ -= taken + 1;
+}
+
+absl::Status DeferredWriter::Play() {
+  if (!recording_->error.ok()) return recording_->error;
+  absl::Status status =
+      Protect(state_, 0, static_cast<int>(count_ - recording_->pushed), [&] {
+        std::size_t text_offset = 0;
+        for (const Step& step : recording_->steps) Play(step, text_offset);
+      });
+  runtime_.TracePending();
+  return recording_->error.ok() ? status : recording_->error;
+}
+
+void DeferredWriter::Play(const Step& step, std::size_t& text_offset) {
+  lua_State* state = state_;
+  luaL_checkstack(state, kSlots, "too many values");
+  switch (step.code) {
+    case Code::kNil:
+      return lua_pushnil(state);
+    case Code::kBoolean:
+      return lua_pushboolean(state, step.flag ? 1 : 0);
+    case Code::kInteger:
+      return lua_pushinteger(state, step.integer);
+    case Code::kNumber:
+      return lua_pushnumber(state, step.number);
+    case Code::kString:
+      lua_pushlstring(state, recording_->text.data() + text_offset, step.size);
+      text_offset += step.size;
+      return;
+    case Code::kRef:
+      RefAccess::Push(state, recording_->refs[step.size]);
+      return;
+    case Code::kCFunction:
+      return lua_pushcfunction(state, step.function);
+    case Code::kObject:
+      if (recording_->holds[step.size].object_ended())
+        ObjectTable::RaiseEnded(state);
+      return runtime_.Push(state, *static_cast<const Object*>(step.address),
+                           step.flag);
+    case Code::kValue: {
+      const BoundClass& type = runtime_.ClassAt(step.size);
+      InstanceRecord& record = PushValueStorage(state, type);
+      recording_->error = Catch([&] {
+        MoveValue(*type.spec->storage, const_cast<void*>(step.address),
+                  record.instance);
+        return absl::OkStatus();
+      });
+      if (!recording_->error.ok()) lua_error(state);  // Only to stop playing.
+      record.flags = step.flag ? InstanceRecord::kConst : 0;
+      return;
+    }
+    case Code::kFunction:
+      return static_cast<const FunctionObject*>(step.address)->Push(state);
+    case Code::kTable:
+      return lua_createtable(state, static_cast<int>(step.integer),
+                             AsHint(step.size));
+    case Code::kStore:
+      break;
+  }
+  const int table = step.integer == 0 ? -3 : -2;
+  if (!lua_istable(state, table)) {
+    luaL_error(state, "a converter stored a value before it called NewTable()");
+  }
+  if (step.integer == 0) return lua_rawset(state, table);
+  lua_rawseti(state, table, step.integer);
+}
+
+void WriteNil(Writer& out) { DeferredWriter::Of(out).AddNil(); }
+
+void WriteBoolean(Writer& out, bool value) {
+  DeferredWriter::Of(out).AddBoolean(value);
+}
+
+void WriteInteger(Writer& out, std::int64_t value) {
+  DeferredWriter::Of(out).AddInteger(value);
+}
+
+void WriteUnsigned(Writer& out, std::uint64_t value) {
+  if (value > std::numeric_limits<lua_Integer>::max()) {
+    return out.Fail(absl::StrCat(value, " is too large for a Lua integer"));
+  }
+  WriteInteger(out, static_cast<std::int64_t>(value));
+}
+
+void WriteNumber(Writer& out, double value) {
+  DeferredWriter::Of(out).AddNumber(value);
+}
+
+void WriteString(Writer& out, std::string_view value) {
+  DeferredWriter::Of(out).AddString(value);
+}
+
+void WriteRef(Writer& out, const Ref& value) {
+  DeferredWriter::Of(out).AddRef(value);
+}
+
+bool CanWriteRef(Writer& out, const Ref& value) {
+  return RuntimeState::Of(value) == &DeferredWriter::Of(out).runtime();
+}
+
+void WriteCFunction(Writer& out, lua_CFunction function) {
+  DeferredWriter::Of(out).AddCFunction(function);
+}
+
+void NameFunctions(Writer& out, std::string_view name) {
+  DeferredWriter::Of(out).set_function_name(name);
+}
+
+void WriteObject(Writer& out, const Object* object, bool as_const) {
+  if (object == nullptr) return WriteNil(out);
+  DeferredWriter::Of(out).AddObject(*object, as_const);
+}
+
+void WriteReference(Writer& out, const Object& object, bool as_const) {
+  DeferredWriter::Of(out).AddReference(object, as_const);
+}
+
+void WriteValue(Writer& out, const ClassDescriptor& type,
+                absl::FunctionRef<void(void*)> construct) {
+  DeferredWriter::Of(out).AddValue(type, false, construct);
+}
+
+}  // namespace internal
+
+using internal::DeferredWriter;
+
+void Writer::NewTable(std::size_t elements, std::size_t fields) {
+  DeferredWriter::Of(*this).AddTable(elements, fields);
+}
+
+void Writer::Store() { DeferredWriter::Of(*this).AddStore(0); }
+
+void Writer::StoreAt(std::size_t position) {
+  if (position == 0) return Fail("Writer::SetAt() counts from 1");
+  DeferredWriter::Of(*this).AddStore(position);
+}
+
+void Writer::Fail(std::string_view problem) {
+  DeferredWriter::Of(*this).SetError(
+      absl::InvalidArgumentError(internal::Piece(problem)));
+}
+
+void Writer::FailCount() { Fail("a converter must write exactly one value"); }
+
+}  // namespace ahu

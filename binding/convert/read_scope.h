@@ -1,0 +1,117 @@
+// Internal. The state that the Readers of one conversion share.
+
+#ifndef AHU_BINDING_CONVERT_READ_SCOPE_H_
+#define AHU_BINDING_CONVERT_READ_SCOPE_H_
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "absl/status/status.h"
+#include "ahu/binding/converter.h"
+#include "ahu/binding/state/runtime_state.h"
+#include "ahu/core/objects/hold.h"
+
+namespace ahu::internal {
+
+// How badly a value fits a type, for choosing among overloads and alternatives.
+// Anything less than kConversionCost only breaks ties.
+inline constexpr std::int64_t kConversionCost = 1'000;
+inline constexpr std::int64_t kAnyTableCost = 100'000;
+inline constexpr std::int64_t kAnyValueCost = 1'000'000;
+
+// Reads values from a thread's stack, up to `last`. The objects that it finds
+// stay alive until it ends. A Reader needs kWorkingSlots free stack slots.
+class ReadScope {
+ public:
+  static constexpr int kWorkingSlots = 6;
+
+  struct Failure {
+    std::string path;  // As in "[3].x".
+    std::string problem;
+    // Not OK if the value may well have fitted: memory ran out, say.
+    absl::Status fatal;
+    bool is_destroyed = false;
+  };
+
+  ReadScope(RuntimeState& runtime, lua_State* state, int last)
+      : runtime_(runtime), state_(state), last_(last) {}
+
+  static ReadScope& Of(Reader in) { return *in.scope_; }
+  static int IndexOf(Reader in) { return in.index_; }
+  // Such a value leaves the stack before the scope ends.
+  static bool IsInTable(Reader in) { return in.parent_ != nullptr; }
+  Reader At(int index) { return {this, index > last_ ? 0 : index, nullptr}; }
+  // A value above `last`, that the caller has pushed.
+  Reader Pushed(int index) { return {this, index, nullptr}; }
+
+  RuntimeState& runtime() const { return runtime_; }
+  lua_State* state() const { return state_; }
+  // How far past its first value a read of several has got.
+  int position() const { return position_; }
+  void set_position(int position) { position_ = position; }
+
+  // In a trial a mismatch is expected, and is not put into words.
+  bool is_trial() const { return is_trial_; }
+  void set_trial(bool trial) { is_trial_ = trial; }
+
+  Failure& failure() {
+    if (failure_ == nullptr) failure_ = std::make_unique<Failure>();
+    return *failure_;
+  }
+  bool has_failure() const { return failure_ != nullptr; }
+  // Whether the failure rules out every alternative.
+  bool is_hopeless() const {
+    return has_failure() && (!failure_->fatal.ok() || failure_->is_destroyed);
+  }
+  // Forgets any earlier failure, which a converter may have recovered from.
+  Failure& NewFailure() {
+    failure_.reset();
+    return failure();
+  }
+  // As in "at [3].x: number expected, got nil".
+  std::string Describe();
+
+  // A value costs as much as its worst part, and a little for each wrapper.
+  void AddCost(std::int64_t cost) { worst_ = std::max(worst_, cost); }
+  std::int64_t worst_cost() const { return worst_; }
+  void AddSmallCost() { small_ = std::min(small_ + 1, 8); }
+  std::int64_t TakeCost() {
+    return std::exchange(worst_, 0) + std::exchange(small_, 0);
+  }
+
+  // False, with a failure, once there have been too many.
+  bool CountElements(std::size_t count);
+  std::size_t& elements() { return elements_; }
+
+  // Whether a lent object that it found has ended since.
+  bool LostAnObject() const { return AnyEnded(holds_); }
+
+  template <class T>
+  void Keep(T& record_or_object) {
+    holds_.emplace_back(record_or_object);
+  }
+
+ private:
+  RuntimeState& runtime_;
+  lua_State* state_;
+  int last_;
+  int position_ = 0;
+  bool is_trial_ = false;
+  int small_ = 0;
+  std::int64_t worst_ = 0;
+  std::size_t elements_ = 0;
+  std::unique_ptr<Failure> failure_;
+  Holds holds_;
+};
+
+// Reads the instance behind a header or a singleton's record as a `type`.
+bool ReadInstance(Reader in, const UserdataHeader& header, const TypeInfo& type,
+                  Argument& argument);
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_CONVERT_READ_SCOPE_H_

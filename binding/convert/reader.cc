@@ -1,0 +1,264 @@
+// Reading tables, and wording what is wrong with a value.
+
+#include <limits>
+#include <utility>
+
+#include "absl/cleanup/cleanup.h"
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/containers.h"
+#include "ahu/binding/convert/read_scope.h"
+#include "ahu/binding/converter.h"
+#include "ahu/binding/state/type_names.h"
+#include "ahu/binding/support/raise.h"
+#include "ahu/binding/support/text.h"
+#include "ahu/binding/types/primitives.h"
+#include "ahu/refs/store/protect.h"
+
+namespace ahu {
+
+using internal::ReadScope;
+
+namespace {
+
+bool Abandon(ReadScope& scope, absl::Status status) {
+  scope.NewFailure().fatal = std::move(status);
+  return false;
+}
+
+// Adds the step through the key at `index` to the front of the failure's path.
+void AddStep(ReadScope& scope, int index) {
+  if (scope.is_trial()) return;
+  lua_State* state = scope.state();
+  const bool plain = lua_type(state, index) == LUA_TSTRING &&
+                     internal::IsIdentifier(internal::StringAt(state, index));
+  scope.failure().path.insert(
+      0, plain ? absl::StrCat(".", lua_tostring(state, index))
+               : absl::StrCat("[", internal::KeyText(state, index), "]"));
+}
+
+}  // namespace
+
+int Reader::type() const {
+  return index_ == 0 ? LUA_TNONE : lua_type(scope_->state(), index_);
+}
+
+bool Reader::is_nil() const { return type() <= LUA_TNIL; }
+
+std::nullopt_t Reader::Expected(std::string_view what) const {
+  if (scope_->is_trial()) return std::nullopt;
+  return Fail(
+      absl::StrCat(internal::Piece(what), " expected, got ",
+                   ValueName(scope_->runtime(), scope_->state(), index_)));
+}
+
+std::nullopt_t Reader::Fail(std::string_view problem) const {
+  if (!scope_->is_trial()) scope_->NewFailure().problem = problem;
+  return std::nullopt;
+}
+
+// Checks that this is a table that may be looked into.
+bool Reader::Enter() const {
+  if (type() != LUA_TTABLE) return Expected("table"), false;
+  lua_State* state = scope_->state();
+  int depth = 1;
+  for (const Reader* outer = parent_; outer != nullptr;
+       outer = outer->parent_) {
+    if (lua_rawequal(state, index_, outer->index_) != 0) {
+      return Fail("the table contains itself"), false;
+    }
+    ++depth;
+  }
+  if (const int limit = scope_->runtime().options().max_container_depth;
+      depth > limit) {
+    return Abandon(*scope_, absl::ResourceExhaustedError(absl::StrCat(
+                                "tables nest deeper than the limit of ", limit,
+                                " (max_container_depth)")));
+  }
+  return lua_checkstack(state, 2 + ReadScope::kWorkingSlots) != 0 ||
+         Abandon(*scope_, internal::StackExhausted());
+}
+
+void Reader::VisitField(std::string_view name,
+                        absl::FunctionRef<bool(Reader)> visit) const {
+  if (!Enter() || !scope_->CountElements(1)) return;
+  lua_State* state = scope_->state();
+  const int key = lua_gettop(state) + 1;
+  if (absl::Status status = scope_->runtime().keys().Push(state, name);
+      !status.ok()) {
+    Abandon(*scope_, std::move(status));
+    return;
+  }
+  const absl::Cleanup pop = [=] { lua_settop(state, key - 1); };
+  lua_pushvalue(state, key);
+  lua_rawget(state, index_);
+  if (!visit({scope_, key + 1, this})) AddStep(*scope_, key);
+}
+
+void Reader::VisitElement(std::size_t position,
+                          absl::FunctionRef<bool(Reader)> visit) const {
+  if (!Enter() || !scope_->CountElements(1)) return;
+  lua_State* state = scope_->state();
+  lua_rawgeti(state, index_, static_cast<lua_Integer>(position));
+  const int value = lua_gettop(state);
+  const absl::Cleanup pop = [=] { lua_settop(state, value - 1); };
+  if (visit({scope_, value, this})) return;
+  lua_pushinteger(state, static_cast<lua_Integer>(position));
+  AddStep(*scope_, value + 1);
+}
+
+std::optional<std::size_t> Reader::Length() const {
+  if (!Enter()) return std::nullopt;
+  lua_State* state = scope_->state();
+  const int key = lua_gettop(state) + 1;
+  const absl::Cleanup pop = [=] { lua_settop(state, key - 1); };
+  // The greatest key, not a border: a hole is then reported where it is.
+  lua_Integer length = 0;
+  lua_pushnil(state);
+  while (lua_next(state, index_) != 0) {
+    if (lua_isinteger(state, key) == 0 || lua_tointeger(state, key) < 1) {
+      if (scope_->is_trial()) return std::nullopt;
+      return Fail(absl::StrCat("sequence expected, got a table with the key ",
+                               internal::KeyText(state, key)));
+    }
+    length = std::max(length, lua_tointeger(state, key));
+    lua_pop(state, 1);
+  }
+  const std::size_t before = scope_->elements();
+  if (!scope_->CountElements(length)) return std::nullopt;
+  scope_->elements() = before;  // They are counted as they are read.
+  return length;
+}
+
+bool Reader::ForEach(absl::FunctionRef<bool(Reader, Reader)> visit) const {
+  if (!Enter()) return false;
+  lua_State* state = scope_->state();
+  const int key = lua_gettop(state) + 1;
+  const absl::Cleanup pop = [=] { lua_settop(state, key - 1); };
+  lua_pushnil(state);
+  while (true) {
+    // Protected, because lua_next raises if a finalizer or `visit` has made the
+    // table lose the key.
+    lua_pushvalue(state, index_);
+    absl::Status status = internal::Protect(state, 2, 2, [state] {
+      lua_insert(state, 1);
+      if (lua_next(state, 1) == 0) lua_settop(state, 3);
+    });
+    if (!status.ok()) return Abandon(*scope_, std::move(status));
+    if (lua_isnil(state, key)) return true;
+    if (!scope_->CountElements(1)) return false;
+    if (!visit({scope_, key, this}, {scope_, key + 1, this})) {
+      AddStep(*scope_, key);
+      return false;
+    }
+    lua_settop(state, key);
+  }
+}
+
+namespace internal {
+
+std::string ReadScope::Describe() {
+  const Failure& found = failure();
+  std::string problem = found.problem;
+  if (!found.fatal.ok()) problem = std::string(found.fatal.message());
+  if (problem.empty()) problem = "its converter refused it";
+  if (found.path.empty()) return problem;
+  const std::size_t skip = found.path[0] == '.' ? 1 : 0;
+  return absl::StrCat("at ", found.path.substr(skip), ": ", problem);
+}
+
+bool ReadScope::CountElements(std::size_t count) {
+  const std::size_t limit = runtime_.options().max_container_size;
+  if (count <= limit - elements_) {
+    elements_ += count;
+    return true;
+  }
+  return Abandon(*this, absl::ResourceExhaustedError(
+                            absl::StrCat("more elements than the limit of ",
+                                         limit, " (max_container_size)")));
+}
+
+bool ExpectLength(Reader in, std::size_t length) {
+  const std::optional<std::size_t> actual = in.Length();
+  if (!actual.has_value()) return false;
+  // Too few is reported at the missing element, which may be optional.
+  if (*actual <= length) return true;
+  in.Fail(absl::StrCat(length, " elements expected, got ", *actual));
+  return false;
+}
+
+bool IsSetTable(Reader in) {
+  if (in.type() != LUA_TTABLE) return false;
+  lua_State* state = ReadScope::Of(in).state();
+  lua_pushnil(state);
+  while (lua_next(state, ReadScope::IndexOf(in)) != 0) {
+    if (!lua_isboolean(state, -1)) {
+      lua_pop(state, 2);
+      return false;
+    }
+    lua_pop(state, 1);
+  }
+  return true;
+}
+
+std::optional<Ref> ReadRef(Reader in, int lua_type) {
+  ReadScope& scope = ReadScope::Of(in);
+  if (lua_type != LUA_TNONE && in.type() != lua_type) {
+    return in.Expected(lua_typename(scope.state(), lua_type));
+  }
+  if (lua_type == LUA_TNONE) scope.AddCost(kAnyValueCost);
+  if (lua_type == LUA_TTABLE) scope.AddCost(kAnyTableCost);
+  if (in.is_nil()) return Ref();
+  absl::StatusOr<Ref> ref = RefAccess::Capture(scope.runtime(), scope.state(),
+                                               ReadScope::IndexOf(in));
+  if (ref.ok()) return *std::move(ref);
+  Abandon(scope, ref.status());
+  return std::nullopt;
+}
+
+Reader ValueAfter(Reader first, int offset) {
+  const int index = ReadScope::IndexOf(first);
+  ReadScope& scope = ReadScope::Of(first);
+  scope.set_position(offset);
+  return scope.At(index == 0 ? 0 : index + offset);
+}
+
+bool ForEachValueFrom(Reader first, absl::FunctionRef<bool(Reader)> visit) {
+  ReadScope& scope = ReadScope::Of(first);
+  for (int offset = 0; ValueAfter(first, offset).type() != LUA_TNONE;
+       ++offset) {
+    if (!visit(ValueAfter(first, offset))) return false;
+  }
+  scope.set_position(0);
+  return true;
+}
+
+void AddSmallCost(Reader in) { ReadScope::Of(in).AddSmallCost(); }
+
+std::optional<std::size_t> BestAlternative(
+    Reader in, const TypeInfo& type,
+    absl::FunctionRef<bool(std::size_t)> try_part) {
+  ReadScope& scope = ReadScope::Of(in);
+  const bool was_trial = scope.is_trial();
+  const std::int64_t cost_so_far = scope.TakeCost();
+  std::optional<std::size_t> best;
+  std::int64_t best_cost = std::numeric_limits<std::int64_t>::max();
+  scope.set_trial(true);
+  for (std::size_t part = 0; part < type.part_count && !scope.is_hopeless();
+       ++part) {
+    const bool fits = try_part(part);
+    const std::int64_t cost = scope.TakeCost();
+    if (fits && cost < best_cost) {
+      best = part;
+      best_cost = cost;
+    }
+  }
+  scope.set_trial(was_trial);
+  scope.AddCost(cost_so_far);
+  scope.AddSmallCost();
+  if (scope.is_hopeless()) return std::nullopt;
+  if (best.has_value() || was_trial) return best;
+  return in.Expected(TypeName(scope.runtime(), type));
+}
+
+}  // namespace internal
+}  // namespace ahu

@@ -1,0 +1,249 @@
+#include "ahu/binding/from_lua/arguments.h"
+
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/convert/deferred_writer.h"
+#include "ahu/binding/from_lua/dispatch.h"
+#include "ahu/binding/from_lua/fast_path.h"
+#include "ahu/binding/from_lua/vm_path.h"
+#include "ahu/binding/state/class_marks.h"
+#include "ahu/binding/support/raise.h"
+#include "ahu/refs/store/protect.h"
+
+namespace ahu::internal {
+namespace {
+
+constexpr std::int64_t kDefaultCost = 4;
+constexpr std::int64_t kVariadicCost = kConversionCost / 2;
+
+constexpr char kUseDot[] = "; call it with '.' in place of ':'";
+
+// Whether `Class:function()` passed the class to a function that takes nothing.
+bool HasStrayClass(lua_State* state, const Callable& callable) {
+  return callable.owner != nullptr && callable.role != Role::kGetter &&
+         (callable.params.empty() || callable.params.back().index == 0) &&
+         ToClass(*callable.runtime, state, 1) != nullptr &&
+         CalledWithColon(state);
+}
+
+}  // namespace
+
+// `storage_` is left uninitialized.
+Arguments::Arguments(lua_State* state, Callable& callable, int count,
+                     bool trial)
+    : scope_(*callable.runtime, state, count),
+      callable_(callable),
+      count_(count),
+      // A constructor returns its object in the first.
+      values_(std::max<std::size_t>(callable.params.size(), 1)) {
+  scope_.set_trial(trial);
+}
+
+Arguments::~Arguments() {
+  while (converted_ > 0) {
+    const ParamInfo& info = *callable_.params[--converted_].info;
+    if (info.read != nullptr && info.storage->destroy != nullptr &&
+        values_[converted_].address != nullptr) {
+      info.storage->destroy(values_[converted_].address);
+    }
+  }
+}
+
+bool Arguments::Read() {
+  for (; converted_ < callable_.params.size(); ++converted_) {
+    if (!ReadOne(converted_)) return false;
+    cost_ += scope_.TakeCost();
+  }
+  if (callable_.is_variadic()) cost_ += kVariadicCost;
+  if (scope_.LostAnObject()) {  // To a finalizer that a conversion ran.
+    ReadScope::Failure& failure = scope_.NewFailure();
+    failure.is_destroyed = true;
+    failure.problem = absl::StrCat("attempt to use a destroyed object in '",
+                                   callable_.name, "'");
+    return false;
+  }
+  return true;
+}
+
+bool Arguments::ReadOne(std::size_t position) {
+  Parameter& param = callable_.params[position];
+  if (param.type.descriptor != nullptr && param.bound->descriptor == nullptr) {
+    // The fast path can take this parameter from now on.
+    if (auto* bound = scope_.runtime().FindClass(param.type.descriptor)) {
+      param.bound = bound;
+      DescribeToVmPath(callable_);
+    }
+  }
+  if (param.index == 0) return scope_.is_trial() || ReadSingleton();
+
+  const Reader passed = scope_.At(param.index);
+  const DefaultValue* fallback = callable_.DefaultFor(position);
+  const bool takes_nil =
+      param.type.nullable || param.type.kind == TypeKind::kOptional;
+  if (fallback == nullptr ||
+      !(takes_nil ? passed.type() == LUA_TNONE : passed.is_nil())) {
+    return Convert(passed, position);
+  }
+  cost_ += kDefaultCost;
+  if (scope_.is_trial()) return true;
+  lua_State* state = scope_.state();
+  absl::Status status;
+  if (lua_checkstack(state, LUA_MINSTACK + 1) == 0) {
+    status = StackExhausted();
+  } else {
+    DeferredWriter writer(scope_.runtime(), state);
+    fallback->write(writer, fallback->value.get());
+    status = writer.Finish();
+  }
+  if (!status.ok()) {
+    scope_.NewFailure().fatal = std::move(status);
+    return false;
+  }
+  if (Convert(scope_.Pushed(lua_gettop(state)), position)) return true;
+  scope_.failure().problem.insert(0, "its default does not fit: ");
+  return false;
+}
+
+bool Arguments::ReadSingleton() {
+  const absl::StatusOr<ObjectRecord*> record =
+      scope_.runtime().SingletonOf(*callable_.singleton);
+  if (!record.ok()) {
+    scope_.NewFailure().fatal = record.status();
+    return false;
+  }
+  return ReadInstance(scope_.At(0), {(*record)->type->class_tag, *record},
+                      callable_.params[0].type, values_[0]);
+}
+
+bool Arguments::Convert(Reader in, std::size_t position) {
+  const Parameter& param = callable_.params[position];
+  const ParamInfo& info = *param.info;
+  Argument& value = values_[position];
+  if (info.read == nullptr) return ReadScalar(in, param.type, value);
+  value.address = Allocate(*info.storage);
+  return info.read(in, value.address);
+}
+
+void* Arguments::Allocate(const StorageOps& ops) {
+  void* address = storage_ + used_;
+  std::size_t room = sizeof(storage_) - used_;
+  if (std::align(ops.alignment, ops.size, address, room) != nullptr) {
+    used_ = sizeof(storage_) - room + ops.size;
+    return address;
+  }
+  room = ops.size + ops.alignment;
+  address = overflow_.emplace_back(std::make_unique<std::byte[]>(room)).get();
+  return std::align(ops.alignment, ops.size, address, room);
+}
+
+int Arguments::Invoke() {
+  lua_State* state = scope_.state();
+  if (callable_.size != nullptr) {
+    if (const int outcome = CheckIndex(); outcome < 0) return outcome;
+  }
+  CallState& calls = scope_.runtime().calls();
+  BodyRequest request = {nullptr, callable_.name_hash, nullptr};
+  BodyRequest* const outer_request = calls.body_request;
+  if (callable_.name_hash != 0 &&
+      (values_[0].record->flags & InstanceRecord::kIsObject) != 0) {
+    request.self = static_cast<ObjectRecord*>(values_[0].record)->object;
+    calls.body_request = &request;
+  }
+  Argument& first = values_[0];
+  void* const first_address = first.address;
+  const int outcome = internal::Invoke(state, callable_, values_.data());
+  calls.body_request = outer_request;
+  if (outcome != kCreated) return outcome;
+  return ReturnCreated(
+      state, callable_,
+      static_cast<Object*>(std::exchange(first.address, first_address)));
+}
+
+// Checks an indexed accessor's index, and makes it count from 0. The size is
+// asked last, since converting the arguments may have run finalizers.
+int Arguments::CheckIndex() {
+  lua_State* state = scope_.state();
+  const int outcome = internal::Invoke(state, *callable_.size, values_.data());
+  if (outcome < 0) return outcome;
+  const lua_Integer size = lua_tointeger(state, -1);
+  lua_pop(state, outcome);
+  std::int64_t& index = values_[1].integer;
+  if (index >= 1 && index <= size) return --index, 0;
+  return internal::Fail(
+      state, absl::StrCat(
+                 "index ", index, " is out of range for '", callable_.name,
+                 size > 0 ? absl::StrCat("' (1 to ", size, ")") : "' (empty)"));
+}
+
+int Arguments::Fail() {
+  lua_State* state = scope_.state();
+  const ReadScope::Failure& failure = scope_.failure();
+  if (failure.is_destroyed && failure.path.empty()) {
+    return internal::Fail(state, failure.problem);
+  }
+  const Parameter& param = callable_.params[converted_];
+  const bool is_self = failed_at_self() && (callable_.role != Role::kFunction &&
+                                            callable_.role != Role::kOperator);
+  std::string subject;
+  if (param.index == 0) {
+    subject = "cannot use";
+  } else if (callable_.role == Role::kSetter) {
+    subject = is_self ? "cannot set" : "bad value for";
+  } else if (is_self) {
+    subject = "bad self for";
+  } else {
+    const int number = param.index + scope_.position() -
+                       (callable_.role == Role::kMethod ? 1 : 0);
+    subject = absl::StrCat("bad argument #", number, " to");
+  }
+  absl::StrAppend(&subject, " '", callable_.name, "'");
+  if (!failure.fatal.ok()) {
+    return internal::Fail(state, absl::StrCat(subject, ": "), failure.fatal);
+  }
+  return internal::Fail(
+      state, absl::StrCat(subject, " (", scope_.Describe(), ")",
+                          CallingHint(state, callable_, count_, is_self)));
+}
+
+std::string CallingHint(lua_State* state, const Callable& callable, int count,
+                        bool bad_self) {
+  if (callable.role == Role::kMethod) {
+    if (bad_self) {
+      const UserdataHeader* header =
+          callable.runtime->classes().ToHeader(state, 1);
+      const bool right_class =
+          header != nullptr &&
+          callable.owner->CastFrom(header->class_tag) != nullptr;
+      if (right_class || CalledWithColon(state)) return "";
+      return "; call it with ':' in place of '.'";
+    }
+    // The first argument may have stood in for self.
+    const bool too_few = count < static_cast<int>(callable.params.size());
+    return too_few && CalledWithDot(state)
+               ? "; did you call it with '.' in place of ':'?"
+               : "";
+  }
+  const bool is_static =
+      callable.role == Role::kFunction || callable.role == Role::kConstructor;
+  return is_static && lua_istable(state, 1) && CalledWithColon(state) ? kUseDot
+                                                                      : "";
+}
+
+int RunGeneral(lua_State* state, Callable& callable) {
+  callable.runtime->DebugCheckThread();
+  return Catch(
+      [&] {
+        if (HasStrayClass(state, callable)) {
+          return Fail(state, absl::StrCat("'", callable.name, "' takes no self",
+                                          kUseDot));
+        }
+        Arguments arguments(state, callable, lua_gettop(state), false);
+        return arguments.Read() ? arguments.Invoke() : arguments.Fail();
+      },
+      [&](const absl::Status& thrown) {
+        return ReturnError(state, callable, thrown);
+      });
+}
+
+}  // namespace ahu::internal

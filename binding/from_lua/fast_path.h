@@ -1,0 +1,143 @@
+// Internal. The fast path of a call, inline so that getters share it.
+
+#ifndef AHU_BINDING_FROM_LUA_FAST_PATH_H_
+#define AHU_BINDING_FROM_LUA_FAST_PATH_H_
+
+#include <cstdint>
+
+#include "ahu/binding/convert/results.h"
+#include "ahu/binding/from_lua/dispatch.h"
+#include "ahu/binding/state/bound_class.h"
+#include "ahu/binding/state/callable.h"
+#include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/types/plain_values.h"
+#include "ahu/core/detail/userdata.h"
+#include "ahu/refs/lua.h"
+#include "ahu/refs/store/protect.h"
+
+namespace ahu::internal {
+
+// What a parameter is known to be when the runner is chosen.
+enum class Expect : std::uint8_t {
+  kNothing,
+  kInstance,
+  kFloat,
+  kInteger,
+  kOtherScalar,
+  kSingleton,  // Self, which is not on the stack.
+};
+
+// Null if there is no such cast.
+void* CastThroughVirtualBase(const Parameter& param, std::uint64_t class_tag,
+                             void* instance);
+bool ReadOtherScalar(lua_State* state, const Parameter& param,
+                     Argument& argument);
+int FailWithException(lua_State* state, const Callable& callable);
+// Invoke(), holding each instance among the arguments meanwhile.
+int InvokeHolding(lua_State* state, const Callable& callable,
+                  Argument* arguments);
+
+[[gnu::always_inline]] inline bool ReadHeader(const UserdataHeader& header,
+                                              const Parameter& param,
+                                              Argument& argument) {
+  const ClassInfo& wanted = *param.bound;
+  const std::uint64_t descendant = header.class_tag - wanted.class_tag;
+  if (descendant >= wanted.casts.size()) return false;
+  InstanceRecord* record = header.record;
+  if ((record->flags & param.unusual) != 0) return false;
+  argument.record = record;
+  const std::int32_t offset = wanted.casts[descendant].offset;
+  if (offset < 0) [[unlikely]] {
+    argument.address =
+        CastThroughVirtualBase(param, header.class_tag, record->instance);
+    return argument.address != nullptr;
+  }
+  argument.address = static_cast<char*>(record->instance) + offset;
+  return true;
+}
+
+inline bool ReadText(lua_State* state, int index, Argument& argument) {
+  if (lua_type(state, index) != LUA_TSTRING) return false;
+  argument.text = lua_tolstring(state, index, &argument.size);
+  return true;
+}
+
+// False sends the call down the general path.
+template <Expect kExpect>
+[[gnu::always_inline]] inline bool ReadFast(lua_State* state,
+                                            const Parameter& param,
+                                            Argument& argument) {
+  const int index = param.index;
+  if constexpr (kExpect == Expect::kInstance) {
+    // The length is 0 for a light userdata.
+    const auto* header =
+        static_cast<const UserdataHeader*>(lua_touserdata(state, index));
+    return header != nullptr &&
+           lua_rawlen(state, index) >= sizeof(UserdataHeader) &&
+           ReadHeader(*header, param, argument);
+  } else if constexpr (kExpect == Expect::kFloat) {
+    return ReadPlainFloat(state, index, param.type, argument);
+  } else if constexpr (kExpect == Expect::kInteger) {
+    return ReadPlainInteger(state, index, param.type, argument);
+  } else if constexpr (kExpect == Expect::kSingleton) {
+    return ReadHeader(param.singleton->singleton_header, param, argument);
+  } else if (param.type.kind == TypeKind::kString && !param.type.c_string) {
+    return ReadText(state, index, argument);
+  } else {
+    return ReadOtherScalar(state, param, argument);
+  }
+}
+
+[[gnu::always_inline]] inline int Invoke(lua_State* state,
+                                         const Callable& callable,
+                                         Argument* arguments) {
+#ifdef __cpp_exceptions
+  try {
+    return callable.thunk(state, callable, callable.function, arguments);
+  } catch (...) {
+    return FailWithException(state, callable);
+  }
+#else
+  return callable.thunk(state, callable, callable.function, arguments);
+#endif
+}
+
+// The fast path for up to two parameters. May answer kDeclined.
+template <Expect kFirst, Expect kSecond>
+[[gnu::always_inline]] inline int TryShaped(lua_State* state,
+                                            Callable& callable) {
+  constexpr bool kHoldFirst =
+      kFirst == Expect::kInstance || kFirst == Expect::kSingleton;
+  constexpr bool kHoldSecond = kSecond == Expect::kInstance;
+  [[maybe_unused]] const Parameter* params = callable.params.data();
+  Argument arguments[2];
+  if constexpr (kFirst != Expect::kNothing) {
+    if (!ReadFast<kFirst>(state, params[0], arguments[0])) [[unlikely]] {
+      return kDeclined;
+    }
+  }
+  if constexpr (kSecond != Expect::kNothing) {
+    if (!ReadFast<kSecond>(state, params[1], arguments[1])) [[unlikely]] {
+      return kDeclined;
+    }
+  } else if constexpr (kFirst == Expect::kNothing ||
+                       kFirst == Expect::kSingleton) {
+    // A class passed by a mistaken ':' would be ignored as surplus.
+    if (callable.owner != nullptr && callable.role != Role::kGetter &&
+        lua_type(state, 1) == LUA_TTABLE) [[unlikely]] {
+      return kDeclined;
+    }
+  }
+  // As Hold does. A userdata on the stack may still have a finalizer pending,
+  // if a script has resurrected it.
+  if constexpr (kHoldFirst) ++arguments[0].record->calls;
+  if constexpr (kHoldSecond) ++arguments[1].record->calls;
+  const int outcome = Invoke(state, callable, arguments);
+  if constexpr (kHoldFirst) --arguments[0].record->calls;
+  if constexpr (kHoldSecond) --arguments[1].record->calls;
+  return outcome;
+}
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_FROM_LUA_FAST_PATH_H_

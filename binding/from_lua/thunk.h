@@ -1,0 +1,300 @@
+// Internal. The only code made for each bound function: unpack the arguments
+// that the library has converted, call, and hand the result back.
+//
+// Nothing here raises. A thunk returns a count of results or an outcome code,
+// and its caller raises once every destructor has run.
+
+#ifndef AHU_BINDING_FROM_LUA_THUNK_H_
+#define AHU_BINDING_FROM_LUA_THUNK_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <new>
+#include <optional>
+#include <type_traits>
+#include <utility>
+
+#include "ahu/binding/containers.h"
+#include "ahu/binding/convert/results.h"
+#include "ahu/binding/converter.h"
+#include "ahu/binding/instances.h"
+#include "ahu/binding/scalars.h"
+#include "ahu/binding/types/signature.h"
+#include "ahu/binding/types/type_info.h"
+#include "ahu/core/make.h"
+
+namespace ahu::internal {
+
+template <std::size_t kSize, std::size_t kAlignment>
+inline constexpr StorageOps kTrivialOps = {kSize, kAlignment, nullptr, nullptr};
+template <class T>
+inline constexpr StorageOps kGeneralOps = {
+    sizeof(T), alignof(T),
+    [](void* from, void* to) {
+      ::new (to) T(std::move(*static_cast<T*>(from)));
+    },
+    std::is_trivially_destructible_v<T>
+        ? nullptr
+        : +[](void* address) { static_cast<T*>(address)->~T(); }};
+
+template <class T>
+constexpr const StorageOps* OpsOf() {
+  if constexpr (std::is_trivially_copyable_v<T>) {
+    return &kTrivialOps<sizeof(T), alignof(T)>;
+  } else {
+    return &kGeneralOps<T>;
+  }
+}
+
+template <class C>
+struct ScalarParam {
+  static constexpr ParamInfo kInfo = {&kConverterType<C>, nullptr, nullptr};
+  static decltype(auto) Get(const Argument& argument) {
+    return C::FromArgument(argument);
+  }
+};
+
+template <class T, class Stored = T>
+struct StoredParam {
+  static bool Read(Reader in, void* address) {
+    std::optional<Stored> value = in.As<Stored>();
+    if (value.has_value()) ::new (address) Stored(std::move(*value));
+    return value.has_value();
+  }
+  static constexpr ParamInfo kInfo = {&kTypeOf<T>, Read, OpsOf<Stored>()};
+  static decltype(auto) Get(const Argument& argument) {
+    auto& stored = *static_cast<Stored*>(argument.address);
+    if constexpr (std::is_same_v<T, Stored>) {
+      return std::move(stored);
+    } else {
+      return Converter<T>::FromStorage(stored);
+    }
+  }
+};
+
+// Keeps the compiler quiet after a static_assert.
+template <class T>
+struct UnusableParam : ScalarParam<ReferenceConverter<T>> {
+  static T Get(const Argument& argument);
+};
+
+template <class A>
+constexpr auto ChooseParam() {
+  using T = std::remove_cvref_t<A>;
+  constexpr bool kMutates = std::is_same_v<A, T&>;
+  if constexpr (InstanceType<T> && !std::is_lvalue_reference_v<A> &&
+                !std::is_copy_constructible_v<T>) {
+    static_assert(kNever<T>,
+                  "ahu: this parameter's type cannot be copied, and the script "
+                  "keeps its own; take it by reference");
+    return UnusableParam<T>();
+  } else if constexpr (InstanceType<T> && std::is_rvalue_reference_v<A>) {
+    return StoredParam<T>();
+  } else if constexpr (InstanceType<T>) {
+    return ScalarParam<
+        ReferenceConverter<std::conditional_t<kMutates, T, const T>>>();
+  } else if constexpr (kMutates) {
+    static_assert(kNever<T>,
+                  "ahu: this parameter is a copy of the Lua value, so changes "
+                  "to it would be lost; take it by value or const reference");
+    return StoredParam<T>();
+  } else if constexpr (ScalarConverter<Converter<T>>) {
+    return ScalarParam<Converter<T>>();
+  } else if constexpr (requires { typename Converter<T>::Storage; }) {
+    return StoredParam<T, typename Converter<T>::Storage>();
+  } else {
+    return StoredParam<T>();
+  }
+}
+
+// How a parameter declared as A is converted.
+template <class A>
+using Param = decltype(ChooseParam<A>());
+
+template <class... A>
+inline constexpr const ParamInfo* kParamsOf[] = {&Param<A>::kInfo..., nullptr};
+template <SelfKind kSelf, class R, class... A>
+inline constexpr Shape kShape = {
+    ResultType<std::remove_cvref_t<R>>::kType, kParamsOf<A...>, sizeof...(A),
+    kSelf};  // NOLINT(google-readability-casting): there is no cast.
+
+template <class R, class... A>
+struct Signature {
+  using Indexes = std::index_sequence_for<A...>;
+};
+
+// The signature of a function pointer or functor; and of a member function,
+// with its class as the first parameter.
+template <class R, class... A>
+Signature<R, A...> SignatureOf(R (*)(A...));
+template <class R, class C, class... A>
+Signature<R, C&, A...> SignatureOf(R (C::*)(A...));
+template <class R, class C, class... A>
+Signature<R, C&, A...> SignatureOf(R (C::*)(A...) &);
+template <class R, class C, class... A>
+Signature<R, const C&, A...> SignatureOf(R (C::*)(A...) const);
+template <class R, class C, class... A>
+Signature<R, const C&, A...> SignatureOf(R (C::*)(A...) const&);
+template <class R, class Self, class... A>
+Signature<R, A...> WithoutSelf(Signature<R, Self, A...>);
+template <class F>
+auto SignatureOf(const F&)
+    -> decltype(WithoutSelf(SignatureOf(&F::operator())));
+
+template <class F>
+concept HasSignature = requires(F function) { SignatureOf(function); };
+template <class F>
+using SignatureFor = decltype(SignatureOf(std::declval<F>()));
+template <class F>
+concept RawFunction = std::is_convertible_v<F, int (*)(lua_State*)> &&
+                      std::is_invocable_v<F, lua_State*>;
+
+template <class F, class S = SignatureFor<F>, class I = typename S::Indexes>
+struct FreeThunk;
+
+template <class F, class R, class... A, std::size_t... kIndex>
+struct FreeThunk<F, Signature<R, A...>, std::index_sequence<kIndex...>> {
+  static constexpr const Shape* kShapeOf = &kShape<SelfKind::kNone, R, A...>;
+
+  static int Call([[maybe_unused]] lua_State* state,
+                  [[maybe_unused]] const Callable& callable, void* function,
+                  [[maybe_unused]] Argument* arguments) {
+    F& call = *static_cast<F*>(function);
+    if constexpr (std::is_void_v<R>) {
+      call(Param<A>::Get(arguments[kIndex])...);
+      return 0;
+    } else {
+      return Return(state, callable, call(Param<A>::Get(arguments[kIndex])...));
+    }
+  }
+};
+
+// F is a member function of T or a base, or takes one first.
+template <class T, class F, class S = SignatureFor<F>,
+          class I = typename S::Indexes>
+struct MethodThunk {
+  static_assert(kNever<F>, "ahu: a method must take the object first");
+};
+
+template <class T, class F, class R, class First, class... A,
+          std::size_t... kIndex>
+struct MethodThunk<T, F, Signature<R, First, A...>,
+                   std::index_sequence<0, kIndex...>> {
+  static constexpr bool kByReference = std::is_convertible_v<T&, First>;
+  static_assert(kByReference || std::is_convertible_v<T*, First>,
+                "ahu: a method must take the object first");
+  static constexpr bool kConst = std::is_convertible_v<const T&, First> ||
+                                 std::is_convertible_v<const T*, First>;
+  static constexpr SelfKind kSelf =
+      kConst ? SelfKind::kConst : SelfKind::kMutable;
+  static constexpr const Shape* kShapeOf = &kShape<kSelf, R, A...>;
+
+  static int Call([[maybe_unused]] lua_State* state,
+                  [[maybe_unused]] const Callable& callable, void* function,
+                  Argument* arguments) {
+    F& call = *static_cast<F*>(function);
+    T* self = static_cast<T*>(arguments[0].address);
+    // Spelled out because the result may refer to a converted argument, and so
+    // must be used within the same expression.
+    if constexpr (std::is_member_function_pointer_v<F>) {
+      auto& base = static_cast<First>(*self);
+      if constexpr (std::is_void_v<R>) {
+        (base.*call)(Param<A>::Get(arguments[kIndex])...);
+        return 0;
+      } else {
+        return Return(state, callable,
+                      (base.*call)(Param<A>::Get(arguments[kIndex])...));
+      }
+    } else if constexpr (std::is_void_v<R>) {
+      call(Pass(self), Param<A>::Get(arguments[kIndex])...);
+      return 0;
+    } else {
+      return Return(state, callable,
+                    call(Pass(self), Param<A>::Get(arguments[kIndex])...));
+    }
+  }
+
+  static decltype(auto) Pass(T* self) {
+    if constexpr (kByReference) {
+      return *self;
+    } else {
+      return static_cast<T*>(self);
+    }
+  }
+};
+
+// Constructs an Impl, which scripts see as a T.
+template <class T, class Impl, class I, class... A>
+struct ConstructorThunk;
+
+template <class T, class Impl, std::size_t... kIndex, class... A>
+struct ConstructorThunk<T, Impl, std::index_sequence<kIndex...>, A...> {
+  static constexpr const Shape* kShapeOf = &kShape<SelfKind::kNone, T, A...>;
+
+  static int Call([[maybe_unused]] lua_State* state,
+                  [[maybe_unused]] const Callable& callable, void* /*function*/,
+                  [[maybe_unused]] Argument* arguments) {
+    if constexpr (ObjectType<T>) {
+      Object* object =
+          Make<Impl>(Param<A>::Get(arguments[kIndex])...).release();
+      arguments[0].address = object;
+      return kCreated;
+    } else if constexpr (std::is_aggregate_v<T>) {
+      return Return(state, callable, T{Param<A>::Get(arguments[kIndex])...});
+    } else {
+      return Return(state, callable, T(Param<A>::Get(arguments[kIndex])...));
+    }
+  }
+};
+
+template <class F>
+consteval bool CheckSignature() {
+  static_assert(HasSignature<F>,
+                "ahu: expected a function with one signature; not a generic "
+                "lambda, an overloaded name, a data member or an && method");
+  return HasSignature<F>;
+}
+
+template <class F>
+FunctionSpec SpecOfFunction(F& function) {
+  if constexpr (std::is_member_pointer_v<F>) {
+    static_assert(
+        kNever<F>,
+        "ahu: a member needs an object; bind it with Method or Field, "
+        "or wrap it in a lambda");
+    return {};
+  } else if constexpr (CheckSignature<F>()) {
+    using Made = FreeThunk<F>;
+    return {Made::Call, Made::kShapeOf, &function, OpsOf<F>()};
+  } else {
+    return {};
+  }
+}
+
+template <class T, class F>
+FunctionSpec SpecOfMethod(F& function) {
+  if constexpr (CheckSignature<F>()) {
+    using Made = MethodThunk<T, F>;
+    return {Made::Call, Made::kShapeOf, &function, OpsOf<F>()};
+  } else {
+    return {};
+  }
+}
+
+// What a default or a constant given as a V is kept as.
+template <class V>
+using Kept = std::conditional_t<std::is_convertible_v<V, std::string_view> &&
+                                    !std::is_null_pointer_v<V>,
+                                std::string, V>;
+
+template <class V>
+DefaultSpec SpecOfDefault(V&& value) {
+  static_assert(!std::is_reference_v<V>);
+  return {&value, OpsOf<V>(), [](Writer& out, const void* kept) {
+            out.Push(*static_cast<const V*>(kept));
+          }};
+}
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_FROM_LUA_THUNK_H_

@@ -1,0 +1,279 @@
+#include "ahu/binding/runtime.h"
+
+#include <cstdio>
+
+#include "absl/container/inlined_vector.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_split.h"
+#include "ahu/binding/classes/registration.h"
+#include "ahu/binding/convert/read_scope.h"
+#include "ahu/binding/from_lua/write_function.h"
+#include "ahu/binding/sandbox/std_libraries.h"
+#include "ahu/binding/state/function_object.h"
+#include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/state/type_names.h"
+#include "ahu/binding/support/raise.h"
+#include "ahu/binding/support/script_source.h"
+#include "ahu/binding/support/text.h"
+#include "ahu/binding/to_lua/lua_call.h"
+#include "ahu/refs/store/protect.h"
+
+namespace ahu {
+namespace {
+
+using internal::Prefixed;
+using internal::RuntimeState;
+
+constexpr std::string_view kCannotStart = "cannot start a runtime: ";
+
+absl::InlinedVector<internal::Key, 4> PathOf(std::string_view name) {
+  absl::InlinedVector<internal::Key, 4> path;
+  for (const absl::string_view part :
+       absl::StrSplit(internal::Piece(name), '.')) {
+    path.emplace_back(std::string_view(part.data(), part.size()));
+  }
+  return path;
+}
+
+// Takes the name, self and then the arguments.
+int CallByName(lua_State* state) {
+  constexpr int kName = 1;
+  constexpr int kSelf = 2;
+  lua_pushvalue(state, kName);
+  if (lua_gettable(state, kSelf) == LUA_TNIL) {
+    internal::Raise(state, [&] {
+      return absl::StrCat("there is no method '",
+                          internal::Brief(internal::StringAt(state, kName)),
+                          "' to call");
+    });
+  }
+  lua_replace(state, kName);
+  lua_call(state, lua_gettop(state) - 1, LUA_MULTRET);
+  return lua_gettop(state);
+}
+
+Table TableOf(const Ref& table) { return Read<Table>(table).value_or(Table()); }
+
+}  // namespace
+
+RuntimeState* RuntimeState::Of(const Runtime& runtime) {
+  return runtime.runtime_ != nullptr && runtime.runtime_->is_open()
+             ? runtime.runtime_.get()
+             : nullptr;
+}
+
+Runtime::Runtime(RuntimeOptions options) {
+  lua_State* state = luaL_newstate();
+  absl::Status status = absl::ResourceExhaustedError("not enough memory");
+  if (state != nullptr) {
+    status = internal::Protect(state, 0, 0, [&] {
+      internal::OpenLibraries(state, options.libraries);
+    });
+  }
+  if (status.ok()) {
+    if (options.generational) lua_gc(state, LUA_GCGEN, 0, 0);
+    *this = Runtime(state, std::move(options));
+  } else {
+    setup_ = Prefixed(status, kCannotStart);
+  }
+  owned_ = state;
+}
+
+Runtime::Runtime(lua_State* state, RuntimeOptions options) {
+  if (state == nullptr) {
+    setup_ = Prefixed(absl::InvalidArgumentError("the lua_State is null"),
+                      kCannotStart);
+    return;
+  }
+  absl::StatusOr<std::shared_ptr<RuntimeState>> runtime =
+      RuntimeState::For(state, std::move(options));
+  setup_ = Prefixed(runtime.status(), kCannotStart);
+  if (runtime.ok()) runtime_ = *std::move(runtime);
+}
+
+Runtime::Runtime(Runtime&& other) noexcept { *this = std::move(other); }
+
+Runtime& Runtime::operator=(Runtime&& other) noexcept {
+  if (this == &other) return *this;
+  Close();
+  runtime_ = std::move(other.runtime_);
+  owned_ = std::exchange(other.owned_, nullptr);
+  setup_ = other.setup_;
+  return *this;
+}
+
+Runtime::~Runtime() { Close(); }
+
+// Destructors that run meanwhile may still use this handle.
+void Runtime::Close() {
+  if (owned_ == nullptr) return;
+  if (runtime_ != nullptr) {
+    if (!runtime_->is_open()) {  // By os.exit(code, true).
+      owned_ = nullptr;
+      return;
+    }
+    // lua_gc() refuses to work inside a finalizer.
+    lua_Debug call;
+    if (runtime_->calls().depth > 0 || lua_getstack(owned_, 0, &call) != 0 ||
+        lua_gc(owned_, LUA_GCISRUNNING) < 0) {
+      // Not fatal, since exit() comes this way for a static Runtime.
+      std::fputs(
+          "ahu: a Runtime was destroyed while it was running a script or a "
+          "finalizer, so its state stays open\n",
+          stderr);
+      owned_ = nullptr;
+      return;
+    }
+    runtime_->MarkClosing();
+  }
+  lua_State* state = std::exchange(owned_, nullptr);
+  lua_settop(state, 0);  // So that calling a finalizer needs no memory.
+  lua_close(state);
+}
+
+absl::Status Runtime::status() const {
+  if (!setup_.ok()) return setup_;
+  return RuntimeState::Of(*this) == nullptr ? internal::RuntimeClosed()
+                                            : absl::OkStatus();
+}
+
+bool Runtime::has_vm_path() const {
+  return runtime_ != nullptr && runtime_->path() != nullptr;
+}
+
+lua_State* Runtime::state() const {
+  return runtime_ == nullptr ? nullptr : runtime_->main();
+}
+
+absl::Status Runtime::RegisterAll(
+    std::initializer_list<const internal::ClassSpec*> all,
+    const Placement& placement) {
+  absl::Status result = status();
+  if (all.size() > 1 && !placement.name.empty()) {
+    result.Update(absl::InvalidArgumentError(
+        "ahu: Placement::name is for one class at a time"));
+  }
+  for (const internal::ClassSpec* spec : all) {
+    if (result.ok()) result = internal::Register(*runtime_, *spec, placement);
+  }
+  return result;
+}
+
+absl::Status Runtime::RunChunk(std::string_view source, char origin,
+                               std::string_view name,
+                               internal::ReadResults read) {
+  if (!status().ok()) return status();
+  const absl::StatusOr<std::string> text = internal::DecodeScript(source, name);
+  if (!text.ok()) return text.status();
+  const std::string chunk_name = origin + std::string(name);
+  return CallLua(
+      runtime_.get(),
+      [&](lua_State* state) {
+        const int outcome = luaL_loadbufferx(
+            state, text->data(), text->size(), chunk_name.c_str(),
+            runtime_->options().allow_binary_chunks ? "bt" : "t");
+        if (outcome == LUA_OK) return absl::OkStatus();
+        const absl::Status error = internal::ErrorOnTop(state, outcome);
+        return absl::Status(
+            error.code(), internal::BriefMessage(std::string(error.message())));
+      },
+      internal::NoArguments, read, name);
+}
+
+absl::Status Runtime::RunPath(std::string_view path,
+                              internal::ReadResults read) {
+  const absl::StatusOr<std::string> source = internal::ReadScriptFile(path);
+  return source.ok() ? RunChunk(*source, '@', path, read) : source.status();
+}
+
+absl::Status Runtime::SetValue(std::string_view name,
+                               internal::WriteArguments write) {
+  if (!status().ok()) return status();
+  return SetPath(runtime_->globals(), PathOf(name), write);
+}
+
+absl::Status Runtime::SetFunction(std::string_view name,
+                                  const NativeFunction& function) {
+  std::shared_ptr<internal::Callable> earlier;
+  absl::Status found = GetValue(name, [&](Reader in) {
+    const auto* object = internal::FunctionObject::At(
+        *runtime_, runtime_->main(), internal::ReadScope::IndexOf(in));
+    // Under another name it is only a script's alias.
+    if (object != nullptr && object->callable()->name == name) {
+      earlier = object->callable();
+    }
+    return true;
+  });
+  // Other errors come from strict globals, which refuse to read a new name.
+  if (absl::IsResourceExhausted(found)) return found;
+  return SetValue(name, [&](Writer& out) {
+    internal::WriteFunction(out, function, name, earlier);
+  });
+}
+
+absl::Status Runtime::GetValue(std::string_view name,
+                               internal::ReadResults read) {
+  if (!status().ok()) return status();
+  return GetPath(runtime_->globals(), PathOf(name), read);
+}
+
+absl::Status Runtime::CallGlobal(std::string_view name,
+                                 internal::WriteArguments write,
+                                 internal::ReadResults read) {
+  if (!status().ok()) return status();
+  return CallPath(runtime_->globals(), PathOf(name), write, read);
+}
+
+absl::Status Runtime::CallNamedMethod(std::string_view name,
+                                      internal::WriteArguments write,
+                                      internal::ReadResults read) {
+  if (!status().ok()) return status();
+  return CallLua(runtime_.get(), CallByName, write, read, name);
+}
+
+absl::StatusOr<void*> Runtime::SingletonOf(
+    const internal::ClassDescriptor& type) {
+  if (!status().ok()) return status();
+  internal::BoundClass* bound = runtime_->FindClass(&type);
+  if (bound == nullptr) return Prefixed(NotRegistered(type));
+  const absl::StatusOr<internal::ObjectRecord*> record =
+      runtime_->SingletonOf(*bound);
+  if (!record.ok()) return Prefixed(record.status());
+  return (*record)->instance;
+}
+
+absl::StatusOr<Table> Runtime::NewTable() {
+  if (!status().ok()) return status();
+  const internal::StackGuard guard(state());
+  absl::Status pushed =
+      internal::WriteStack(state(), [](Writer& out) { out.NewTable(); });
+  if (!pushed.ok()) return pushed;
+  return Read<Table>(state(), -1);
+}
+
+Table Runtime::globals() const {
+  return status().ok() ? TableOf(runtime_->globals()) : Table();
+}
+
+Table Runtime::library() const {
+  return status().ok() ? TableOf(runtime_->library()) : Table();
+}
+
+void Runtime::CollectGarbage() {
+  if (!status().ok()) return;
+  runtime_->DebugCheckThread();
+  runtime_->TracePending();
+  lua_gc(state(), LUA_GCCOLLECT);
+}
+
+void Runtime::SetErrorHandler(
+    std::function<void(const absl::Status&)> handler) {
+  if (runtime_ != nullptr)
+    runtime_->options().error_handler = std::move(handler);
+}
+
+void Runtime::AdoptThread() {
+  if (runtime_ != nullptr) runtime_->AdoptThread();
+}
+
+}  // namespace ahu

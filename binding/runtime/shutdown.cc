@@ -1,0 +1,131 @@
+// The order in which a runtime's objects end when its state closes.
+
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "ahu/binding/state/function_object.h"
+#include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/state/value_userdata.h"
+#include "ahu/refs/store/protect.h"
+
+namespace ahu::internal {
+
+void RuntimeState::OnClose() {
+  MarkClosing();
+  RetainHeld();
+  // Destructors may call scripts, and those may call free functions, so each
+  // function stays as long as it can. One that captures something must go
+  // before the singletons, which what it captured may still need.
+  std::vector<Ptr<Object>> plain_functions;
+  std::vector<Ptr<Object>> capturing_functions;
+  ForEachObject([&](ObjectRecord& record) {
+    if (record.type->descriptor != DescriptorOf<FunctionObject>()) return;
+    auto* function = static_cast<FunctionObject*>(record.instance);
+    (function->has_destructor() ? capturing_functions : plain_functions)
+        .emplace_back(function);
+  });
+  Sweep();
+  capturing_functions.clear();
+  EndPostponedValues();
+  EndLateValues();
+  EndSingletons();
+
+  RefuseBinding();
+  DropBindings();
+  plain_functions.clear();
+  EndLateValues();
+  ReportRetained();
+  UnbindAll();
+  limits_.Uninstall(main());
+}
+
+void RuntimeState::EndSingletons() {
+  while (!singletons_.empty()) {
+    BoundClass& type = *singletons_.back();
+    singletons_.pop_back();
+    type.life = BoundClass::Life::kGone;
+    type.singleton_header = {};
+    type.singleton.reset();
+    Sweep();
+  }
+}
+
+void RuntimeState::EndLateValues() {
+  for (const RegistryRef& value : std::exchange(late_values_, {})) {
+    lua_State* scratch = this->scratch();
+    value.Push(scratch);
+    UserdataHeader* header = classes().ToHeader(scratch, 1);
+    lua_settop(scratch, 0);
+    if (header != nullptr) DestructValue(ClassOf(*header), *header);
+  }
+  Sweep();
+}
+
+// Runs in the store's finalizer, whose stack has room. No other finalizer can
+// add to the table meanwhile.
+void RuntimeState::EndPostponedValues() {
+  lua_State* state = main();
+  postponed_values_.Push(state);
+  lua_pushnil(state);
+  while (lua_next(state, -2) != 0) {
+    lua_pop(state, 1);
+    UserdataHeader& header =
+        *static_cast<UserdataHeader*>(lua_touserdata(state, -1));
+    DestructValue(ClassOf(header), header);
+  }
+  lua_pop(state, 1);
+}
+
+// Disarms every closure, then deletes the C++ functions behind them.
+void RuntimeState::DropBindings() {
+  lua_State* scratch = this->scratch();
+  constexpr int kClosures = 1;
+  constexpr int kClosure = 2;
+  closures_.Push(scratch);
+  lua_pushnil(scratch);
+  while (lua_next(scratch, kClosures) != 0) {
+    lua_pushnil(scratch);
+    lua_setupvalue(scratch, kClosure, 1);
+    lua_settop(scratch, kClosure);
+  }
+  lua_settop(scratch, 0);
+
+  std::vector<Layout> layouts;
+  std::vector<Declarations> declarations;
+  for (std::size_t id = 0; id < classes().size(); ++id) {
+    BoundClass& type = ClassAt(id);
+    if (path_ != nullptr) {
+      type.metatable.Push(scratch);
+      path_->detach(scratch);
+      lua_settop(scratch, 0);
+    }
+    layouts.push_back(std::exchange(type.layout, {}));
+    declarations.push_back(std::exchange(type.declared, {}));
+    declarations.push_back(std::exchange(type.scripted, {}));
+    declarations.back().statics["new"].method = std::move(type.constructors);
+  }
+}
+
+void RuntimeState::ReportRetained() {
+  if (!options_.retained_handler) return;
+  std::vector<std::pair<std::string, int>> retained;
+  ForEachObject([&](const ObjectRecord& record) {
+    const int count = record.object->ref_count();
+    if (count == 0) return;
+    retained.emplace_back(
+        record.type->id == 0
+            ? ShortName(*Access::IdentityOf(*record.object).type)
+            : record.type->name,
+        count);
+  });
+  ReportError(Catch([&] {
+    for (const auto& [name, count] : retained) {
+      options_.retained_handler(name, count);
+    }
+    return absl::OkStatus();
+  }));
+  Sweep();  // The handler may have let go of some.
+}
+
+}  // namespace ahu::internal

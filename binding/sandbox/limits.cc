@@ -1,0 +1,403 @@
+#include "ahu/binding/sandbox/limits.h"
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "absl/status/status.h"
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/options.h"
+#include "ahu/binding/support/call_stack.h"
+#include "ahu/binding/support/text.h"
+#include "ahu/refs/lua.h"
+#include "ahu/refs/store/value_graph.h"
+
+namespace ahu::internal {
+namespace {
+
+constexpr std::int64_t kStride = 100;
+constexpr std::size_t kMaxReserve = std::size_t{256} << 10U;
+
+// Its address is the registry key of a userdata that holds a Limits*. That is
+// the state's only way to the object, the allocator aside.
+constexpr char kAnchorKey = 0;
+
+Limits* FindLimits(lua_State* state) {
+  lua_rawgetp(state, LUA_REGISTRYINDEX, &kAnchorKey);
+  const auto* anchor = static_cast<Limits**>(lua_touserdata(state, -1));
+  lua_pop(state, 1);
+  return anchor == nullptr ? nullptr : *anchor;
+}
+
+// Returns the anchor, which lasts as long as the state. [-0, +0, m]
+Limits** FindOrMakeAnchor(lua_State* state) {
+  if (lua_rawgetp(state, LUA_REGISTRYINDEX, &kAnchorKey) == LUA_TNIL) {
+    lua_pop(state, 1);
+    *static_cast<Limits**>(lua_newuserdatauv(state, sizeof(void*), 0)) =
+        nullptr;
+    lua_pushvalue(state, -1);
+    lua_rawsetp(state, LUA_REGISTRYINDEX, &kAnchorKey);
+  }
+  auto* anchor = static_cast<Limits**>(lua_touserdata(state, -1));
+  lua_pop(state, 1);
+  return anchor;
+}
+
+std::size_t HeapSize(lua_State* state) {
+  const int kibibytes = lua_gc(state, LUA_GCCOUNT);
+  if (kibibytes < 0) return 0;  // Lua does not answer inside a finalizer.
+  return (static_cast<std::size_t>(kibibytes) << 10U) +
+         static_cast<std::size_t>(lua_gc(state, LUA_GCCOUNTB));
+}
+
+// Hooks each coroutine that can be reached from the registry, through weak
+// tables too. Later ones inherit the hook of their creator. [-0, +0, m]
+void HookCoroutines(lua_State* main, lua_Hook hook, int count) {
+  lua_newtable(main);
+  const int seen = lua_gettop(main);
+  lua_newtable(main);
+  const int queue = lua_gettop(main);
+  lua_Integer queued = 0;
+  const auto enqueue = [&](int index) {
+    const void* address = lua_topointer(main, index);
+    if (address == nullptr || lua_type(main, index) == LUA_TSTRING ||
+        lua_islightuserdata(main, index) || lua_rawequal(main, index, seen) ||
+        lua_rawequal(main, index, queue)) {
+      return;
+    }
+    const bool is_new = lua_rawgetp(main, seen, address) == LUA_TNIL;
+    lua_pop(main, 1);
+    if (!is_new) return;
+    lua_pushboolean(main, 1);
+    lua_rawsetp(main, seen, address);
+    lua_pushvalue(main, index);
+    lua_rawseti(main, queue, ++queued);
+  };
+
+  enqueue(LUA_REGISTRYINDEX);
+  for (lua_Integer next = 1; next <= queued; ++next) {
+    const int type = lua_rawgeti(main, queue, next);
+    const int value = lua_gettop(main);
+    if (type == LUA_TTABLE) {
+      for (lua_pushnil(main); lua_next(main, value) != 0; lua_pop(main, 1)) {
+        enqueue(-2);
+        enqueue(-1);
+      }
+      if (lua_getmetatable(main, value) != 0) enqueue(-1);
+    } else {
+      ForEachReference(main, value, [&](const Reference&) { enqueue(-1); });
+    }
+    lua_State* thread = lua_tothread(main, value);
+    if (thread != nullptr && thread != main && !Limits::WasKilled(thread)) {
+      lua_sethook(thread, hook, LUA_MASKCOUNT, count);
+    }
+    lua_settop(main, queue);
+  }
+  lua_pop(main, 2);
+}
+
+// Calls the function that the running one replaced. Lua's own run in the same
+// frame, so that their errors name the function and the script's line.
+int CallOriginal(lua_State* state) {
+  const int original = lua_upvalueindex(1);
+  const int arguments = lua_gettop(state);
+  if (lua_iscfunction(state, original) &&
+      lua_getupvalue(state, original, 1) == nullptr) {
+    return lua_tocfunction(state, original)(state);
+  }
+  lua_settop(state, arguments);
+  lua_pushvalue(state, original);
+  lua_insert(state, 1);
+  lua_call(state, arguments, LUA_MULTRET);
+  return lua_gettop(state);
+}
+
+int FinishBody(lua_State* state, int status, lua_KContext /*context*/) {
+  if (status != LUA_OK && status != LUA_YIELD) return lua_error(state);
+  return lua_gettop(state);
+}
+
+// The body of a wrapped coroutine. An error raised by a hook leaves hooks off
+// until a protected call catches it, and coroutine.wrap closes a failed
+// coroutine at once. Catching the error first runs its __close with hooks on.
+int RunBody(lua_State* state) {
+  const int arguments = lua_gettop(state);
+  lua_pushvalue(state, lua_upvalueindex(1));
+  lua_insert(state, 1);
+  return FinishBody(
+      state, lua_pcallk(state, arguments, LUA_MULTRET, 0, 0, FinishBody), 0);
+}
+
+int Close(lua_State* state) {
+  lua_State* thread = lua_tothread(state, 1);
+  if (thread == nullptr || !Limits::WasKilled(thread)) {
+    return CallOriginal(state);
+  }
+  lua_pushboolean(state, 0);
+  lua_pushliteral(state, "ahu: coroutine stopped by the instruction budget");
+  return 2;
+}
+
+// Wraps a function of the coroutine library, if that is open. [-0, +0, m]
+void WrapCoroutineFunction(lua_State* state, const char* name,
+                           lua_CFunction wrapper) {
+  const int top = lua_gettop(state);
+  if (lua_getfield(state, LUA_REGISTRYINDEX, LUA_LOADED_TABLE) == LUA_TTABLE &&
+      lua_getfield(state, -1, LUA_COLIBNAME) == LUA_TTABLE &&
+      lua_getfield(state, -1, name) == LUA_TFUNCTION &&
+      lua_tocfunction(state, -1) != wrapper) {
+    lua_pushcclosure(state, wrapper, 1);
+    lua_setfield(state, -2, name);
+  }
+  lua_settop(state, top);
+}
+
+}  // namespace
+
+void Limits::Install(lua_State* main, const RuntimeOptions& options) {
+  if (options.max_memory == 0 && options.max_instructions == 0) return;
+  luaL_checkstack(main, LUA_MINSTACK, "installing limits");
+  Limits** anchor = FindOrMakeAnchor(main);
+  if (*anchor != nullptr) luaL_error(main, "ahu: the state already has limits");
+  stride_ = static_cast<int>(
+      std::clamp<std::int64_t>(options.max_instructions, 1, kStride));
+  if (options.max_instructions != 0) {
+    WrapCoroutineFunction(main, "create", Create);
+    WrapCoroutineFunction(main, "wrap", Wrap);
+    WrapCoroutineFunction(main, "close", Close);
+    HookCoroutines(main, OnCount, stride_);
+  }
+
+  // Nothing below raises.
+  main_ = main;
+  anchor_ = anchor;
+  *anchor = this;
+  max_instructions_ = options.max_instructions;
+  max_memory_ = options.max_memory;
+  used_ = HeapSize(main);
+  low_water_ = used_;
+  EndCall();
+  host_allocator_ = lua_getallocf(main, &host_allocator_data_);
+  lua_setallocf(main, Allocate, this);
+  host_hook_ = {};
+  if (has_budget()) {
+    host_hook_ = {.function = lua_gethook(main),
+                  .mask = lua_gethookmask(main),
+                  .count = lua_gethookcount(main)};
+    lua_sethook(main, OnCount, LUA_MASKCOUNT, stride_);
+  }
+}
+
+void Limits::Uninstall(lua_State* main) {
+  if (main_ == nullptr) return;
+  main_ = nullptr;
+  collection_due_ = false;
+  *anchor_ = nullptr;  // Each coroutine drops its hook when that next runs.
+  lua_setallocf(main, host_allocator_, host_allocator_data_);
+  if (lua_gethook(main) == OnCount) {
+    lua_sethook(main, host_hook_.function, host_hook_.mask, host_hook_.count);
+  }
+}
+
+absl::Status Limits::Explain(int lua_status) const {
+  if (budget_spent_) {
+    const std::string where =
+        stop_line_ > 0
+            ? absl::StrCat(Brief(stop_source_.data()), ":", stop_line_, ": ")
+            : "";
+    return absl::ResourceExhaustedError(
+        absl::StrCat(where, "ahu: instruction budget exceeded ",
+                     "(max_instructions = ", max_instructions_, ")"));
+  }
+  if (lua_status == LUA_ERRMEM && memory_refused_) {
+    return absl::ResourceExhaustedError(absl::StrCat(
+        "ahu: memory limit exceeded (max_memory = ", max_memory_, " bytes)"));
+  }
+  return absl::OkStatus();
+}
+
+bool Limits::WasKilled(lua_State* thread) {
+  // Stop leaves a count of 1, which the next instruction of a survivor undoes.
+  return lua_status(thread) == LUA_ERRMEM && lua_gethook(thread) == OnCount &&
+         lua_gethookcount(thread) == 1;
+}
+
+void Limits::Begin(lua_State* thread) {
+  // Nothing signals that a script has dropped what filled the heap. Look after
+  // 1, 2, 4... calls, so that a heap which stays full costs few collections.
+  if (memory_refused_ || !IsNearlyFull()) calls_while_full_ = 0;
+  if (IsNearlyFull() && std::has_single_bit(++calls_while_full_)) {
+    collection_due_ = true;
+  }
+  // Before the call is set up, since a finalizer may make a call of its own.
+  CollectIfDue(main_);
+  in_call_ = true;
+  budget_spent_ = false;
+  memory_refused_ = false;
+  stop_line_ = 0;
+  instructions_left_ = max_instructions_;
+  if (has_budget()) lua_sethook(main_, OnCount, LUA_MASKCOUNT, stride_);
+  if (max_memory_ == 0) return;
+
+  reserve_open_ = IsNearlyFull();
+  if (reserve_open_) {
+    HookNextInstruction(main_);
+    if (thread != nullptr) HookNextInstruction(thread);
+  } else {
+    CloseReserve();
+  }
+}
+
+std::size_t Limits::reserve() const {
+  return std::min(max_memory_ / 8, kMaxReserve);
+}
+
+bool Limits::IsNearlyFull() const {
+  return max_memory_ != 0 && used_ > max_memory_ - 2 * reserve();
+}
+
+// Sets the ceilings for a running script. Blocks may go higher than objects,
+// so that a script that has hoarded all it can is still able to make calls.
+void Limits::CloseReserve() {
+  reserve_open_ = false;
+  object_ceiling_ = std::clamp(used_ + reserve() / 64, max_memory_ - reserve(),
+                               max_memory_ - reserve() / 2);
+  block_ceiling_ = object_ceiling_ + reserve() / 4;
+}
+
+// Leaves a hook of the host's alone. Lua allows lua_sethook at any moment.
+void Limits::HookNextInstruction(lua_State* thread) const {
+  const lua_Hook current = lua_gethook(thread);
+  if (current == nullptr || current == OnCount) {
+    if (has_budget() && in_call_ && !reserve_open_) return;  // Due soon anyway.
+    lua_sethook(thread, OnCount, LUA_MASKCOUNT, 1);
+  }
+}
+
+void Limits::Collect(lua_State* state) {
+  if (lua_gc(state, LUA_GCISRUNNING) != 1) return;
+  collection_due_ = false;
+  lua_gc(state, LUA_GCCOLLECT);
+}
+
+// Lua answers a refusal with a full collection and a second try, except for
+// the buffers of the auxiliary library, which fail at once. So that garbage
+// does not starve those, an object is refused once, to force that collection,
+// whenever half of the room that the last one left has been used.
+bool Limits::MayGrow(std::size_t growth, bool is_object) {
+  const std::size_t ceiling = is_object ? object_ceiling_ : block_ceiling_;
+  const bool fits = used_ <= ceiling && growth <= ceiling - used_;
+  if (is_object && awaiting_retry_) {
+    awaiting_retry_ = false;
+    low_water_ = used_;
+    if (fits) return true;
+  } else if (is_object) {
+    if (fits && used_ - low_water_ <= ceiling - used_) return true;
+    awaiting_retry_ = true;
+  } else if (fits) {
+    return true;
+  }
+  if (!fits) memory_refused_ = true;
+  collection_due_ = true;
+  HookNextInstruction(main_);
+  return false;
+}
+
+void* Limits::Allocate(void* self, void* block, std::size_t old_size,
+                       std::size_t new_size) {
+  Limits& limits = *static_cast<Limits*>(self);
+  // Without a block, `old_size` is the type of the object being made, or 0.
+  const std::size_t held = block == nullptr ? 0 : old_size;
+  const bool is_object = block == nullptr && old_size != 0;
+  const bool is_thread = is_object && old_size == LUA_TTHREAD;
+  if (is_thread && !limits.CanPayForThread()) {
+    limits.budget_spent_ = true;
+    return nullptr;
+  }
+  if (new_size > held && limits.max_memory_ != 0 &&
+      !limits.MayGrow(new_size - held, is_object)) {
+    return nullptr;
+  }
+  void* result = limits.host_allocator_(limits.host_allocator_data_, block,
+                                        old_size, new_size);
+  if (result == nullptr && new_size != 0) {
+    limits.memory_refused_ = false;  // This failure is not the limit's.
+    return nullptr;
+  }
+  // A buffer that predates Install was never counted.
+  limits.used_ = limits.used_ - std::min(limits.used_, held) + new_size;
+  limits.low_water_ = std::min(limits.low_water_, limits.used_);
+  if (is_thread && limits.in_call_ && limits.has_budget()) {
+    limits.instructions_left_ -= limits.stride_;
+  }
+  return result;
+}
+
+// A thread pays for its first stride in advance, as it may end before its hook
+// ever runs.
+bool Limits::CanPayForThread() const {
+  return !in_call_ || !has_budget() ||
+         (!budget_spent_ && instructions_left_ >= stride_);
+}
+
+void Limits::OnCount(lua_State* state, lua_Debug* /*event*/) {
+  Limits* limits = FindLimits(state);
+  if (limits == nullptr || !limits->has_budget()) {
+    lua_sethook(state, nullptr, 0, 0);
+    if (limits == nullptr) return;
+  } else {
+    const int count = lua_gethookcount(state);
+    if (limits->in_call_) {
+      if (limits->budget_spent_ || limits->instructions_left_ < count) {
+        limits->Stop(state);
+      }
+      limits->instructions_left_ -= count;
+    }
+    if (count != limits->stride_) {
+      lua_sethook(state, OnCount, LUA_MASKCOUNT, limits->stride_);
+    }
+  }
+  if (limits->in_call_ && limits->reserve_open_) limits->CloseReserve();
+  limits->CollectIfDue(state);
+}
+
+// Raises, and has every further instruction raise too.
+void Limits::Stop(lua_State* state) {
+  budget_spent_ = true;
+  if (stop_line_ <= 0) {
+    if (const std::optional<ScriptLine> line = NearestScriptLine(state)) {
+      stop_line_ = line->frame.currentline;
+      std::ranges::copy(line->frame.short_src, stop_source_.begin());
+    }
+  }
+  for (lua_State* thread : {state, main_}) {
+    // Setting a hook walks the thread's whole call stack.
+    if (lua_gethookcount(thread) != 1) {
+      lua_sethook(thread, OnCount, LUA_MASKCOUNT, 1);
+    }
+  }
+  // lua_error turns this very string into a memory error. Any other error would
+  // run the script's message handler inside the hook, where hooks are off.
+  lua_pushliteral(state, "not enough memory");
+  lua_error(state);
+}
+
+// The allocator would refuse the thread too, but each refusal costs a full
+// collection.
+int Limits::Create(lua_State* state) {
+  Limits* limits = FindLimits(state);
+  if (limits != nullptr && !limits->CanPayForThread()) limits->Stop(state);
+  return CallOriginal(state);
+}
+
+int Limits::Wrap(lua_State* state) {
+  luaL_checktype(state, 1, LUA_TFUNCTION);
+  lua_settop(state, 1);
+  lua_pushcclosure(state, RunBody, 1);
+  return Create(state);
+}
+
+}  // namespace ahu::internal

@@ -1,0 +1,143 @@
+// Internal. A bound C++ function, with its signature as data.
+
+#ifndef AHU_BINDING_STATE_CALLABLE_H_
+#define AHU_BINDING_STATE_CALLABLE_H_
+
+#include <cstdint>
+#include <cstring>
+#include <initializer_list>
+#include <limits>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "ahu/binding/state/kind_filter.h"
+#include "ahu/binding/types/signature.h"
+#include "ahu/binding/types/type_info.h"
+#include "ahu/core/objects/class_registry.h"
+#include "ahu/refs/lua.h"
+#include "ahu/vm/hooks/bridge.h"
+
+namespace ahu::internal {
+
+class RuntimeState;
+struct BoundClass;
+
+// Decides where the arguments are on the stack, and how errors name them.
+enum class Role : std::uint8_t {
+  kFunction,  // Free, static, or in an event's table.
+  kMethod,
+  kConstructor,
+  kGetter,
+  kSetter,
+  kOperator,
+};
+
+struct Parameter {
+  // For an instance or enum. Until its class is registered, one that nothing
+  // casts to.
+  const ClassInfo* bound = nullptr;
+  // The InstanceRecord flags that send a call down the general path.
+  std::uint64_t unusual = 0;
+  int index = 0;  // On the stack; 0 for a singleton's own instance.
+  const BoundClass* singleton = nullptr;
+  TypeInfo type;
+  const ParamInfo* info = nullptr;
+};
+
+struct DefaultValue {
+  std::shared_ptr<void> value;
+  void (*write)(Writer& out, const void* value);
+};
+
+// Copies share the C++ function.
+struct Callable : AhuFunction {
+  Callable() : AhuFunction() {}
+  // Converts the arguments, calls, and returns a count of results or an
+  // outcome, which may be kDeclined. Only a constructor's may raise, and then
+  // with nothing to unwind.
+  int (*run)(lua_State* state, Callable& callable) = nullptr;
+  // The C function of its closure, if a FunctionObject holds it.
+  lua_CFunction enter_function_object = nullptr;
+  bool suits_vm_path = false;
+  Thunk thunk = nullptr;
+  void* function = nullptr;
+  std::vector<Parameter> params;  // Self first, if there is one.
+  RuntimeState* runtime = nullptr;
+
+  Role role = Role::kFunction;
+  bool has_self = false;
+  bool has_destructor = false;  // Whether `function` has one.
+  BoundClass* owner = nullptr;
+  BoundClass* singleton = nullptr;  // Where self comes from, if not the stack.
+  std::string name;                 // For messages: "Node:add".
+  std::uint64_t name_hash = 0;      // Of a method's own name.
+  const TypeInfo* result = nullptr;
+  std::vector<DefaultValue> defaults;  // For the last parameters.
+  // For an indexed accessor: gives the bound on its second parameter.
+  std::shared_ptr<Callable> size;
+  // If not empty, this one only chooses among them.
+  std::vector<std::shared_ptr<Callable>> overloads;
+  std::vector<KindFilter> filters;  // One for each overload.
+  int filter_width = 0;             // The arguments that they look at.
+
+  std::string doc;
+  std::vector<std::string> param_names;  // Leaving out self.
+  std::shared_ptr<void> storage;         // Owns `function`.
+
+  // The default for params[position], or null.
+  const DefaultValue* DefaultFor(std::size_t position) const {
+    const std::size_t first = params.size() - defaults.size();
+    return position < first ? nullptr : &defaults[position - first];
+  }
+  // Whether scripts would take its result for a part of the object.
+  bool is_getter() const { return role == Role::kGetter || size != nullptr; }
+  // The stack index of the last value that it takes.
+  int last_index() const {
+    if (is_variadic()) return std::numeric_limits<int>::max();
+    return params.empty() ? 0 : params.back().index;
+  }
+  bool is_variadic() const {
+    return !params.empty() && params.back().type.kind == TypeKind::kVarargs;
+  }
+};
+
+inline void MoveValue(const StorageOps& ops, void* from, void* to) {
+  if (ops.move == nullptr) {
+    std::memcpy(to, from, ops.size);
+  } else {
+    ops.move(from, to);
+  }
+}
+
+// Puts a C++ value on the heap, where `construct` builds it.
+std::shared_ptr<void> Keep(const StorageOps& ops,
+                           absl::FunctionRef<void(void*)> construct);
+
+// Takes the function out of `spec`. `self` is null unless it has one.
+std::shared_ptr<Callable> NewCallable(Role role, const FunctionSpec& spec,
+                                      const ParamInfo* self);
+absl::Status SetDefaults(Callable& callable,
+                         std::initializer_list<DefaultSpec> values);
+absl::Status SetDoc(Callable& callable, std::string_view text,
+                    std::initializer_list<std::string_view> parameters);
+
+// A copy that takes its self from `singleton`, for use on the class table.
+std::shared_ptr<Callable> BindToSingleton(const Callable& callable,
+                                          BoundClass& singleton);
+
+// Whether no call could tell the two apart.
+bool SameParameters(const Callable& a, const Callable& b);
+
+// The overloads of a callable, or just itself.
+std::vector<std::shared_ptr<Callable>> OverloadsOf(
+    const std::shared_ptr<Callable>& callable);
+// A callable that chooses among `overloads`, or the only one.
+std::shared_ptr<Callable> Combine(
+    std::vector<std::shared_ptr<Callable>> overloads);
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_STATE_CALLABLE_H_

@@ -1,0 +1,64 @@
+// Internal. The userdata of value types, and views of values inside others.
+
+#ifndef AHU_BINDING_STATE_VALUE_USERDATA_H_
+#define AHU_BINDING_STATE_VALUE_USERDATA_H_
+
+#include <string>
+
+#include "ahu/binding/state/bound_class.h"
+#include "ahu/core/detail/userdata.h"
+
+namespace ahu::internal {
+
+// Followed by the value itself, suitably aligned.
+struct ValueHeader : UserdataHeader {
+  InstanceRecord own_record;
+};
+
+// Its user value is the userdata it was taken from, which keeps `root` alive.
+struct ViewHeader : ValueHeader {
+  const UserdataHeader* root;
+};
+
+// The header whose instance contains this one's; usually itself.
+inline const UserdataHeader& RootOf(const UserdataHeader& header) {
+  if ((header.record->flags & InstanceRecord::kView) == 0) return header;
+  return *static_cast<const ViewHeader&>(header).root;
+}
+
+// The object that the instance is, or lies inside; or null.
+inline const Object* ObjectAround(const UserdataHeader& header) {
+  const InstanceRecord& root = *RootOf(header).record;
+  if ((root.flags & InstanceRecord::kIsObject) == 0) return nullptr;
+  return static_cast<const ObjectRecord&>(root).object;
+}
+
+inline bool IsDead(const UserdataHeader& header) {
+  return (RootOf(header).record->flags & InstanceRecord::kDead) != 0;
+}
+
+// Whether a value type has a destructor to run.
+bool HasFinalizer(const BoundClass& type);
+
+// "attempt to use a destroyed Sprite".
+std::string DestroyedMessage(const RuntimeState& runtime,
+                             const UserdataHeader& header);
+
+// Pushes a userdata with room for a `type`. It is dead until the caller has
+// constructed the value at `instance` and set the flags. [-0, +1, m]
+InstanceRecord& PushValueStorage(lua_State* state, const BoundClass& type);
+
+// Pushes a view of the `type` at `address`, which lies inside the instance at
+// stack index `parent`, or is static if that is 0. [-0, +1, m]
+void PushView(lua_State* state, const BoundClass& type, const void* address,
+              int parent, bool as_const);
+
+// Runs the destructor of a value that is not yet dead.
+void DestructValue(const BoundClass& type, UserdataHeader& header);
+
+// The __gc of a value type that has a destructor, closed over its RuntimeState.
+int FinalizeValue(lua_State* state);
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_STATE_VALUE_USERDATA_H_

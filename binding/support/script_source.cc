@@ -1,0 +1,185 @@
+#include "ahu/binding/support/script_source.h"
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <cstddef>
+#include <cstdint>
+#include <cstdio>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <system_error>
+
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "absl/strings/str_cat.h"
+#include "absl/strings/str_replace.h"
+#include "ahu/binding/support/text.h"
+#include "ahu/refs/lua.h"
+
+namespace ahu::internal {
+namespace {
+
+constexpr std::size_t kMaxFileMebibytes = 256;
+constexpr std::uint32_t kByteOrderMark = 0xFEFF;
+constexpr std::string_view kUtf8Mark = "\xEF\xBB\xBF";
+
+struct FileCloser {
+  void operator()(std::FILE* file) const {
+    static_cast<void>(std::fclose(file));
+  }
+};
+
+absl::Status ReadError(absl::StatusCode code, std::string_view path,
+                       const std::string& cause) {
+  return {code,
+          absl::StrCat("ahu: cannot read '", BriefMessage(path), "': ", cause)};
+}
+
+absl::Status SystemReadError(int error, std::string_view path) {
+  switch (error) {
+    case ENOENT:
+      return ReadError(absl::StatusCode::kNotFound, path, "no such file");
+    case EISDIR:
+      return ReadError(absl::StatusCode::kFailedPrecondition, path,
+                       "it is a directory");
+    case EACCES:
+      return ReadError(absl::StatusCode::kPermissionDenied, path,
+                       "permission denied");
+    default:
+      return ReadError(error == 0 ? absl::StatusCode::kUnknown
+                                  : absl::ErrnoToStatusCode(error),
+                       path, std::generic_category().message(error));
+  }
+}
+
+struct WideEncoding {
+  const char* name;
+  std::size_t unit_size;
+  bool big_endian;
+};
+
+// UTF-32 comes first: its little-endian form also reads as UTF-16.
+constexpr std::array<WideEncoding, 4> kWideEncodings = {{
+    {.name = "UTF-32LE", .unit_size = 4, .big_endian = false},
+    {.name = "UTF-32BE", .unit_size = 4, .big_endian = true},
+    {.name = "UTF-16LE", .unit_size = 2, .big_endian = false},
+    {.name = "UTF-16BE", .unit_size = 2, .big_endian = true},
+}};
+
+std::optional<std::uint32_t> TakeUnit(std::string_view& bytes,
+                                      const WideEncoding& encoding) {
+  if (bytes.size() < encoding.unit_size) return std::nullopt;
+  std::uint32_t unit = 0;
+  for (std::size_t i = 0; i < encoding.unit_size; ++i) {
+    const std::size_t at = encoding.big_endian ? i : encoding.unit_size - 1 - i;
+    unit = (unit << 8U) | static_cast<unsigned char>(bytes[at]);
+  }
+  bytes.remove_prefix(encoding.unit_size);
+  return unit;
+}
+
+// A script starts with a mark or an ASCII character, and in 8-bit text neither
+// of its first two bytes can be zero; so the first unit tells the encoding.
+const WideEncoding* DetectWideEncoding(std::string_view bytes) {
+  for (const WideEncoding& encoding : kWideEncodings) {
+    std::string_view rest = bytes;
+    const std::uint32_t first = TakeUnit(rest, encoding).value_or(0);
+    if (first == kByteOrderMark || (first > 0 && first < 0x80)) {
+      return &encoding;
+    }
+  }
+  return nullptr;
+}
+
+std::optional<std::uint32_t> TakeCodePoint(std::string_view& bytes,
+                                           const WideEncoding& encoding) {
+  const std::optional<std::uint32_t> unit = TakeUnit(bytes, encoding);
+  if (!unit || *unit > 0x10FFFF) return std::nullopt;
+  if (*unit < 0xD800 || *unit > 0xDFFF) return unit;
+  if (encoding.unit_size != 2 || *unit >= 0xDC00) return std::nullopt;
+  const std::uint32_t low = TakeUnit(bytes, encoding).value_or(0);
+  if (low < 0xDC00 || low > 0xDFFF) return std::nullopt;
+  return 0x10000 + ((*unit - 0xD800) << 10U) + (low - 0xDC00);
+}
+
+void AppendUtf8(std::uint32_t code, std::string& text) {
+  if (code < 0x80) {
+    text += static_cast<char>(code);
+    return;
+  }
+  unsigned continuations = 1;
+  if (code >= 0x800) continuations = code >= 0x10000 ? 3 : 2;
+  const std::uint32_t lead = 0xFF80U >> continuations;
+  text += static_cast<char>((lead | (code >> (6 * continuations))) & 0xFFU);
+  while (continuations-- > 0) {
+    text += static_cast<char>(0x80U | ((code >> (6 * continuations)) & 0x3FU));
+  }
+}
+
+std::string WithUnixLineEnds(std::string_view text) {
+  std::string copy(text);
+  absl::StrReplaceAll({{"\r\n", "\n"}, {"\r", "\n"}}, &copy);
+  return copy;
+}
+
+std::string DecodeNarrow(std::string_view text) {
+  if (text.starts_with(kUtf8Mark)) text.remove_prefix(kUtf8Mark.size());
+  if (text.starts_with('#')) {
+    text.remove_prefix(std::min(text.find_first_of("\r\n"), text.size()));
+    if (text.starts_with("\n" LUA_SIGNATURE)) text.remove_prefix(1);
+  }
+  if (text.starts_with(LUA_SIGNATURE[0])) return std::string(text);
+  return WithUnixLineEnds(text);
+}
+
+}  // namespace
+
+absl::StatusOr<std::string> ReadScriptFile(std::string_view path) {
+  if (path.empty() || path.find('\0') != std::string_view::npos) {
+    return ReadError(
+        absl::StatusCode::kInvalidArgument, path,
+        path.empty() ? "the path is empty" : "the path contains a zero byte");
+  }
+  const std::string terminated(path);
+  const std::unique_ptr<std::FILE, FileCloser> file(
+      std::fopen(terminated.c_str(), "rb"));
+  if (file == nullptr) return SystemReadError(errno, path);
+
+  std::string bytes;
+  std::array<char, 4096> block = {};
+  while (std::feof(file.get()) == 0) {
+    const std::size_t size =
+        std::fread(block.data(), 1, block.size(), file.get());
+    if (std::ferror(file.get()) != 0) return SystemReadError(errno, path);
+    if (bytes.size() + size > kMaxFileMebibytes << 20U) {
+      return ReadError(
+          absl::StatusCode::kResourceExhausted, path,
+          absl::StrCat("it is larger than ", kMaxFileMebibytes, " MiB"));
+    }
+    bytes.append(block.data(), size);
+  }
+  return bytes;
+}
+
+absl::StatusOr<std::string> DecodeScript(std::string_view bytes,
+                                         std::string_view name) {
+  const WideEncoding* encoding = DetectWideEncoding(bytes);
+  if (encoding == nullptr) return DecodeNarrow(bytes);
+  std::string text;
+  while (!bytes.empty()) {
+    const std::optional<std::uint32_t> code = TakeCodePoint(bytes, *encoding);
+    if (!code) {
+      const auto line = std::ranges::count(WithUnixLineEnds(text), '\n') + 1;
+      return absl::InvalidArgumentError(
+          absl::StrCat(BriefMessage(name), ":", line, ": ahu: malformed ",
+                       encoding->name, " text (save the script as UTF-8)"));
+    }
+    AppendUtf8(*code, text);
+  }
+  return DecodeNarrow(text);
+}
+
+}  // namespace ahu::internal

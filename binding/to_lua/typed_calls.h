@@ -1,0 +1,158 @@
+// Internal. Calls into Lua and reads of its values, with their C++ types. The
+// functions declared here are defined in lua_call.cc.
+
+#ifndef AHU_BINDING_TO_LUA_TYPED_CALLS_H_
+#define AHU_BINDING_TO_LUA_TYPED_CALLS_H_
+
+#include <optional>
+#include <string_view>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+
+#include "absl/functional/function_ref.h"
+#include "absl/status/status.h"
+#include "absl/status/statusor.h"
+#include "ahu/binding/containers.h"
+#include "ahu/binding/convert/results.h"
+#include "ahu/binding/converter.h"
+#include "ahu/binding/types/destination.h"
+#include "ahu/binding/types/primitives.h"
+#include "ahu/core/event.h"
+#include "ahu/core/function.h"
+#include "ahu/refs/lua.h"
+#include "ahu/refs/ref.h"
+
+namespace ahu::internal {
+
+using WriteArguments = absl::FunctionRef<void(Writer&)>;
+
+absl::Status CallFunction(const Ref& function, WriteArguments write,
+                          ReadResults read);
+absl::Status CallFunction(const EdgeList& callback, WriteArguments write,
+                          ReadResults read);
+bool FireHandlers(const Handlers& handlers, WriteArguments write);
+// Gives the error to the error handler of `function`'s runtime, if it is open.
+void ReportErrorOf(const Ref& function, const absl::Status& error);
+
+absl::Status ReadStack(lua_State* state, int index, ReadResults read);
+absl::Status ReadHandle(const Ref& ref, ReadResults read);
+absl::Status WriteStack(lua_State* state, WriteArguments write);
+
+// Calls `run` with a ReadResults that takes one T.
+template <class Asked, class Run, class T = Result<Asked>>
+absl::StatusOr<T> ReadOne(Run run) {
+  if constexpr (IsPlain(kTypeOf<T>)) {
+    Argument argument = {};
+    absl::Status status = run({kTypeOf<T>, argument});
+    if (!status.ok()) return status;
+    return Converter<T>::FromArgument(argument);
+  } else {
+    std::optional<T> result;
+    absl::Status status = run([&](Reader in) {
+      if (auto value = in.AsOwned<T>()) result.emplace(std::move(*value));
+      return result.has_value();
+    });
+    if (!status.ok() || !result.has_value()) return status;
+    // Not by conversion, which would be ambiguous for a T such as optional.
+    absl::StatusOr<T> answer;
+    answer.emplace(std::move(*result));
+    return answer;
+  }
+}
+
+// The same for a call's results: none for void, and several for a tuple.
+template <class R, class Run>
+CallResult<R> ReadAll(Run run) {
+  if constexpr (std::is_void_v<R>) {
+    return run(kIgnoreResults);
+  } else if constexpr (kIsA<R, std::tuple>) {
+    std::optional<R> results;
+    absl::Status status = run([&](Reader first) {
+      auto values = Converter<R>::ReadEach(
+          [&]<class U>(std::optional<U>& result, int offset) {
+            auto value = ValueAfter(first, offset).AsOwned<U>();
+            if (value.has_value()) result.emplace(std::move(*value));
+          });
+      if (values.has_value()) results.emplace(std::move(*values));
+      return results.has_value();
+    });
+    if (!status.ok() || !results.has_value()) return status;
+    return std::move(*results);
+  } else {
+    return ReadOne<R>(run);
+  }
+}
+
+// What a script returns, for a C++ function whose result is R.
+template <class R>
+struct Unwrapped : std::type_identity<R> {};
+template <>
+struct Unwrapped<absl::Status> : std::type_identity<void> {};
+template <class T>
+struct Unwrapped<absl::StatusOr<T>> : std::type_identity<T> {};
+
+// For a script's result that goes to a caller who knows nothing of Lua.
+template <class R>
+constexpr void CheckOwnedResult() {
+  static_assert(!Contains(*ResultType<R>::kType, &TypeInfo::unowned),
+                "ahu: nothing would keep a script's result alive behind a raw "
+                "pointer; return an ahu::Ptr");
+}
+
+template <class... Args>
+auto Writing(Args&... args) {
+  return [&]([[maybe_unused]] Writer& out) { (Spread(out, args), ...); };
+}
+
+template <class R>
+struct CallNeedsAhuH {
+  template <class Callee, class... Args>
+  static CallResult<R> Call(const Callee& callee, Args&... args) {
+    return ReadAll<R>([&](ReadResults read) {
+      return CallFunction(callee, Writing(args...), read);
+    });
+  }
+  template <class... Args>
+  static bool Fire(const Handlers& handlers, Args&... args) {
+    return FireHandlers(handlers, Writing(args...));
+  }
+};
+
+// What a std::function read from Lua holds.
+template <class R, class... Args>
+struct Caller {
+  R operator()(Args... args) const {
+    // A copy, since the script may reassign the std::function.
+    const Ref function = held;  // NOLINT(performance-unnecessary-copy-*)
+    using Value = typename Unwrapped<R>::type;
+    CheckOwnedResult<Value>();
+    CheckArguments<Args...>();
+    if constexpr (!std::is_same_v<Value, R>) {
+      return CallNeedsAhuH<Value>::Call(function, args...);
+    } else if constexpr (std::is_void_v<R>) {
+      ReportErrorOf(function, CallNeedsAhuH<void>::Call(function, args...));
+    } else {
+      auto result = CallNeedsAhuH<R>::Call(function, args...);
+      if (result.ok()) return *std::move(result);
+      ReportErrorOf(function, result.status());
+      return R();
+    }
+  }
+
+  Ref held;
+};
+
+template <class R, class... Args>
+struct FunctionType {
+  static constexpr const TypeInfo* kParts[] = {
+      ResultType<std::remove_cvref_t<R>>::kType,
+      &kTypeOf<std::remove_cvref_t<Args>>...};
+  static constexpr TypeInfo kType = {.kind = TypeKind::kFunction,
+                                     .part_count = 1 + sizeof...(Args),
+                                     .parts = kParts};
+};
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_TO_LUA_TYPED_CALLS_H_

@@ -1,0 +1,87 @@
+// Internal. Functions and classes as plain data, which templates fill in and
+// compiled code acts on.
+
+#ifndef AHU_BINDING_TYPES_SIGNATURE_H_
+#define AHU_BINDING_TYPES_SIGNATURE_H_
+
+#include <cstddef>
+#include <cstdint>
+
+#include "ahu/binding/converter.h"
+#include "ahu/binding/types/type_info.h"
+#include "ahu/core/class_descriptor.h"
+
+struct lua_State;
+
+namespace ahu::internal {
+
+class ClassBuilder;
+struct Callable;
+
+using Thunk = int (*)(lua_State* state, const Callable& callable,
+                      void* function, Argument* arguments);
+
+// How to keep a C++ value whose type is not known.
+struct StorageOps {
+  std::size_t size;
+  std::size_t alignment;
+  void (*move)(void* from, void* to);  // Null: copy the bytes.
+  void (*destroy)(void* address);      // Null: do nothing.
+};
+
+struct ParamInfo {
+  const TypeInfo* type;
+  // Null for scalars. Otherwise `read` constructs the argument at `address`.
+  bool (*read)(Reader in, void* address);
+  const StorageOps* storage;
+};
+
+enum class SelfKind : std::uint8_t { kNone, kConst, kMutable };
+
+// A signature, shared by every function that has it. `params` leaves out self.
+struct Shape {
+  const TypeInfo* result;
+  const ParamInfo* const* params;
+  std::uint8_t param_count;
+  SelfKind self;
+};
+
+// Where a data member is, if it is a number or a bool at a fixed offset.
+struct FieldPlace {
+  std::int32_t offset = 0;
+  std::int32_t size = 0;  // 0 for any other member.
+};
+
+// A function that is being bound. The library moves it out of `function`.
+struct FunctionSpec {
+  Thunk thunk;
+  const Shape* shape;
+  void* function;
+  const StorageOps* storage;
+};
+
+// A default argument that is being bound.
+struct DefaultSpec {
+  void* value;
+  const StorageOps* storage;
+  void (*write)(Writer& out, const void* value);
+};
+
+// Everything about a C++ class that registering it needs.
+struct ClassSpec {
+  const ClassDescriptor* descriptor = nullptr;
+  const ClassSpec* const* bases = nullptr;  // Null where none is to register.
+  void (*bind)(ClassBuilder& builder) = nullptr;
+  std::size_t size = 0;
+  const ParamInfo* const_self = nullptr;
+  const ParamInfo* mutable_self = nullptr;
+  // Value types; null where the type cannot be moved, or copied.
+  const StorageOps* storage = nullptr;
+  void (*copy)(const void* from, void* to) = nullptr;
+  // Singletons. The object has a count of 1.
+  Object* (*create)() = nullptr;
+};
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_TYPES_SIGNATURE_H_

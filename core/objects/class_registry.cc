@@ -1,0 +1,105 @@
+#include "ahu/core/objects/class_registry.h"
+
+#include <random>
+#include <span>
+#include <string_view>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+
+namespace ahu::internal {
+namespace {
+
+std::span<const BaseDescriptor> BasesOf(const ClassDescriptor& type) {
+  return {type.bases, type.base_count};
+}
+
+// A host may offer scripts userdata whose bytes they choose. They cannot forge
+// a header without knowing this.
+std::uint64_t MakeSecret() {
+  std::random_device random;
+  constexpr std::uint64_t kNeverSmall = std::uint64_t{1} << 62U;
+  return (std::uint64_t{random()} << 32U) | random() | kNeverSmall;
+}
+
+void AddCasts(const ClassInfo& type, ClassInfo& ancestor,
+              std::int32_t distance) {
+  ancestor.casts.resize(type.id - ancestor.id + 1);
+  ancestor.as_ancestor = {
+      ancestor.class_tag, ancestor.casts.size(),
+      reinterpret_cast<const AhuCast*>(ancestor.casts.data())};
+  Cast& cast = ancestor.casts.back();
+  if (cast.offset != Cast::kUnrelated && cast.distance <= distance) return;
+  cast = {OffsetOf(*type.descriptor, *ancestor.descriptor), distance};
+  for (ClassInfo* base : ancestor.bases) AddCasts(type, *base, distance + 1);
+}
+
+}  // namespace
+
+ClassRegistry::ClassRegistry() : tags_{MakeSecret(), 0} {}
+
+void ClassRegistry::Add(std::unique_ptr<ClassInfo> type) {
+  ClassInfo& added = *classes_.emplace_back(std::move(type));
+  added.id = classes_.size() - 1;
+  added.class_tag = tags_.first_tag + tags_.count++;
+  AddCasts(added, added, 0);
+  if (!added.is_script) by_descriptor_[added.descriptor] = &added;
+}
+
+Instance ClassRegistry::Resolve(Identity identity) const {
+  void* address = const_cast<void*>(identity.address);
+  if (const ClassInfo* exact = Find(identity.type)) return {exact, address};
+  Instance best = {nullptr, nullptr};
+  for (const BaseDescriptor& base : BasesOf(*identity.type)) {
+    if (base.type == nullptr || !base.type->is_object()) continue;
+    const Instance found = Resolve({base.type, base.upcast(address)});
+    if (best.type == nullptr || found.type->IsA(*best.type)) best = found;
+  }
+  return best;
+}
+
+void* Upcast(void* address, const ClassDescriptor& from,
+             const ClassDescriptor& to) {
+  if (&from == &to) return address;
+  for (const BaseDescriptor& base : BasesOf(from)) {
+    if (base.type == nullptr) continue;
+    if (void* found = Upcast(base.upcast(address), *base.type, to))
+      return found;
+  }
+  return nullptr;
+}
+
+// Follows the path that Upcast() takes, without an object to look at.
+std::int32_t OffsetOf(const ClassDescriptor& from, const ClassDescriptor& to) {
+  if (&from == &to) return 0;
+  for (const BaseDescriptor& base : BasesOf(from)) {
+    if (base.type == nullptr) continue;
+    const std::int32_t rest = OffsetOf(*base.type, to);
+    if (rest == Cast::kUnrelated) continue;
+    if (base.is_virtual || rest == Cast::kThroughVirtualBase) {
+      return Cast::kThroughVirtualBase;
+    }
+    // A cast to a base that is not virtual only adds to the address.
+    constexpr std::uintptr_t kProbe = 1U << 20U;
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    void* cast = base.upcast(reinterpret_cast<void*>(kProbe));
+    return rest + static_cast<std::int32_t>(
+                      reinterpret_cast<std::uintptr_t>(cast) - kProbe);
+  }
+  return Cast::kUnrelated;
+}
+
+absl::Status NotRegistered(const ClassDescriptor& descriptor) {
+  return absl::FailedPreconditionError(
+      absl::StrCat(descriptor.is_enum() ? "enum " : "class ",
+                   ShortName(descriptor), " is not registered"));
+}
+
+std::string ShortName(const ClassDescriptor& descriptor) {
+  const std::string_view name = descriptor.name;
+  const std::size_t colon = name.substr(0, name.find('<')).rfind(':');
+  return std::string(colon == std::string_view::npos ? name
+                                                     : name.substr(colon + 1));
+}
+
+}  // namespace ahu::internal

@@ -1,0 +1,222 @@
+#include "ahu/core/detail/edge_list.h"
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "ahu/core/objects/hold.h"
+#include "ahu/core/objects/object_table.h"
+
+namespace ahu::internal {
+
+// Letting go of an edge can delete anything, this list's owner included. So
+// each change moves the old edges into a local and lets go of them last.
+
+EdgeList::EdgeList(const Object* owner) : owner_(owner) {
+  if (owner != nullptr) Join(owner->Mutable().Outermost());
+}
+
+EdgeList::~EdgeList() { Orphan(); }
+
+void EdgeList::Insert(std::size_t position, const Object* target,
+                      const void* address) {
+  const Hold hold = Hold::Of(owner_);
+  Place(position, MakeEdge(target, address));
+}
+
+void EdgeList::Insert(std::size_t position, const Ref& function,
+                      std::uint32_t serial) {
+  const Hold hold = Hold::Of(owner_);
+  Place(position, MakeEdge(function, serial));
+}
+
+void EdgeList::Assign(const Object* target, const void* address) {
+  if (target == nullptr) return Clear();
+  if (size() == 1 && edges_[0].target.get() == target) return;
+  const Hold hold = Hold::Of(owner_);
+  Replace(MakeEdge(target, address));
+}
+
+void EdgeList::Assign(const Ref& function) {
+  if (function.empty()) return Clear();
+  const Hold hold = Hold::Of(owner_);
+  Replace(MakeEdge(function, 0));
+}
+
+void EdgeList::Erase(std::size_t position) {
+  if (position >= size()) return;
+  const Edge old = std::move(edges_[position]);
+  edges_.erase(edges_.begin() + position);
+  NoteChange();
+  if (ObjectTable* objects = this->objects();
+      objects != nullptr && old.is_traced()) {
+    objects->Unlink(*carrier_, old.ref);
+  }
+}
+
+void EdgeList::Clear() { TakeAll(); }
+
+void EdgeList::Sort(absl::FunctionRef<bool(std::size_t, std::size_t)> less) {
+  std::vector<std::size_t> order(size());
+  std::iota(order.begin(), order.end(), 0);
+  // Not stable_sort, for which clang warns inside libstdc++ 12.
+  std::ranges::sort(order, [&](std::size_t a, std::size_t b) {
+    return a < b ? !less(b, a) : a > b && less(a, b);
+  });
+  if (order.size() != size()) return;
+  Edges sorted;
+  sorted.reserve(size());
+  for (const std::size_t position : order) {
+    sorted.push_back(std::move(edges_[position]));
+  }
+  edges_.swap(sorted);
+  NoteChange();
+}
+
+RefStore* EdgeList::StoreAt(std::size_t position) const {
+  if (position >= size()) return nullptr;
+  const Edge& edge = edges_[position];
+  if (!edge.is_traced()) return RefAccess::StoreOf(edge.value);
+  return &ObjectTable::Of(*carrier_->record_);
+}
+
+bool EdgeList::PushAt(lua_State* state, std::size_t position) const {
+  const Edge& edge = edges_[position];
+  if (!edge.is_traced()) return RefAccess::Push(state, edge.value);
+  if (!ObjectTable::PushScriptState(state, *carrier_->record_)) {
+    lua_pushnil(state);
+    return false;
+  }
+  const bool found = lua_rawgeti(state, -1, edge.ref) != LUA_TNIL;
+  lua_replace(state, -2);
+  return found;
+}
+
+Ref EdgeList::FunctionAt(std::size_t position) const {
+  if (position >= size()) return {};
+  if (!edges_[position].is_traced()) return edges_[position].value;
+  return ObjectTable::Of(*carrier_->record_).RootFunction(*this, position);
+}
+
+void EdgeList::Orphan() {
+  [[maybe_unused]] const Edges old = TakeAll();
+  Leave();
+  owner_ = nullptr;
+}
+
+void EdgeList::ClearAll(Object& owner) {
+  std::vector<Edges> old;
+  for (EdgeList* list = owner.Outermost().edges_; list != nullptr;
+       list = list->next_) {
+    if (list->owner_ == &owner || list->carrier_ == &owner) {
+      old.push_back(list->TakeAll());
+    }
+  }
+}
+
+void EdgeList::Rehome(Object& from, Object& to) {
+  if (from.edges_ == nullptr) return;
+  for (EdgeList* next = from.edges_; next != nullptr;) {
+    EdgeList& list = *std::exchange(next, next->next_);
+    if (&list.owner_->Mutable().Outermost() != &to) continue;
+    if (from.record_ != nullptr)
+      ObjectTable::Of(*from.record_).Untrace(list, true);
+    list.Leave();
+    list.Join(to);
+  }
+  if (to.record_ != nullptr) ObjectTable::Of(*to.record_).QueueTrace(to);
+}
+
+// Null if there is no script state worth keeping up to date.
+ObjectTable* EdgeList::objects() const {
+  if (carrier_ == nullptr || carrier_->record_ == nullptr ||
+      carrier_->is_dying()) {
+    return nullptr;
+  }
+  return &ObjectTable::Of(*carrier_->record_);
+}
+
+Edge EdgeList::MakeEdge(const Object* target, const void* address) {
+  WeakHandle weak(target);
+  Edge edge;
+  edge.address = address;
+  if (ObjectTable* objects = this->objects();
+      objects != nullptr && weak.get() != nullptr) {
+    edge.ref = objects->Link(*carrier_, *weak.get());
+  }
+  edge.target = std::move(weak);
+  if (!edge.is_traced() && edge.target.get() != nullptr) target->Retain();
+  return edge;
+}
+
+Edge EdgeList::MakeEdge(const Ref& function, std::uint32_t serial) {
+  Edge edge;
+  edge.serial = serial;
+  edge.address = IdentityOf(function);
+  edge.value = function;
+  edge.value.MakeStrong();
+  if (ObjectTable* objects = this->objects())
+    edge.ref = objects->Link(*carrier_, edge.value);
+  if (edge.is_traced()) edge.value.reset();
+  return edge;
+}
+
+void EdgeList::Place(std::size_t position, Edge edge) {
+  edges_.insert(edges_.begin() + std::min(position, size()), std::move(edge));
+  Settle();
+}
+
+void EdgeList::Replace(Edge edge) {
+  [[maybe_unused]] const Edges old = TakeAll();
+  Place(0, std::move(edge));
+}
+
+void EdgeList::Settle() {
+  NoteChange();
+  if (ObjectTable* objects = this->objects()) objects->TracePending();
+}
+
+EdgeList::Edges EdgeList::TakeAll() {
+  Edges old = std::move(edges_);
+  edges_.clear();
+  NoteChange();
+  if (ObjectTable* objects = this->objects()) {
+    for (const Edge& edge : old) {
+      if (edge.is_traced()) objects->Unlink(*carrier_, edge.ref);
+    }
+  }
+  return old;
+}
+
+void EdgeList::Join(Object& carrier) {
+  carrier_ = &carrier;
+  previous_ = &carrier.edges_;
+  next_ = std::exchange(carrier.edges_, this);
+  if (next_ != nullptr) next_->previous_ = &next_;
+}
+
+void EdgeList::Leave() {
+  if (carrier_ == nullptr) return;
+  NoteChange();
+  *previous_ = next_;
+  if (next_ != nullptr) next_->previous_ = previous_;
+  carrier_ = nullptr;
+}
+
+void EdgeList::NoteChange() {
+  if (carrier_ != nullptr && carrier_->record_ != nullptr) {
+    carrier_->record_->flags |= InstanceRecord::kEdgesChanged;
+  }
+}
+
+const void* IdentityOf(const Ref& function) {
+  const RefStore* store = RefAccess::StoreOf(function);
+  if (store == nullptr) return nullptr;
+  lua_State* scratch = store->scratch();
+  RefAccess::Push(scratch, function);
+  const void* identity = lua_topointer(scratch, 1);
+  lua_settop(scratch, 0);
+  return identity;
+}
+
+}  // namespace ahu::internal
