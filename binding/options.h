@@ -83,6 +83,10 @@ struct RuntimeOptions {
   // its reference count.
   std::function<void(std::string_view class_name, int count)> retained_handler =
       nullptr;
+
+  // Edition 2 corrects a few behaviours that a program written for edition 1
+  // may rely on; docs/editions.md lists them. New programs should use it.
+  int edition = 1;
 };
 
 }  // namespace ahu

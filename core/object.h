@@ -143,6 +143,8 @@ struct Access {
   static Identity IdentityOf(const Object& object) {
     return object.AhuIdentity();
   }
+  // Whether a count on it would keep it alive.
+  static bool CountKeeps(const Object& object) { return !object.is_lent(); }
   // A lender's count included.
   static int CountOf(const Object& object) { return object.count_; }
   static ObjectRecord* RecordOf(const Object& object) { return object.record_; }

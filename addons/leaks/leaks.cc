@@ -78,14 +78,14 @@ ObjectCounts Count(const RuntimeState& runtime, const SiteTracker* sites) {
 }
 
 std::string PathText(const ObjectGraph& graph, std::size_t target) {
-  std::vector<const HeapNode*> nodes;
+  std::vector<const GraphNode*> nodes;
   for (std::size_t id = target; id != kNoNode; id = graph.nodes[id].parent) {
     nodes.push_back(&graph.nodes[id]);
   }
   std::ranges::reverse(nodes);
   std::string path = nodes[0]->name;
   for (std::size_t step = 1; step < nodes.size(); ++step) {
-    const HeapNode& node = *nodes[step];
+    const GraphNode& node = *nodes[step];
     AppendLink(path, nodes[step - 1]->links[node.parent_link]);
     if (node.object != nullptr) absl::StrAppend(&path, " -> ", node.name);
   }

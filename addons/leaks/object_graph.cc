@@ -19,8 +19,8 @@
 namespace ahu::internal {
 namespace {
 
-using Kind = HeapLink::Kind;
-using Root = HeapNode::Root;
+using Kind = GraphLink::Kind;
+using Root = GraphNode::Root;
 
 // Whether the thread is running, or waits for one that it resumed.
 bool IsActive(lua_State* thread) {
@@ -32,7 +32,7 @@ bool IsActive(lua_State* thread) {
 // ForEachReference() can raise, so no string may be pending when they run.
 class Copier {
  public:
-  Copier(RuntimeState& runtime, std::vector<HeapNode>& nodes)
+  Copier(RuntimeState& runtime, std::vector<GraphNode>& nodes)
       : runtime_(runtime), state_(runtime.main()), nodes_(nodes) {}
 
   // The frame holds the values that the host has on its stack.
@@ -262,7 +262,7 @@ class Copier {
 
   RuntimeState& runtime_;
   lua_State* state_;
-  std::vector<HeapNode>& nodes_;
+  std::vector<GraphNode>& nodes_;
   int values_ = 0;  // A table of the value of each node.
   absl::flat_hash_map<const void*, std::size_t> ids_;
   absl::flat_hash_set<lua_Integer> own_entries_;  // In the registry.
@@ -270,7 +270,7 @@ class Copier {
 
 // A breadth-first search from each kind of root in turn.
 void FindPaths(ObjectGraph& graph) {
-  std::vector<HeapNode>& nodes = graph.nodes;
+  std::vector<GraphNode>& nodes = graph.nodes;
   // By weak key, the links that wait for it: a node and one of its links.
   using Step = std::pair<std::size_t, std::size_t>;
   absl::flat_hash_map<std::size_t, std::vector<Step>> waiting;
@@ -288,7 +288,7 @@ void FindPaths(ObjectGraph& graph) {
     for (; next < graph.reached.size(); ++next) {
       const std::size_t node = graph.reached[next];
       for (std::size_t each = 0; each < nodes[node].links.size(); ++each) {
-        const HeapLink& link = nodes[node].links[each];
+        const GraphLink& link = nodes[node].links[each];
         if (link.weak_key == kNoNode ||
             nodes[link.weak_key].reached_from != Root::kNone) {
           reach(link.to, {node, each});
@@ -322,11 +322,11 @@ absl::StatusOr<ObjectGraph> CaptureHeap(RuntimeState& runtime) {
   Copier copier(runtime, graph.nodes);
   absl::Status status = Protect(state, host_values, 0, [&] { copier.Copy(); });
   if (!status.ok()) return status;
-  for (HeapNode& node : graph.nodes) {
-    std::erase_if(node.links, [&](const HeapLink& link) {
+  for (GraphNode& node : graph.nodes) {
+    std::erase_if(node.links, [&](const GraphLink& link) {
       return graph.nodes[link.to].root != Root::kNone;
     });
-    std::ranges::sort(node.links, {}, [](const HeapLink& link) {
+    std::ranges::sort(node.links, {}, [](const GraphLink& link) {
       return std::tie(link.label, link.to);
     });
   }
@@ -334,7 +334,7 @@ absl::StatusOr<ObjectGraph> CaptureHeap(RuntimeState& runtime) {
   return graph;
 }
 
-void AppendLink(std::string& path, const HeapLink& link) {
+void AppendLink(std::string& path, const GraphLink& link) {
   const bool arrow = link.kind != Kind::kIndex && !link.label.empty();
   absl::StrAppend(&path, arrow && !path.empty() ? " -> " : "", link.label);
 }

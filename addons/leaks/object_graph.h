@@ -15,7 +15,7 @@ namespace ahu::internal {
 
 inline constexpr std::size_t kNoNode = SIZE_MAX;
 
-struct HeapLink {
+struct GraphLink {
   enum class Kind : std::uint8_t {
     kRoot,    // C++ holds it.
     kEdge,    // An edge, in an object's script state.
@@ -30,7 +30,7 @@ struct HeapLink {
 };
 
 // A Lua value, or a reason that C++ holds some.
-struct HeapNode {
+struct GraphNode {
   // Paths start from the earliest kind of root that they can. The registry has
   // second copies of what classes hold, and a script that asks about an object
   // nearly always has it in a local.
@@ -39,7 +39,7 @@ struct HeapNode {
   std::string name;  // Of a root, a class or a Lua type.
   Root root = Root::kNone;
   const Object* object = nullptr;
-  std::vector<HeapLink> links = {};  // None leads to a root.
+  std::vector<GraphLink> links = {};  // None leads to a root.
 
   // The last step of a shortest path to it, and the root that starts the path.
   std::size_t parent = kNoNode;
@@ -48,7 +48,7 @@ struct HeapNode {
 };
 
 struct ObjectGraph {
-  std::vector<HeapNode> nodes;
+  std::vector<GraphNode> nodes;
   // The nodes that a root leads to, nearest first and then by label.
   std::vector<std::size_t> reached;
 };
@@ -57,7 +57,7 @@ struct ObjectGraph {
 absl::StatusOr<ObjectGraph> CaptureHeap(RuntimeState& runtime);
 
 // Extends the text of a path by one link.
-void AppendLink(std::string& path, const HeapLink& link);
+void AppendLink(std::string& path, const GraphLink& link);
 
 // The name of the object's class, or empty for one of Ahu's own.
 std::string ClassNameOf(const ObjectRecord& record);

@@ -11,8 +11,8 @@
 namespace ahu::internal {
 namespace {
 
-using Kind = HeapLink::Kind;
-using Root = HeapNode::Root;
+using Kind = GraphLink::Kind;
+using Root = GraphNode::Root;
 
 // A chain of tables may be any length; its label stops growing here.
 constexpr std::size_t kMaxLabel = 80;
@@ -28,9 +28,9 @@ std::string Quoted(const std::string& text) {
 
 // Drops the links that hold nothing, and the registry's second copies.
 void DropIdleLinks(ObjectGraph& graph) {
-  std::vector<HeapNode>& nodes = graph.nodes;
-  for (HeapNode& node : nodes) {
-    std::erase_if(node.links, [&](const HeapLink& link) {
+  std::vector<GraphNode>& nodes = graph.nodes;
+  for (GraphNode& node : nodes) {
+    std::erase_if(node.links, [&](const GraphLink& link) {
       return node.reached_from == Root::kNone ||
              (link.weak_key != kNoNode &&
               nodes[link.weak_key].reached_from == Root::kNone) ||
@@ -47,7 +47,7 @@ std::vector<int> CountHolders(const ObjectGraph& graph) {
   std::vector<std::size_t> pending;
   for (const std::size_t node : graph.reached) {
     if (graph.nodes[node].object != nullptr) pending.push_back(node);
-    for (const HeapLink& link : graph.nodes[node].links) {
+    for (const GraphLink& link : graph.nodes[node].links) {
       holders[link.to].push_back(node);
     }
   }
@@ -62,7 +62,7 @@ std::vector<int> CountHolders(const ObjectGraph& graph) {
   return counts;
 }
 
-const char* StyleOf(const HeapNode& node) {
+const char* StyleOf(const GraphNode& node) {
   if (node.root != Root::kNone) {
     return "shape=box, style=filled, fillcolor=mistyrose, color=firebrick";
   }
@@ -78,7 +78,7 @@ const char* StyleOf(Kind kind) {
 
 // An arrow that has got as far as the link, with the path before that.
 struct Arrow {
-  const HeapLink* link;
+  const GraphLink* link;
   Kind kind;  // Of its first link.
   std::string label;
 };
@@ -87,7 +87,7 @@ struct Arrow {
 
 std::string DrawHeap(ObjectGraph graph) {
   DropIdleLinks(graph);
-  const std::vector<HeapNode>& nodes = graph.nodes;
+  const std::vector<GraphNode>& nodes = graph.nodes;
   const std::vector<int> holders = CountHolders(graph);
 
   std::string dot = "digraph objects {\n  rankdir=LR;\n";
@@ -95,7 +95,7 @@ std::string DrawHeap(ObjectGraph graph) {
   std::vector<int> numbers(nodes.size(), 0);
   int drawn = 0;
   for (const std::size_t id : graph.reached) {
-    const HeapNode& node = nodes[id];
+    const GraphNode& node = nodes[id];
     if (holders[id] < 0 || (holders[id] == 1 && node.object == nullptr))
       continue;
     numbers[id] = ++drawn;
@@ -106,7 +106,7 @@ std::string DrawHeap(ObjectGraph graph) {
   for (const std::size_t from : graph.reached) {
     if (numbers[from] == 0) continue;
     std::vector<Arrow> arrows;
-    for (const HeapLink& link : nodes[from].links) {
+    for (const GraphLink& link : nodes[from].links) {
       arrows.push_back({&link, link.kind, ""});
     }
     for (std::size_t next = 0; next < arrows.size(); ++next) {
@@ -124,7 +124,7 @@ std::string DrawHeap(ObjectGraph graph) {
                         StyleOf(arrow.kind), "];\n");
         continue;
       }
-      for (const HeapLink& link : nodes[to].links) {
+      for (const GraphLink& link : nodes[to].links) {
         arrows.push_back({&link, arrow.kind, arrow.label});
       }
     }

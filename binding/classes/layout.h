@@ -14,8 +14,8 @@ namespace ahu::internal {
 Layout Flatten(BoundClass& type,
                absl::FunctionRef<const Layout&(const BoundClass&)> layout_of);
 
-// Makes the three tables, and their cache, for instances and the class. Every member must
-// have its value. [-0, +0, m]
+// Makes the three tables, and their cache, for instances and the class. Every
+// member must have its value. [-0, +0, m]
 void FillTables(lua_State* state, BoundClass& type, Layout& layout);
 
 // Puts a filled layout into effect, and leaves the old one in its place. Cannot

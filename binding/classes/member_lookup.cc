@@ -67,7 +67,8 @@ bool IsOpen(const MemberTables& tables) {
   return !tables.is_static && tables.owner->layout.is_open;
 }
 
-// The accessor of Class::Indexer() for a key that is not a string. Otherwise raises.
+// The accessor of Class::Indexer() for a key that is not a string. Otherwise
+// raises.
 Callable& ItemAccessor(lua_State* state, const MemberTables& tables,
                        std::string_view which) {
   const MemberMap& operators = tables.owner->layout.operators;

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "ahu/binding/state/auto_lend.h"
 #include "ahu/binding/state/function_object.h"
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/support/raise.h"
@@ -86,32 +85,6 @@ void DeferredWriter::AddRef(const Ref& value) {
 
 void DeferredWriter::AddCFunction(lua_CFunction function) {
   Record(Code::kCFunction).function = function;
-}
-
-void DeferredWriter::AddObject(const Object& object, bool as_const) {
-  // Nobody else will delete a new object if the writer fails.
-  if (!object.is_bound() && !object.is_lent() && object.ref_count() == 0) {
-    recording().handed_over.emplace_back(&object);
-  }
-  if (callers_holds_ != nullptr) callers_holds_->emplace_back(object);
-  const ObjectRecord* record = runtime_.OrdinaryRecord(object, as_const);
-  if (CanPushNow() && record != nullptr && SlotTable::Push(state_, *record)) {
-    ++count_;
-    return;
-  }
-  if (absl::Status status = runtime_.CheckPushable(object); !status.ok()) {
-    return SetError(std::move(status));
-  }
-  Step& step = Record(Code::kObject);
-  step.address = &object;
-  step.flag = as_const;
-  step.size = recording_->holds.size();
-  recording_->holds.emplace_back(object);
-}
-
-void DeferredWriter::AddReference(const Object& object, bool as_const) {
-  absl::Status status = LendIfUnowned(state_, source_, object);
-  status.ok() ? AddObject(object, as_const) : SetError(std::move(status));
 }
 
 void DeferredWriter::AddValue(const ClassDescriptor& type, bool as_const,
@@ -227,11 +200,14 @@ void WriteBoolean(Writer& out, bool value) {
 }
 
 void WriteInteger(Writer& out, std::int64_t value) {
+  if (!std::in_range<lua_Integer>(value)) {
+    return out.Fail(absl::StrCat(value, " does not fit a Lua integer"));
+  }
   DeferredWriter::Of(out).AddInteger(value);
 }
 
 void WriteUnsigned(Writer& out, std::uint64_t value) {
-  if (value > std::numeric_limits<lua_Integer>::max()) {
+  if (!std::in_range<lua_Integer>(value)) {
     return out.Fail(absl::StrCat(value, " is too large for a Lua integer"));
   }
   WriteInteger(out, static_cast<std::int64_t>(value));

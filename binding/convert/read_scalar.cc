@@ -174,7 +174,7 @@ bool ReadInstance(Reader in, const UserdataHeader& header, const TypeInfo& type,
   }
   if ((root.record->flags & InstanceRecord::kIsObject) != 0) {
     const Object& object = *static_cast<ObjectRecord*>(root.record)->object;
-    if (type.retains && object.is_lent()) {
+    if (type.retains && !Access::CountKeeps(object)) {
       in.Fail(absl::StrCat("this ", actual.name,
                            " is lent, so it cannot be retained"));
       return false;

@@ -2,7 +2,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/deferred_writer.h"
-#include "ahu/binding/state/auto_lend.h"
+#include "ahu/binding/convert/running_call.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/support/raise.h"
@@ -11,58 +11,11 @@
 namespace ahu::internal {
 namespace {
 
-// The outcome of pushing `count` results.
-int Pushed(lua_State* state, const Callable& callable,
-           const absl::Status& status, int count = 1) {
-  if (status.ok()) return count;
-  return Fail(state, absl::StrCat("bad result from '", callable.name, "': "),
-              status);
-}
-
-// The stack index of the running call's self, which for a singleton is pushed
-// now; or 0 if it has none.
-int SelfIndex(lua_State* state, const Callable& callable) {
-  if (callable.singleton != nullptr) {
-    const bool pushed = ObjectTable::PushUserdata(
-        state, *Access::RecordOf(*callable.singleton->singleton));
-    return pushed ? lua_gettop(state) : 0;
-  }
-  return callable.has_self ? 1 : 0;
-}
-
-const UserdataHeader* SelfHeader(lua_State* state, int self) {
-  return self == 0 ? nullptr
-                   : static_cast<UserdataHeader*>(lua_touserdata(state, self));
-}
-
 [[gnu::noinline]] int ReturnStringSlowly(lua_State* state,
                                          std::string_view text) {
   const absl::Status status = Protect(
       state, 0, 1, [&] { lua_pushlstring(state, text.data(), text.size()); });
   return status.ok() ? 1 : Fail(state, {}, status);
-}
-
-[[gnu::noinline]] int ReturnObjectSlowly(lua_State* state,
-                                         const Callable& callable,
-                                         const Object* result, bool as_const) {
-  if (result == nullptr) {
-    lua_pushnil(state);
-    return 1;
-  }
-  const Object& object = *result;
-  RuntimeState& runtime = *callable.runtime;
-  // The function may have handed over a new object, which nobody else will
-  // delete if it cannot be pushed.
-  const Ptr<const Object> owned(
-      object.is_bound() || object.is_lent() ? nullptr : &object);
-  absl::Status status = runtime.CheckPushable(object);
-  if (status.ok()) {
-    const Hold hold(object);
-    status =
-        Protect(state, 0, 1, [&] { runtime.Push(state, object, as_const); });
-    runtime.TracePending();
-  }
-  return Pushed(state, callable, status);
 }
 
 }  // namespace
@@ -77,39 +30,6 @@ int ReturnString(lua_State* state, const Callable& callable,
   if (callable.runtime->pending_result().Store(text.data(), text.size()))
     return kPending;
   return ReturnStringSlowly(state, text);
-}
-
-int ReturnObject(lua_State* state, const Callable& callable,
-                 const Object* object, bool as_const) {
-  const ObjectRecord* record =
-      object == nullptr ? nullptr
-                        : callable.runtime->OrdinaryRecord(*object, as_const);
-  if (record == nullptr) [[unlikely]] {
-    return ReturnObjectSlowly(state, callable, object, as_const);
-  }
-  if (SlotTable::PushQuickly(state, *record)) [[likely]] {
-    return 1;
-  }
-  // It is condemned, and already as mutable as it should be.
-  return ReturnObjectSlowly(state, callable, record->object, true);
-}
-
-int ReturnObjectReference(lua_State* state, const Callable& callable,
-                          const Object& object, bool as_const) {
-  const absl::Status status = LendIfUnowned(state, &callable, object);
-  if (!status.ok()) return Pushed(state, callable, status);
-  return ReturnObject(state, callable, &object, as_const);
-}
-
-int ReturnPart(lua_State* state, const Callable& callable, const Object& part,
-               bool as_const) {
-  const UserdataHeader* self = SelfHeader(state, SelfIndex(state, callable));
-  const Object* outer = self == nullptr ? nullptr : ObjectAround(*self);
-  as_const = as_const || (self != nullptr &&
-                          (self->record->flags & InstanceRecord::kConst) != 0);
-  // Lending it again would withdraw what is known of its owner.
-  if (outer != nullptr || !part.is_lent()) part.Lend(outer);
-  return ReturnObject(state, callable, &part, as_const);
 }
 
 int ReturnValue(lua_State* state, const Callable& callable,

@@ -36,6 +36,9 @@ struct InPlace {
 // Each returns a count of results or an outcome, and never raises.
 int ReturnError(lua_State* state, const Callable& callable,
                 const absl::Status& status);
+// For an error that the function itself has returned.
+int ReturnStatus(lua_State* state, const Callable& callable,
+                 const absl::Status& error);
 int ReturnString(lua_State* state, const Callable& callable,
                  std::string_view text);
 int ReturnObject(lua_State* state, const Callable& callable,
@@ -108,9 +111,9 @@ int Return(lua_State* state, const Callable& callable, R&& result) {
                         result.address, std::is_const_v<Field>);
     }
   } else if constexpr (std::is_same_v<T, absl::Status>) {
-    return result.ok() ? 0 : ReturnError(state, callable, result);
+    return result.ok() ? 0 : ReturnStatus(state, callable, result);
   } else if constexpr (kIsA<T, absl::StatusOr>) {
-    if (!result.ok()) return ReturnError(state, callable, result.status());
+    if (!result.ok()) return ReturnStatus(state, callable, result.status());
     return Return(state, callable, *std::forward<R>(result));
   } else if constexpr (kIsA<T, Yield>) {
     const int count = Return(state, callable, std::move(result.values));

@@ -3,6 +3,7 @@
 #include <memory>
 #include <utility>
 
+#include "absl/strings/str_cat.h"
 #include "ahu/binding/classes/ahu_table.h"
 #include "ahu/binding/from_lua/vm_path.h"
 #include "ahu/binding/runtime/own_classes.h"
@@ -23,6 +24,10 @@ absl::StatusOr<std::shared_ptr<RuntimeState>> RuntimeState::For(
     runtime =
         std::static_pointer_cast<RuntimeState>(existing->shared_from_this());
   } else {
+    if (options.edition != 1 && options.edition != 2) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "there is no edition ", options.edition, "; choose 1 or 2"));
+    }
     const absl::StatusOr<const AhuVmPath*> path = FindVmPath(thread, any_lua);
     if (!path.ok()) return path.status();
     runtime = std::make_shared<RuntimeState>(std::move(options), *path);

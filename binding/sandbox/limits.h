@@ -1,5 +1,5 @@
-// Internal. Enforces RuntimeOptions::max_memory and max_instructions on a Lua state.
-// docs/safety.md says what each sees, and what it cannot.
+// Internal. Enforces RuntimeOptions::max_memory and max_instructions on a Lua
+// state. docs/safety.md says what each sees, and what it cannot.
 //
 // To Lua a spent budget is a memory error, the only kind that skips message
 // handlers; Explain tells the two apart. Instructions are counted in strides of

@@ -104,6 +104,7 @@ class RuntimeState final : public ObjectTable {
   void ReportError(const absl::Status& error);
 
   RuntimeOptions& options() { return options_; }
+  int edition() const { return options_.edition; }
   // Null unless this Lua has the VM path.
   const AhuVmPath* path() const { return path_; }
   Limits& limits() { return limits_; }

@@ -33,7 +33,8 @@ InstanceRecord& PushValueStorage(lua_State* state, const BoundClass& type) {
                                   : 0;
   std::size_t room = padding + ops.size;
   auto* header =
-      new (lua_newuserdatauv(state, sizeof(ValueHeader) + room, 0)) ValueHeader;
+      new (lua_newuserdatauv(state, sizeof(ValueHeader) + room,
+                             ops.destroy != nullptr ? 1 : 0)) ValueHeader;
   void* address = header + 1;
   header->class_tag = type.class_tag;
   header->record = &header->own_record;

@@ -10,7 +10,8 @@
 
 namespace ahu::internal {
 
-// Followed by the value itself, suitably aligned.
+// Followed by the value itself, suitably aligned. If that has a destructor, the
+// userdata has a script state, as an object's does, for what Ahu keeps with it.
 struct ValueHeader : UserdataHeader {
   InstanceRecord own_record;
 };

@@ -1,5 +1,5 @@
-// Internal. Puts text that a script supplied into messages, safely and briefly. The cost
-// of each function is independent of the length of that text.
+// Internal. Puts text that a script supplied into messages, safely and briefly.
+// The cost of each function is independent of the length of that text.
 
 #ifndef AHU_BINDING_SUPPORT_TEXT_H_
 #define AHU_BINDING_SUPPORT_TEXT_H_

@@ -111,8 +111,9 @@ class ObjectTable : public RefStore {
 
   // Edges (edges.cc).
 
-  // Record a target in the script state of `carrier`, which the caller holds, and
-  // return its key; or 0 if the edge must stay a root. May run the collector.
+  // Record a target in the script state of `carrier`, which the caller holds,
+  // and return its key; or 0 if the edge must stay a root. May run the
+  // collector.
   int Link(Object& carrier, Object& target);
   int Link(Object& carrier, const Ref& function);
   void Unlink(Object& carrier, int ref) noexcept;

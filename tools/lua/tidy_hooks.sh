@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs clang-tidy and the compiler's warnings on vm/*.h, which compile only as a
+# Runs clang-tidy and the compiler's warnings on vm/hooks/, which compile only as a
 # part of the edited Lua. Findings in Lua's own code are left out.
 # Run from the repository's root, after tools/compile_commands.sh.
 set -euo pipefail
