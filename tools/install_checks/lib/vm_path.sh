@@ -57,7 +57,7 @@ check_lua_is_unchanged() {
 # Usage: check_refusals COMMAND...
 check_refusals() {
   local release
-  release=$(dirname "$(find "$lua_tree" -name lvm.c)")
+  release=$(dirname "$(find "$lua_tree" -maxdepth 2 -name lvm.c)")
   mkdir empty
   cp -R "$release" untested
   cp -R "$release" changed
