@@ -111,7 +111,10 @@ struct Converter<S> {
                   "have const elements and no fixed extent");
     return storage;
   }
-  static void Write(Writer& out, S span) { internal::WriteSequence(out, span); }
+  static void Write(Writer& out, S span) {
+    const internal::ConstValues<internal::kRefersToValues<Element&>> scope(out);
+    internal::WriteSequence(out, span);
+  }
 };
 
 template <internal::MapLike M>
@@ -241,6 +244,13 @@ void Spread(Writer& out, T&& value) {
   } else {
     out.Push(std::forward<T>(value));
   }
+}
+
+// The same for something that C++ has declared as an A.
+template <class A, class T>
+void SpreadDeclared(Writer& out, T&& value) {
+  const ConstValues<kRefersToValues<A>> scope(out);
+  Spread(out, std::forward<T>(value));
 }
 
 }  // namespace internal

@@ -29,11 +29,16 @@
 
 #include "absl/functional/function_ref.h"
 #include "ahu/binding/types/type_of.h"
+#include "ahu/core/class_descriptor.h"
 
 namespace ahu {
 
 class Reader;
 class Writer;
+namespace internal {
+template <bool kApplies>
+class ConstValues;
+}  // namespace internal
 
 template <class T>
 struct Converter {
@@ -167,6 +172,7 @@ class Writer {
 
  private:
   friend class internal::DeferredWriter;
+  friend class internal::ConstValues<true>;
 
   Writer() = default;
   std::size_t count() const { return count_; }
@@ -178,7 +184,57 @@ class Writer {
   void StoreAt(std::size_t position);
 
   std::size_t count_ = 0;  // Values taken down and not yet stored in a table.
+  bool const_values_ = false;
 };
+
+namespace internal {
+
+// Whether writing the type may write a value type. A user's converter may write
+// anything.
+constexpr bool MayHoldValues(const TypeInfo& type) {
+  if (type.kind == TypeKind::kNamed) return true;
+  if (type.kind == TypeKind::kFunction) return false;
+  if (type.kind == TypeKind::kInstance) {
+    return type.descriptor->kind == ClassKind::kValue;
+  }
+  for (int part = 0; part < type.part_count; ++part) {
+    if (MayHoldValues(*type.parts[part])) return true;
+  }
+  return false;
+}
+
+// Whether something declared as an A refers to values that C++ keeps.
+template <class A>
+inline constexpr bool kRefersToValues = false;
+template <class T>
+inline constexpr bool kRefersToValues<T&> =
+    MayHoldValues(kTypeOf<std::decay_t<T>>);
+template <class T>
+inline constexpr bool kRefersToValues<T&&> = kRefersToValues<T&>;
+
+// While one lasts, each value type that is written becomes a const copy. It is
+// for values that C++ refers to, where a script's write to a copy would be
+// lost.
+template <bool kApplies>
+class ConstValues {
+ public:
+  explicit ConstValues(Writer& out)
+      : out_(out), outer_(std::exchange(out.const_values_, true)) {}
+  ConstValues(const ConstValues&) = delete;
+  ConstValues& operator=(const ConstValues&) = delete;
+  ~ConstValues() { out_.const_values_ = outer_; }
+
+ private:
+  Writer& out_;
+  bool outer_;
+};
+template <>
+class ConstValues<false> {
+ public:
+  explicit ConstValues(Writer& /*out*/) {}
+};
+
+}  // namespace internal
 
 }  // namespace ahu
 

@@ -55,6 +55,7 @@ struct Converter<T*> {
     } else if (pointer == nullptr) {
       internal::WriteNil(out);
     } else {
+      const internal::ConstValues<true> scope(out);
       out.Push(*pointer);
     }
   }

@@ -13,7 +13,7 @@ namespace ahu {
 // coroutine is resumed with becomes the call's results.
 template <class... T>
 struct Yield {
-  explicit Yield(T... yielded) : values(std::move(yielded)...) {}
+  explicit Yield(T... yielded) : values(std::forward<T>(yielded)...) {}
   std::tuple<T...> values;
 };
 

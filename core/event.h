@@ -35,7 +35,8 @@ class Event {
   // not stop the rest. Returns whether all succeeded.
   bool Fire(Args... args) const {
     internal::CheckArguments<Args...>();
-    return internal::CallNeedsAhuH<Event>::Fire(handlers_, args...);
+    return internal::CallNeedsAhuH<Event>::template Fire<Args...>(handlers_,
+                                                                  args...);
   }
 
   std::size_t size() const { return handlers_.size(); }

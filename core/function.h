@@ -40,7 +40,7 @@ class Function<R(Args...)> {
 
   CallResult<R> operator()(Args... args) const {
     internal::CheckArguments<Args...>();
-    return internal::CallNeedsAhuH<R>::Call(ref(), args...);
+    return internal::CallNeedsAhuH<R>::template Call<Args...>(ref(), args...);
   }
 
   // False if it was never set, or its runtime has closed.
@@ -69,7 +69,7 @@ class Callback<R(Args...)> {
   // Fails if the callback is empty. The owner outlives the call.
   CallResult<R> operator()(Args... args) const {
     internal::CheckArguments<Args...>();
-    return internal::CallNeedsAhuH<R>::Call(edges_, args...);
+    return internal::CallNeedsAhuH<R>::template Call<Args...>(edges_, args...);
   }
 
   explicit operator bool() const { return edges_.StoreAt(0) != nullptr; }

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "ahu/binding/calls.h"
+#include "ahu/binding/convert/field_assignment.h"
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/from_lua/thunk.h"
 #include "ahu/binding/table.h"
@@ -70,6 +71,25 @@ struct Assignment<Callback<S>> {
   }
 };
 
+// Assigns to a variable of a value type, which a script may have a view of.
+// Returns an outcome.
+template <class F>
+int AssignValue(lua_State* state, const Callable& callable, F& variable,
+                const Argument& argument) {
+  const F& source = *static_cast<const F*>(argument.address);
+  if (!MustDetachViews(state, callable, *DescriptorOf<F>(), &variable)) {
+    Assignment<F>::Assign(variable, source);
+    return 0;
+  }
+  if (argument.address == &variable) return 0;
+  F value(source);  // Now, since a finalizer may change or end the source.
+  return AssignAndDetachViews(
+      state, callable, *DescriptorOf<F>(), &variable, [&](void* address) {
+        Assignment<F>::Assign(*static_cast<F*>(address),
+                              std::move_if_noexcept(value));
+      });
+}
+
 // What reading a variable of type F gives.
 template <class F>
 using Shown = std::conditional_t<InstanceType<std::remove_const_t<F>>,
@@ -95,12 +115,18 @@ struct FieldThunks {
                  Argument* arguments) {
     return Return(state, callable, Show(Field(function, arguments[0])));
   }
-  static int Set(lua_State* /*state*/, const Callable& /*callable*/,
-                 void* function, Argument* arguments) {
-    Assignment<F>::Assign(
-        Field(function, arguments[0]),
-        Param<typename Assignment<F>::Value>::Get(arguments[1]));
-    return 0;
+  static int Set([[maybe_unused]] lua_State* state,
+                 [[maybe_unused]] const Callable& callable, void* function,
+                 Argument* arguments) {
+    if constexpr (ValueType<F>) {
+      return AssignValue(state, callable, Field(function, arguments[0]),
+                         arguments[1]);
+    } else {
+      Assignment<F>::Assign(
+          Field(function, arguments[0]),
+          Param<typename Assignment<F>::Value>::Get(arguments[1]));
+      return 0;
+    }
   }
 
   static FieldPlace Place([[maybe_unused]] F C::* field) {
@@ -144,6 +170,20 @@ struct VariableSetter {
   }
   F* variable;
 };
+
+// The setter of a value type needs to know of its call, so it has its own
+// thunk.
+template <ValueType F>
+FunctionSpec SpecOfFunction(VariableSetter<F>& setter) {
+  return {
+      [](lua_State* state, const Callable& callable, void* function,
+         Argument* arguments) {
+        return AssignValue(state, callable,
+                           *static_cast<VariableSetter<F>*>(function)->variable,
+                           arguments[0]);
+      },
+      &kShape<SelfKind::kNone, void, F>, &setter, OpsOf<VariableSetter<F>>()};
+}
 
 template <class V>
 struct ConstantGetter {

@@ -7,8 +7,10 @@
 #include "absl/cleanup/cleanup.h"
 #include "ahu/binding/classes/cache_entry.h"
 #include "ahu/binding/classes/member_lookup.h"
+#include "ahu/binding/convert/results.h"
 #include "ahu/binding/from_lua/vm_path.h"
 #include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/types/name_hash.h"
 #include "ahu/refs/store/protect.h"
 
@@ -109,10 +111,26 @@ std::uint64_t ScriptNameBits(const Layout& layout) {
   return bits;
 }
 
+bool NeedsScriptState(const BoundClass& value_type) {
+  for (std::size_t position = 0; position < value_type.bases.size();
+       ++position) {
+    if (value_type.base(position).has_script_state) return true;
+  }
+  return HasFinalizer(value_type) ||
+         std::ranges::any_of(
+             value_type.declared.instance, [](const auto& entry) {
+               const MemberInfo* property = entry.second.property.get();
+               return property != nullptr && property->getter != nullptr &&
+                      IsInPlace(*property->getter->result);
+             });
+}
+
 }  // namespace
 
 Layout Flatten(BoundClass& type,
                absl::FunctionRef<const Layout&(const BoundClass&)> layout_of) {
+  type.has_script_state =
+      type.kind() == ClassKind::kValue && NeedsScriptState(type);
   Layout layout;
   for (std::size_t position = 0; position < type.bases.size(); ++position) {
     const Layout& base = layout_of(type.base(position));

@@ -102,7 +102,7 @@ void DeferredWriter::AddValue(const ClassDescriptor& type, bool as_const,
   Step& step = Record(Code::kValue);
   step.address = address;
   step.size = bound->id;
-  step.flag = as_const || const_values_;
+  step.flag = as_const || (const_values_ && !mutable_values_);
 }
 
 void DeferredWriter::AddFunction(std::shared_ptr<Callable> callable) {

@@ -62,6 +62,7 @@ class DeferredWriter : public Writer {
   void SetError(absl::Status error);
   // For copies to which a write would be lost.
   void MakeValuesConst() { const_values_ = true; }
+  void KeepValuesMutable() { mutable_values_ = true; }
   // Adds a hold on each object from now on, for a caller that goes on using
   // them after a script has had its turn.
   void HoldObjectsIn(Holds& holds) { callers_holds_ = &holds; }
@@ -123,7 +124,7 @@ class DeferredWriter : public Writer {
   lua_State* state_;
   const Callable* source_ = nullptr;
   Holds* callers_holds_ = nullptr;
-  bool const_values_ = false;
+  bool mutable_values_ = false;
   std::string_view function_name_;
   std::unique_ptr<Recording> recording_;
 };

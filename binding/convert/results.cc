@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/convert/running_call.h"
+#include "ahu/binding/convert/viewed_field.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/support/raise.h"
@@ -90,11 +91,17 @@ int ReturnView(lua_State* state, const Callable& callable,
   const BoundClass* bound = callable.runtime->FindClass(&type);
   if (bound == nullptr) return Pushed(state, callable, NotRegistered(type));
   const int self = SelfIndex(state, callable);
+  const ViewedField field(*bound, SelfHeader(state, self), address);
+  if (field.PushCached(state, self, as_const) != nullptr) return 1;
   const int parents = self == 0 ? 0 : 1;
   if (self != 0) lua_pushvalue(state, self);
   return Pushed(state, callable, Protect(state, parents, 1, [&] {
-                  PushView(state, *bound, address, parents, as_const);
+                  field.PushNew(state, parents, as_const);
                 }));
+}
+
+void KeepValuesMutable(Writer& out) {
+  DeferredWriter::Of(out).KeepValuesMutable();
 }
 
 int ReturnWritten(lua_State* state, const Callable& callable,

@@ -60,10 +60,25 @@ int ReturnView(lua_State* state, const Callable& callable,
 int ReturnWritten(lua_State* state, const Callable& callable,
                   absl::FunctionRef<void(Writer&)> write);
 
+// Overrules ConstValues, for a Writer whose values no script will see.
+void KeepValuesMutable(Writer& out);
+
 template <class T, template <class...> class Template>
 inline constexpr bool kIsA = false;
 template <class... A, template <class...> class Template>
 inline constexpr bool kIsA<Template<A...>, Template> = true;
+
+// Writes each element of a tuple that a function has returned as an R.
+template <class R, class... T>
+void SpreadTuple(Writer& out, R&& tuple, const std::tuple<T...>* /*type*/) {
+  std::apply(
+      [&]<class... V>(V&&... value) {
+        (SpreadDeclared<std::conditional_t<std::is_reference_v<R>, T&, T>>(
+             out, std::forward<V>(value)),
+         ...);
+      },
+      std::forward<R>(tuple));
+}
 
 template <class R>
 int Return(lua_State* state, const Callable& callable, R&& result) {
@@ -116,18 +131,15 @@ int Return(lua_State* state, const Callable& callable, R&& result) {
     if (!result.ok()) return ReturnStatus(state, callable, result.status());
     return Return(state, callable, *std::forward<R>(result));
   } else if constexpr (kIsA<T, Yield>) {
-    const int count = Return(state, callable, std::move(result.values));
+    const int count = Return(state, callable, std::forward<R>(result).values);
     return count < 0 ? count : kYield - count;
   } else if constexpr (kIsA<T, std::tuple>) {
     return ReturnWritten(state, callable, [&](Writer& out) {
-      std::apply(
-          [&]<class... V>(V&&... value) {
-            (Spread(out, std::forward<V>(value)), ...);
-          },
-          std::forward<R>(result));
+      SpreadTuple(out, std::forward<R>(result), &result);
     });
   } else {
     return ReturnWritten(state, callable, [&](Writer& out) {
+      const ConstValues<kRefersToValues<R>> scope(out);
       Spread(out, std::forward<R>(result));
     });
   }
@@ -151,7 +163,14 @@ struct ResultType<absl::Status> : ResultType<void> {};
 template <class T>
 struct ResultType<absl::StatusOr<T>> : ResultType<T> {};
 template <class T>
-struct ResultType<InPlace<T>> : ResultType<std::remove_const_t<T>> {};
+struct ResultType<InPlace<T>> {
+  static constexpr TypeInfo kInPlace = [] {
+    TypeInfo type = kTypeOf<std::remove_const_t<T>>;
+    type.borrows = true;
+    return type;
+  }();
+  static constexpr const TypeInfo* kType = &kInPlace;
+};
 template <class... T>
 struct ResultType<Yield<T...>> {
   static constexpr TypeInfo kAny = {.name = "any"};
@@ -160,6 +179,12 @@ struct ResultType<Yield<T...>> {
       .kind = TypeKind::kVarargs, .part_count = 1, .parts = kParts};
   static constexpr const TypeInfo* kType = &kResults;
 };
+
+// Whether a function with this result returns an InPlace.
+constexpr bool IsInPlace(const TypeInfo& result) {
+  return result.kind == TypeKind::kInstance && result.borrows &&
+         !result.nullable;
+}
 
 }  // namespace ahu::internal
 

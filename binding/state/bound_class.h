@@ -162,6 +162,9 @@ struct BoundClass : ClassInfo {
   RegistryRef new_index_function;
   const void* home_identity = nullptr;
 
+  // Value types. See ValueHeader.
+  bool has_script_state = false;
+
   // Script classes.
   DefinitionSite definition;
   bool has_instances = false;

@@ -111,6 +111,8 @@ class RuntimeState final : public ObjectTable {
   KeyCache& keys() { return keys_; }
   CallState& calls() { return calls_; }
   PendingResult& pending_result() { return pending_result_; }
+  // The views of static fields. Empty until one is read.
+  RegistryRef& static_views() { return static_views_; }
   const Ref& globals() const { return globals_; }
   const Ref& library() const { return library_; }
 
@@ -145,6 +147,7 @@ class RuntimeState final : public ObjectTable {
   Ref library_;
   RegistryRef closures_;          // Weak keys.
   RegistryRef postponed_values_;  // Weak keys.
+  RegistryRef static_views_;
   std::vector<RegistryRef> late_values_;
   std::vector<BoundClass*> singletons_;  // In order of creation.
   bool changing_classes_ = false;

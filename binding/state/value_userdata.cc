@@ -34,7 +34,7 @@ InstanceRecord& PushValueStorage(lua_State* state, const BoundClass& type) {
   std::size_t room = padding + ops.size;
   auto* header =
       new (lua_newuserdatauv(state, sizeof(ValueHeader) + room,
-                             ops.destroy != nullptr ? 1 : 0)) ValueHeader;
+                             type.has_script_state ? 1 : 0)) ValueHeader;
   void* address = header + 1;
   header->class_tag = type.class_tag;
   header->record = &header->own_record;
@@ -46,28 +46,6 @@ InstanceRecord& PushValueStorage(lua_State* state, const BoundClass& type) {
   if (ops.destroy != nullptr && runtime.is_closing())
     runtime.AdoptLateValue(state);
   return header->own_record;
-}
-
-void PushView(lua_State* state, const BoundClass& type, const void* address,
-              int parent, bool as_const) {
-  auto* header =
-      new (lua_newuserdatauv(state, sizeof(ViewHeader), 1)) ViewHeader;
-  header->class_tag = type.class_tag;
-  header->record = &header->own_record;
-  header->own_record.instance = const_cast<void*>(address);
-  header->own_record.flags =
-      InstanceRecord::kView | (as_const ? InstanceRecord::kConst : 0);
-  header->root = header;
-  if (parent != 0) {
-    const UserdataHeader& outer =
-        *static_cast<UserdataHeader*>(lua_touserdata(state, parent));
-    header->root = &RootOf(outer);
-    header->own_record.flags |= outer.record->flags & InstanceRecord::kConst;
-    lua_pushvalue(state, parent);
-    lua_setiuservalue(state, -2, 1);
-  }
-  type.metatable.Push(state);
-  lua_setmetatable(state, -2);
 }
 
 void DestructValue(const BoundClass& type, UserdataHeader& header) {

@@ -10,15 +10,22 @@
 
 namespace ahu::internal {
 
-// Followed by the value itself, suitably aligned. If that has a destructor, the
-// userdata has a script state, as an object's does, for what Ahu keeps with it.
+// Followed by the value itself, suitably aligned. If that has a destructor, or
+// a field that is shown in place, the userdata has a script state, as an
+// object's does, for what Ahu keeps with it.
 struct ValueHeader : UserdataHeader {
   InstanceRecord own_record;
 };
 
-// Its user value is the userdata it was taken from, which keeps `root` alive.
+// User value 1 is its script state. The other is its parent, the userdata that
+// it lies in, which keeps `root` alive.
 struct ViewHeader : ValueHeader {
-  const UserdataHeader* root;
+  static constexpr int kParent = 2;
+
+  const UserdataHeader* root = this;
+  // A list of the views whose parent this is. Its script state keeps them.
+  ViewHeader* first_child = nullptr;
+  ViewHeader* next_sibling = nullptr;
 };
 
 // The header whose instance contains this one's; usually itself.
@@ -48,11 +55,6 @@ std::string DestroyedMessage(const RuntimeState& runtime,
 // Pushes a userdata with room for a `type`. It is dead until the caller has
 // constructed the value at `instance` and set the flags. [-0, +1, m]
 InstanceRecord& PushValueStorage(lua_State* state, const BoundClass& type);
-
-// Pushes a view of the `type` at `address`, which lies inside the instance at
-// stack index `parent`, or is static if that is 0. [-0, +1, m]
-void PushView(lua_State* state, const BoundClass& type, const void* address,
-              int parent, bool as_const);
 
 // Runs the destructor of a value that is not yet dead.
 void DestructValue(const BoundClass& type, UserdataHeader& header);

@@ -105,17 +105,26 @@ auto Writing(Args&... args) {
   return [&]([[maybe_unused]] Writer& out) { (Spread(out, args), ...); };
 }
 
+// The same for arguments that a signature declares as Args.
+template <class... Args>
+auto WritingDeclared(Args&... args) {
+  return [&]([[maybe_unused]] Writer& out) {
+    (SpreadDeclared<Args>(out, args), ...);
+  };
+}
+
+// Args is given, as the signature declares it.
 template <class R>
 struct CallNeedsAhuH {
-  template <class Callee, class... Args>
+  template <class... Args, class Callee>
   static CallResult<R> Call(const Callee& callee, Args&... args) {
     return ReadAll<R>([&](ReadResults read) {
-      return CallFunction(callee, Writing(args...), read);
+      return CallFunction(callee, WritingDeclared<Args...>(args...), read);
     });
   }
   template <class... Args>
   static bool Fire(const Handlers& handlers, Args&... args) {
-    return FireHandlers(handlers, Writing(args...));
+    return FireHandlers(handlers, WritingDeclared<Args...>(args...));
   }
 };
 
@@ -129,11 +138,12 @@ struct Caller {
     CheckOwnedResult<Value>();
     CheckArguments<Args...>();
     if constexpr (!std::is_same_v<Value, R>) {
-      return CallNeedsAhuH<Value>::Call(function, args...);
+      return CallNeedsAhuH<Value>::template Call<Args...>(function, args...);
     } else if constexpr (std::is_void_v<R>) {
-      ReportErrorOf(function, CallNeedsAhuH<void>::Call(function, args...));
+      ReportErrorOf(function,
+                    CallNeedsAhuH<void>::Call<Args...>(function, args...));
     } else {
-      auto result = CallNeedsAhuH<R>::Call(function, args...);
+      auto result = CallNeedsAhuH<R>::template Call<Args...>(function, args...);
       if (result.ok()) return *std::move(result);
       ReportErrorOf(function, result.status());
       return R();

@@ -1,0 +1,132 @@
+#include "ahu/binding/convert/field_assignment.h"
+
+#include "absl/status/status.h"
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/convert/running_call.h"
+#include "ahu/binding/convert/viewed_field.h"
+#include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/state/value_userdata.h"
+#include "ahu/binding/support/raise.h"
+#include "ahu/refs/store/protect.h"
+
+namespace ahu::internal {
+namespace {
+
+// Whether a running call was given the view, or one inside it.
+bool IsInUse(const ViewHeader& view) {
+  for (const ViewHeader* child = view.first_child; child != nullptr;
+       child = child->next_sibling) {
+    if (IsInUse(*child)) return true;
+  }
+  return view.own_record.is_held();
+}
+
+// The __gc of an anchor: a userdata that nothing refers to, and under whose
+// address the registry keeps a value for as long as calls hold that.
+int CheckAnchor(lua_State* state) {
+  const void* anchor = lua_touserdata(state, 1);
+  if (lua_rawgetp(state, LUA_REGISTRYINDEX, anchor) != LUA_TUSERDATA) return 0;
+  if (static_cast<UserdataHeader*>(lua_touserdata(state, -1))
+          ->record->is_held()) {
+    lua_getmetatable(state, 1);
+    lua_setmetatable(state, 1);  // Look again after the next collection.
+  } else {
+    lua_pushnil(state);
+    lua_rawsetp(state, LUA_REGISTRYINDEX, anchor);
+  }
+  return 0;
+}
+
+// A call on a view uses the memory of its root, and counts on the view to keep
+// that alive if it is a value. This takes over from the view on top of the
+// stack. [-1, +0, m]
+void AnchorRoot(lua_State* state) {
+  const UserdataHeader* root =
+      static_cast<ViewHeader*>(lua_touserdata(state, -1))->root;
+  while (lua_touserdata(state, -1) != root) {
+    lua_getiuservalue(state, -1, ViewHeader::kParent);
+    lua_replace(state, -2);
+  }
+  const void* anchor = lua_newuserdatauv(state, 1, 0);
+  lua_createtable(state, 0, 1);
+  lua_pushcfunction(state, CheckAnchor);
+  lua_setfield(state, -2, "__gc");
+  lua_setmetatable(state, -2);
+  lua_pushvalue(state, -2);
+  lua_rawsetp(state, LUA_REGISTRYINDEX, anchor);
+  lua_pop(state, 2);
+}
+
+// Allocates all that detaching needs, and pushes the room for the old value.
+// [-0, +1, m]
+InstanceRecord& PrepareToDetach(lua_State* state, const BoundClass& type,
+                                const ViewedField& field, int parent) {
+  for (const bool as_const : {false, true}) {
+    const ViewHeader* view = field.PushCached(state, parent, as_const);
+    if (view == nullptr) continue;
+    const bool needs_anchor = ObjectAround(*view) == nullptr && IsInUse(*view);
+    needs_anchor ? AnchorRoot(state) : lua_pop(state, 1);
+  }
+  return PushValueStorage(state, type);
+}
+
+[[gnu::noinline]] bool HasViews(lua_State* state, const Callable& setter,
+                                const ClassDescriptor& type,
+                                const void* address) {
+  const BoundClass* bound = setter.runtime->FindClass(&type);
+  if (bound == nullptr) return false;
+  const int top = lua_gettop(state);
+  const int self = SelfIndex(state, setter);
+  const ViewedField field(*bound, SelfHeader(state, self), address);
+  const bool found = field.PushCached(state, self, false) != nullptr ||
+                     field.PushCached(state, self, true) != nullptr;
+  lua_settop(state, top);
+  return found;
+}
+
+}  // namespace
+
+bool MustDetachViews(lua_State* state, const Callable& setter,
+                     const ClassDescriptor& type, const void* address) {
+  return setter.runtime->edition() >= 2 &&
+         HasViews(state, setter, type, address);
+}
+
+int AssignAndDetachViews(lua_State* state, const Callable& setter,
+                         const ClassDescriptor& type, const void* address,
+                         absl::FunctionRef<void(void*)> assign) {
+  const auto fail = [&](const absl::Status& status) {
+    return Fail(state, absl::StrCat("cannot set '", setter.name, "': "),
+                status);
+  };
+  const BoundClass& bound = *setter.runtime->FindClass(&type);
+  if (bound.spec->storage == nullptr) {
+    return fail(absl::FailedPreconditionError(
+        absl::StrCat("a ", bound.name, " cannot be moved")));
+  }
+  const int self = SelfIndex(state, setter);
+  const UserdataHeader* parent = SelfHeader(state, self);
+  const ViewedField field(bound, parent, address);
+
+  InstanceRecord* old = nullptr;
+  const int parents = self == 0 ? 0 : 1;
+  if (self != 0) lua_pushvalue(state, self);
+  const absl::Status status = Protect(state, parents, 1, [&] {
+    old = &PrepareToDetach(state, bound, field, parents);
+  });
+  if (!status.ok()) return fail(status);
+  if (parent != nullptr && IsDead(*parent)) {  // By a finalizer.
+    return Fail(state, DestroyedMessage(*setter.runtime, *parent));
+  }
+
+  bound.spec->copy(field.address(), old->instance);
+  old->flags = 0;
+  assign(field.address());
+  const int copy = lua_gettop(state);
+  for (const bool as_const : {false, true}) {
+    field.Detach(state, self, as_const, copy);
+  }
+  return 0;
+}
+
+}  // namespace ahu::internal
