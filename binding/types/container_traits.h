@@ -65,6 +65,13 @@ bool ReadElements(Reader in, std::size_t length, Add add) {
 
 bool ExpectLength(Reader in, std::size_t length);
 
+// Writes an element that its tuple declares as an A.
+template <class A, class T>
+void WriteElement(Writer& out, std::size_t position, const T& element) {
+  const ConstValues<kRefersToValues<A>> scope(out);
+  out.SetAt(position, element);
+}
+
 // pair and tuple.
 template <class Tuple, class... T>
 struct TupleConverter {
@@ -98,7 +105,7 @@ struct TupleConverter {
     std::apply(
         [&](const auto&... element) {
           [[maybe_unused]] std::size_t position = 0;
-          (out.SetAt(++position, element), ...);
+          (WriteElement<T>(out, ++position, element), ...);
         },
         tuple);
   }
