@@ -291,6 +291,7 @@ template <class V>
 DefaultSpec SpecOfDefault(V&& value) {
   static_assert(!std::is_reference_v<V>);
   return {&value, OpsOf<V>(), [](Writer& out, const void* kept) {
+            if constexpr (MayHoldValues(kTypeOf<V>)) KeepValuesMutable(out);
             out.Push(*static_cast<const V*>(kept));
           }};
 }
