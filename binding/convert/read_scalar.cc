@@ -184,6 +184,8 @@ bool ReadInstance(Reader in, const UserdataHeader& header, const TypeInfo& type,
     // The record is inside the userdata, which only the stack keeps. A value in
     // a table needs no hold, as it is copied at once.
     scope.Keep(*root.record);
+    // An assignment may part a view from its root, and must know of this call.
+    if (&root != &header) scope.Keep(record);
   }
   argument.record = &record;
   argument.address =
