@@ -237,9 +237,12 @@ void ObjectTable::SpareReachable(lua_State* state) {
     lua_pushvalue(state, -1);
     lua_rawseti(state, kWork, ++pending);
   };
-  // Ahu's userdata lead on only through their user value.
+  // Ahu's userdata lead on only through their user values.
   const auto expand_userdata = [&](int userdata) {
-    if (lua_getiuservalue(state, userdata, 1) > LUA_TNIL) enqueue();
+    for (int n = 1; lua_getiuservalue(state, userdata, n) != LUA_TNONE; ++n) {
+      if (!lua_isnil(state, -1)) enqueue();
+      lua_pop(state, 1);
+    }
     lua_pop(state, 1);
   };
 
