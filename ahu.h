@@ -14,6 +14,7 @@
 #include "ahu/binding/native_function.h"
 #include "ahu/binding/options.h"
 #include "ahu/binding/override.h"
+#include "ahu/binding/policies.h"
 #include "ahu/binding/returns.h"
 #include "ahu/binding/runtime.h"
 #include "ahu/binding/table.h"

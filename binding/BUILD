@@ -86,13 +86,28 @@ ahu_cc_library(
     ],
 )
 
+# Policies, and who owns an object that reaches Lua.
+ahu_cc_library(
+    name = "ownership",
+    srcs = glob(["ownership/*.cc"]),
+    hdrs = ["policies.h"] + glob(["ownership/*.h"]),
+    deps = [
+        ":state",
+        "@com_google_absl//absl/cleanup",
+        "@com_google_absl//absl/container:inlined_vector",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
 # Reading and writing Lua values.
 ahu_cc_library(
     name = "convert",
     srcs = glob(["convert/*.cc"]),
     hdrs = ["returns.h"] + glob(["convert/*.h"]),
     deps = [
-        ":state",
+        ":ownership",
         "@com_google_absl//absl/cleanup",
         "@com_google_absl//absl/functional:function_ref",
         "@com_google_absl//absl/status",

@@ -14,6 +14,7 @@
 #include "ahu/binding/classes/builder.h"
 #include "ahu/binding/classes/fields.h"
 #include "ahu/binding/from_lua/thunk.h"
+#include "ahu/binding/policies.h"
 #include "ahu/core/class_descriptor.h"
 #include "ahu/core/event.h"
 
@@ -24,13 +25,13 @@ enum class Firing : std::uint8_t { kCppOnly, kScriptsToo };
 
 // Declares the members of T. Members of the bases named in T's macro are
 // inherited. A mistake, such as a name declared twice, is returned by
-// Runtime::Register().
+// Runtime::Register(). A policy may follow any function; see Policies.
 //
 // Wherever a member function is wanted, a function or lambda that takes the
 // object first will do. A function reports failure by returning Status or
 // StatusOr, or by throwing.
 template <class T>
-class Class {
+class Class : public Policies<Class<T>> {
  public:
   explicit Class(internal::ClassBuilder& builder) : builder_(builder) {}
 
@@ -84,7 +85,8 @@ class Class {
 
   // obj.name. A value type or an object is shown in place, so that
   // `node.position.x = 3` changes the node; anything else is copied. A field is
-  // read-only if it is const, cannot be assigned, or is a raw pointer or view.
+  // read-only if it is const, cannot be assigned, or is a view, or a raw
+  // pointer with no KeepsLast().
   template <class F, class C>
   Class& Field(std::string_view name, F C::* field) {
     static_assert(!std::is_function_v<F>,
@@ -96,6 +98,11 @@ class Class {
       using Made = internal::FieldThunks<T, C, F>;
       builder_.AddProperty(false, name, Made::Getter(field),
                            Made::Setter(field), Made::Place(field));
+      if constexpr (std::is_pointer_v<F> && !std::is_const_v<F> &&
+                    internal::ObjectType<std::remove_pointer_t<F>>) {
+        auto assign = [field](C& self, F target) { self.*field = target; };
+        builder_.OfferSetter(internal::SpecOfMethod<T>(assign));
+      }
     }
     return *this;
   }
@@ -274,6 +281,10 @@ class Class {
   }
 
  private:
+  friend class Policies<Class>;
+
+  void AddPolicy(internal::Policy policy) { builder_.AddPolicy(policy); }
+
   template <class F, class C>
   static const F C::* AsConst(F C::* field) {
     return field;

@@ -11,15 +11,16 @@
 
 #include "ahu/binding/converter.h"
 #include "ahu/binding/from_lua/thunk.h"
+#include "ahu/binding/policies.h"
 #include "ahu/binding/types/primitives.h"
 
 namespace ahu {
 
 // A function pointer or lambda converts as it is. Wrap it in this only to add
-// defaults or documentation:
+// defaults, policies or documentation:
 //
 //   lua.Set("spawn", ahu::NativeFunction(&Spawn).Defaults(1).Doc("Spawns."));
-class NativeFunction {
+class NativeFunction : public Policies<NativeFunction> {
  public:
   template <internal::HasSignature F>
   explicit NativeFunction(F function)
@@ -39,12 +40,15 @@ class NativeFunction {
   const absl::Status& status() const { return status_; }
 
  private:
+  friend class Policies<NativeFunction>;
+
   explicit NativeFunction(const internal::FunctionSpec& spec);
+  void AddPolicy(internal::Policy policy);
   NativeFunction& SetDefaults(
       std::initializer_list<internal::DefaultSpec> values);
 
   std::shared_ptr<const internal::Callable> callable_;
-  absl::Status status_;  // The first mistake in Defaults() or Doc().
+  absl::Status status_;  // The first mistake in describing it.
 };
 
 template <>

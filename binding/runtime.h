@@ -130,6 +130,10 @@ class Runtime {
     return Ptr<T>(static_cast<T*>(*instance));
   }
 
+  // Says that C++ is done with an object, as the policy Ends() does: scripts
+  // can no longer use it, its parts, or what keeps them. Null does nothing.
+  void Invalidate(const Object* object);
+
   absl::StatusOr<Table> NewTable();
   // Each is empty if status() is not OK.
   Table globals() const;

@@ -171,6 +171,7 @@ constexpr const ClassDescriptor* DescriptorOf() {
   ::ahu::internal::Identity AhuIdentity() const override {                \
     return {::ahu::internal::DescriptorOf<Type>(), this};                 \
   }                                                                       \
+  ::std::size_t AhuSize() const override { return sizeof(Type); }         \
   friend struct ::ahu::internal::Access
 
 #define AHU_INTERNAL_VALUE(Type, ...) \

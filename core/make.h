@@ -13,7 +13,7 @@
 namespace ahu {
 
 // Creates a T. Unlike with plain `new`, the constructor may hand `this` to a
-// Ptr or to Lua, and objects among T's data members are lent.
+// Ptr or to Lua, and objects among T's data members become its parts.
 template <class T, class... Args>
 Ptr<T> Make(Args&&... args) {
   static_assert(std::is_base_of_v<Object, T>,
@@ -22,10 +22,10 @@ Ptr<T> Make(Args&&... args) {
   void* memory = internal::Allocate<Plain>();
   internal::Construction construction(memory, sizeof(T),
                                       internal::Deallocate<Plain>);
-  T* object =
-      internal::Access::Construct<Plain>(memory, std::forward<Args>(args)...);
+  Ptr<T> object = Ptr<T>::Adopt(
+      internal::Access::Construct<Plain>(memory, std::forward<Args>(args)...));
   construction.Finish(*object);
-  return Ptr<T>::Adopt(object);
+  return object;
 }
 
 }  // namespace ahu

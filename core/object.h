@@ -17,6 +17,10 @@ class Construction;
 class EdgeList;
 class ObjectTable;
 class Hold;
+class Keeping;
+class Lenders;
+class Parts;
+struct Relations;
 struct WeakControlBlock;
 struct ObjectRecord;
 }  // namespace internal
@@ -44,7 +48,7 @@ class Object {
   // Neither allocates, raises or throws.
   void Retain() const noexcept {
     DebugCheckThread();
-    if (++count_ == 1 && record_ != nullptr) OnFirstRetain();
+    if (++count_ == 1 && (record_ != nullptr || is_lent())) OnFirstRetain();
   }
   void Release() const noexcept {
     DebugCheckThread();
@@ -52,24 +56,29 @@ class Object {
   }
 
   // 0 after a plain `new`.
-  int ref_count() const { return count_ - (is_lent() ? 1 : 0); }
+  int ref_count() const { return count_; }
   // Whether the object has a userdata.
   bool is_bound() const { return record_ != nullptr; }
 
   // Ends the object's life as scripts see it: calls OnDestroy() and the script
   // finalizer, then drops its Members, Callbacks, handlers, pins and script
   // fields. Later script use raises, and WeakPtr::Lock() gives null. The memory
-  // stays valid for as long as it is held. Further calls do nothing.
+  // stays valid for as long as it is held. Its parts go the same way, but for
+  // their OnDestroy(). Further calls do nothing.
   void Destroy();
-  bool is_destroyed() const { return (flags_ & kDestroyed) != 0; }
+  // Also true once its whole has been destroyed, or what it keeps has ended.
+  bool is_destroyed() const {
+    return (flags_ & kDestroyed) != 0 || (is_related() && HasEnded());
+  }
 
-  // Says that something other than the count ends this object's life: it is on
-  // the stack, static, or inside `outer`. Ahu then never deletes it, and script
-  // use after its end raises. Any Ptr to it must be gone by then. A part must
-  // not outlive its `outer`: to move it, lend it to the new one.
+  // Says that something other than the count ends this object's life. Ahu then
+  // never deletes it, and script use after its end raises. Any Ptr to it must
+  // be gone by then.
   //
-  // This happens by itself to an object constructed inside one from Make(), and
-  // to an unowned object that reaches Lua by reference or as a bound field.
+  // With `outer` it becomes a *part* of that whole, and whatever keeps the part
+  // alive keeps the whole alive. With none it stands alone, as an object on the
+  // stack does. Call it again when the object changes hands. A data member of
+  // an object from Make() is a part already, and always stays one.
   void Lend(const Object* outer = nullptr) const;
   bool is_lent() const { return (flags_ & kLent) != 0; }
 
@@ -89,16 +98,19 @@ class Object {
   friend class internal::EdgeList;
   friend class internal::ObjectTable;
   friend class internal::Hold;
+  friend class internal::Keeping;
+  friend class internal::Lenders;
+  friend class internal::Parts;
 
   static constexpr unsigned kLent = 1;
   static constexpr unsigned kDestroyed = 2;
   static constexpr unsigned kDying = 4;  // Its deletion has begun.
   static constexpr unsigned kConstructing = 8;
-  static constexpr unsigned kEmbedded = 16;  // link_ is the enclosing object.
-  static constexpr unsigned kKept =
-      32;  // Its weak control block names a keeper.
+  static constexpr unsigned kRelated = 16;  // It has `relations_`.
+  static constexpr unsigned kEnded = 32;    // Scripts may use no part of it.
 
   virtual internal::Identity AhuIdentity() const;
+  virtual std::size_t AhuSize() const;  // Of that class.
 
   void DebugCheckThread() const {
 #ifndef NDEBUG
@@ -110,10 +122,9 @@ class Object {
   void OnLastRelease() const noexcept;
   void Delete() noexcept;
   void CutWeakHandles() noexcept;
-  void DropEdges();
-  void Embed(Object& outer);
-  Object& Outermost();
-  bool IsInside(const Object& whole) const;  // Or is that very object.
+  bool HasEnded() const;
+  Object*& NextInQueue();
+  bool is_related() const { return (flags_ & kRelated) != 0; }
   bool is_dying() const { return (flags_ & kDying) != 0; }
 
   // Ownership is bookkeeping, not state: a const object can be held and bound.
@@ -125,8 +136,10 @@ class Object {
   internal::ObjectRecord* record_ = nullptr;
   internal::EdgeList* edges_ = nullptr;
   internal::WeakControlBlock* weak_block_ = nullptr;
-  // The enclosing object; or, while constructing or dying, the next in a queue.
-  Object* link_ = nullptr;
+  union {
+    Object* next_in_queue_ = nullptr;  // While constructing or dying.
+    internal::Relations* relations_;   // Owned. It has a queue link of its own.
+  };
 };
 
 namespace internal {
@@ -144,9 +157,8 @@ struct Access {
     return object.AhuIdentity();
   }
   // Whether a count on it would keep it alive.
-  static bool CountKeeps(const Object& object) { return !object.is_lent(); }
-  // A lender's count included.
-  static int CountOf(const Object& object) { return object.count_; }
+  static bool CountKeeps(const Object& object);
+  static bool IsDying(const Object& object) { return object.is_dying(); }
   static ObjectRecord* RecordOf(const Object& object) { return object.record_; }
   static const EdgeList* EdgesOf(const Object& object) { return object.edges_; }
 };

@@ -159,7 +159,8 @@ absl::StatusOr<std::string> WhyAlive(Runtime& lua, const Object& object) {
     return absl::InvalidArgumentError(
         "ahu: the object belongs to another runtime");
   }
-  if (object.ref_count() > 0 || object.is_lent()) {
+  if (record != nullptr ? record->is_owned_by_cpp()
+                        : object.ref_count() > 0 || object.is_lent()) {
     return internal::RootReason(object);
   }
   const absl::StatusOr<internal::ObjectGraph> graph =

@@ -8,11 +8,13 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/addons/support/lua_syntax.h"
+#include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/state/function_object.h"
 #include "ahu/binding/state/type_names.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
 #include "ahu/binding/to_lua/lua_call.h"
+#include "ahu/core/objects/parts.h"
 #include "ahu/refs/store/protect.h"
 #include "ahu/refs/store/value_graph.h"
 
@@ -126,7 +128,7 @@ class Copier {
     runtime_.ForEachObject([&](const ObjectRecord& record) {
       own_entries_.insert({record.page->strong, record.hot});
       const Object& object = *record.object;
-      if (object.ref_count() == 0 && !object.is_lent()) return;
+      if (!record.is_owned_by_cpp()) return;
       // A condemned object that C++ has just retained may have no userdata.
       if (!ObjectTable::PushUserdata(state_, record)) return;
       const std::size_t root = AddRoot(RootReason(object));
@@ -198,7 +200,16 @@ class Copier {
     const int key = lua_type(state_, reference.key);
     if (key == LUA_TSTRING) return AddReference(node, reference);
     const char* label = lua_isfunction(state_, -1) ? "callback" : "member";
-    if (key == LUA_TBOOLEAN) label = "finalizer";
+    if (key == LUA_TLIGHTUSERDATA) return;  // A view, which leads only back.
+    if (key == LUA_TBOOLEAN) {
+      label = lua_toboolean(state_, reference.key) != 0 ? "finalizer" : "whole";
+    }
+    if (const ObjectRecord* target = RecordAt(-1);
+        target != nullptr && key == LUA_TNUMBER &&
+        Parts::WholeOf(*target->object) == nodes_[node].object &&
+        target->whole_ref == lua_tointeger(state_, reference.key)) {
+      label = "part";
+    }
     if (key == LUA_TUSERDATA) label = "pin";
     const std::size_t to = Intern(lua_gettop(state_));
     Link(node, to, Kind::kEdge, label);
@@ -340,7 +351,9 @@ void AppendLink(std::string& path, const GraphLink& link) {
 }
 
 std::string ClassNameOf(const ObjectRecord& record) {
-  if (record.type->descriptor == DescriptorOf<FunctionObject>()) return "";
+  if (record.type->descriptor == DescriptorOf<FunctionObject>() ||
+      IsValueWhole(*record.object))
+    return "";
   if (record.type->id == 0) {
     return ShortName(*Access::IdentityOf(*record.object).type);
   }

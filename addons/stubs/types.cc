@@ -27,7 +27,7 @@ std::string Sanitized(std::string_view text) {
   return name;
 }
 
-std::span<const TypeInfo* const> Parts(const TypeInfo& type) {
+std::span<const TypeInfo* const> PartsOf(const TypeInfo& type) {
   return {type.parts, type.part_count};
 }
 
@@ -112,7 +112,7 @@ StubSignature StubTypes::Signature(const Callable& callable, bool as_method) {
   }
   const std::span<const TypeInfo* const> results =
       callable.result->kind == TypeKind::kMultiple
-          ? Parts(*callable.result)
+          ? PartsOf(*callable.result)
           : std::span(&callable.result, 1);
   for (const TypeInfo* result : results) {
     signature.results.push_back(Name(*result));

@@ -7,6 +7,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/classes/builtins.h"
+#include "ahu/binding/ownership/policy_check.h"
 #include "ahu/binding/state/bound_class.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
@@ -92,6 +93,7 @@ MemberInfo* ClassBuilder::Declare(bool is_static, MemberKind kind,
                                   std::string_view name) {
   last_member_ = nullptr;
   last_callable_ = nullptr;
+  offered_setter_ = nullptr;
   if (name.empty() || name.starts_with("__")) {
     Fail(absl::StrCat("'", Brief(name), "' cannot be a member's name",
                       name.empty() ? "" : "; for an operator use Operator()"));
@@ -131,6 +133,7 @@ void ClassBuilder::AddOverload(MemberInfo* member,
                              "' is declared twice with the same parameters"));
   }
   last_callable_ = callable.get();
+  indexed_setter_ = nullptr;
   overloads.push_back(std::move(callable));
   member->call = Combine(std::move(overloads));
 }
@@ -270,10 +273,11 @@ void ClassBuilder::AddIndexed(std::string_view name, const FunctionSpec& size,
   };
   const auto count = add(absl::StrCat("get", noun, "Count"), size, nullptr,
                          NameOf(Op::kLength));
-  if (setter.thunk != nullptr) {
-    add(absl::StrCat("set", noun), setter, count, kSetItem);
-  }
+  const auto set = setter.thunk == nullptr ? nullptr
+                                           : add(absl::StrCat("set", noun),
+                                                 setter, count, kSetItem);
   add(absl::StrCat("get", noun), getter, count, kGetItem);
+  indexed_setter_ = set.get();
   if (name.empty()) AddPairs(type_);
 }
 
@@ -298,6 +302,40 @@ void ClassBuilder::SetDoc(std::string_view text,
   if (!status.ok()) {
     Fail(absl::StrCat("'", last_callable_->name, "': ", status.message()));
   }
+}
+
+void ClassBuilder::OfferSetter(const FunctionSpec& setter) {
+  if (last_member_ == nullptr) return;
+  offered_setter_ = MakeCallable(Role::kSetter, last_member_->name, setter);
+}
+
+// Of a getter and a setter, the one has the result and the other the value.
+void ClassBuilder::AddPolicy(Policy policy) {
+  Callable* callable = last_callable_;
+  if (callable != nullptr) {
+    if (indexed_setter_ != nullptr && !policy.is_for_result())
+      callable = indexed_setter_;
+  } else if (last_member_ != nullptr &&
+             last_member_->kind == MemberKind::kProperty) {
+    if (policy.kind == Policy::Kind::kKeepsLast && offered_setter_ != nullptr) {
+      last_member_->setter = offered_setter_;
+    }
+    callable =
+        (policy.is_for_result() ? last_member_->getter : last_member_->setter)
+            .get();
+    if (callable == nullptr) {
+      return Fail(absl::StrCat("'", Brief(last_member_->name), "': ",
+                               PolicyName(policy), " cannot apply: it has no ",
+                               policy.is_for_result() ? "getter" : "setter"));
+    }
+  } else {
+    return Fail(absl::StrCat(
+        PolicyName(policy),
+        " must follow a constructor, function, operator, field or property"));
+  }
+  const absl::Status status = internal::AddPolicy(*callable, policy);
+  if (!status.ok())
+    Fail(absl::StrCat("'", callable->name, "': ", status.message()));
 }
 
 void ClassBuilder::SetOpen() { type_.declared.is_open = true; }

@@ -13,6 +13,7 @@
 #include "absl/status/status.h"
 #include "ahu/binding/class_builder.h"
 #include "ahu/binding/from_lua/thunk.h"
+#include "ahu/binding/types/policy.h"
 #include "ahu/core/class_descriptor.h"
 
 namespace ahu::internal {
@@ -47,6 +48,9 @@ class ClassBuilder {
   void SetDefaults(std::initializer_list<DefaultSpec> values);
   void SetDoc(std::string_view text,
               std::initializer_list<std::string_view> parameters);
+  // The setter that KeepsLast() would give the field just declared.
+  void OfferSetter(const FunctionSpec& setter);
+  void AddPolicy(Policy policy);
   void SetOpen();
   void SetDestroyable();
 
@@ -64,9 +68,11 @@ class ClassBuilder {
 
   BoundClass& type_;
   absl::Status status_;
-  // What Doc() and Defaults() apply to.
+  // What Doc(), Defaults() and policies apply to.
   MemberInfo* last_member_ = nullptr;
   Callable* last_callable_ = nullptr;
+  std::shared_ptr<Callable> offered_setter_;
+  Callable* indexed_setter_ = nullptr;  // Beside the getter in last_callable_.
 };
 
 }  // namespace ahu::internal

@@ -1,6 +1,7 @@
 #include "ahu/binding/classes/cache_entry.h"
 
 #include <cstdint>
+#include <memory>
 
 #include "ahu/binding/state/callable.h"
 #include "ahu/binding/state/runtime_state.h"
@@ -39,10 +40,15 @@ void SetValue(lua_State* state, const MemberInfo& member, AhuAccess read,
 }
 
 void SetAccessors(const MemberInfo& property, AhuMember& entry) {
-  entry.value.getter = property.getter.get();
-  entry.setter = property.setter.get();
-  entry.read = property.getter != nullptr ? kAhuAccessor : kAhuDecline;
-  entry.write = property.setter != nullptr ? kAhuAccessor : kAhuDecline;
+  // The cache leads to the fast paths, which apply no policies.
+  const auto if_plain = [](const std::shared_ptr<Callable>& accessor) {
+    return accessor != nullptr && accessor->policies == nullptr ? accessor.get()
+                                                                : nullptr;
+  };
+  entry.value.getter = if_plain(property.getter);
+  entry.setter = if_plain(property.setter);
+  entry.read = entry.value.getter != nullptr ? kAhuAccessor : kAhuDecline;
+  entry.write = entry.setter != nullptr ? kAhuAccessor : kAhuDecline;
 }
 
 // Lets the VM reach a plain field without its accessors.

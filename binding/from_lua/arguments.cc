@@ -2,12 +2,15 @@
 
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/from_lua/fast_path.h"
 #include "ahu/binding/from_lua/vm_path.h"
+#include "ahu/binding/ownership/policy_call.h"
 #include "ahu/binding/state/class_marks.h"
+#include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/refs/store/protect.h"
 
@@ -26,6 +29,40 @@ bool HasStrayClass(lua_State* state, const Callable& callable) {
          ToClass(*callable.runtime, state, 1) != nullptr &&
          CalledWithColon(state);
 }
+
+// Counts a call on each object that was passed to it, or on the one that a
+// view lies in, as the fast path does.
+class CountedCall {
+ public:
+  CountedCall(lua_State* state, const Callable& callable,
+              const Argument* arguments, int passed) {
+    for (const Parameter& param : callable.params) {
+      const Argument& argument = *arguments++;
+      if (param.type.kind != TypeKind::kInstance ||
+          param.info->read != nullptr || argument.record == nullptr) {
+        continue;
+      }
+      InstanceRecord* record = argument.record;
+      if ((record->flags & InstanceRecord::kView) != 0 &&
+          param.index <= passed) {
+        record = RootOf(*static_cast<UserdataHeader*>(
+                            lua_touserdata(state, param.index)))
+                     .record;
+      }
+      if ((record->flags & InstanceRecord::kIsObject) != 0)
+        records_.push_back(record);
+    }
+    for (InstanceRecord* record : records_) ++record->calls;
+  }
+  CountedCall(const CountedCall&) = delete;
+  CountedCall& operator=(const CountedCall&) = delete;
+  ~CountedCall() {
+    for (InstanceRecord* record : records_) --record->calls;
+  }
+
+ private:
+  absl::InlinedVector<InstanceRecord*, 4> records_;
+};
 
 }  // namespace
 
@@ -150,14 +187,41 @@ int Arguments::Invoke() {
     request.self = static_cast<ObjectRecord*>(values_[0].record)->object;
     calls.body_request = &request;
   }
+  const absl::Cleanup restore = [&] { calls.body_request = outer_request; };
+  const CountedCall counted(state, callable_, values_.data(), count_);
+  if (callable_.policies == nullptr) return Call(nullptr);
+  PolicyCall policies(state, callable_, values_.data());
+  if (const absl::Status status = policies.Begin(); !status.ok()) {
+    return ReturnError(state, callable_, status);
+  }
+  bool returned = false;
+  const int outcome = Catch(
+      [&] {
+        const int result = Call(&policies);
+        returned = result >= 0 || result == kPending || result <= kYield;
+        return result;
+      },
+      [](const absl::Status&) { return kOutOfMemory; });
+  policies.End(returned);
+  return outcome;
+}
+
+int Arguments::Call(PolicyCall* policies) {
+  lua_State* state = scope_.state();
   Argument& first = values_[0];
   void* const first_address = first.address;
   const int outcome = internal::Invoke(state, callable_, values_.data());
-  calls.body_request = outer_request;
   if (outcome != kCreated) return outcome;
-  return ReturnCreated(
-      state, callable_,
-      static_cast<Object*>(std::exchange(first.address, first_address)));
+  auto* object =
+      static_cast<Object*>(std::exchange(first.address, first_address));
+  if (policies != nullptr) {
+    if (const absl::Status status = policies->Constructed(*object);
+        !status.ok()) {
+      object->Release();
+      return ReturnError(state, callable_, status);
+    }
+  }
+  return ReturnCreated(state, callable_, object);
 }
 
 // Checks an indexed accessor's index, and makes it count from 0. The size is

@@ -41,6 +41,7 @@ class Arguments {
   bool Convert(Reader in, std::size_t position);
   void* Allocate(const StorageOps& ops);
   int CheckIndex();
+  int Call(PolicyCall* policies);
 
   ReadScope scope_;
   Callable& callable_;

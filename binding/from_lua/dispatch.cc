@@ -29,7 +29,8 @@ Expect ExpectOf(const Parameter& param) {
 }
 
 bool IsFast(const Callable& callable) {
-  return callable.size == nullptr && callable.params.size() <= kMaxFastParams &&
+  return callable.size == nullptr && callable.policies == nullptr &&
+         callable.params.size() <= kMaxFastParams &&
          std::ranges::all_of(callable.params, [](const Parameter& param) {
            return param.info->read == nullptr && !param.type.retains;
          });
@@ -249,7 +250,7 @@ void Prepare(Callable& callable, RuntimeState& runtime) {
     const ClassInfo* bound = runtime.FindClass(param.type.descriptor);
     param.bound = bound == nullptr ? &runtime.no_class() : bound;
     param.unusual = InstanceRecord::kDead | InstanceRecord::kView |
-                    InstanceRecord::kEmbedded |
+                    InstanceRecord::kHasLenders |
                     (param.type.mutates ? InstanceRecord::kConst : 0);
   }
   // __newindex has the key between the object and the value.

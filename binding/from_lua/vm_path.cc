@@ -152,7 +152,8 @@ bool SuitsVmPath(const Callable& callable) {
   const bool makes_object = callable.role == Role::kConstructor &&
                             callable.owner->descriptor->is_object();
   return callable.overloads.empty() && callable.size == nullptr &&
-         !makes_object && callable.params.size() <= AHU_MAX_PARAMETERS &&
+         callable.policies == nullptr && !makes_object &&
+         callable.params.size() <= AHU_MAX_PARAMETERS &&
          std::ranges::all_of(callable.params, IsReadByVm);
 }
 

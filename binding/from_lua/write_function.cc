@@ -5,6 +5,7 @@
 
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/from_lua/dispatch.h"
+#include "ahu/binding/ownership/policy_check.h"
 
 namespace ahu {
 namespace internal {
@@ -39,6 +40,12 @@ NativeFunction& NativeFunction::SetDefaults(
   status_.Update(internal::SetDefaults(*changed, values));
   callable_ = std::move(changed);
   return *this;
+}
+
+void NativeFunction::AddPolicy(internal::Policy policy) {
+  auto changed = std::make_shared<internal::Callable>(*callable_);
+  status_.Update(internal::AddPolicy(*changed, policy));
+  callable_ = std::move(changed);
 }
 
 NativeFunction& NativeFunction::Doc(

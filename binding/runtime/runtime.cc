@@ -16,6 +16,7 @@
 #include "ahu/binding/support/script_source.h"
 #include "ahu/binding/support/text.h"
 #include "ahu/binding/to_lua/lua_call.h"
+#include "ahu/core/objects/parts.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu {
@@ -240,6 +241,16 @@ absl::StatusOr<void*> Runtime::SingletonOf(
       runtime_->SingletonOf(*bound);
   if (!record.ok()) return Prefixed(record.status());
   return (*record)->instance;
+}
+
+void Runtime::Invalidate(const Object* object) {
+  if (!status().ok() || object == nullptr) return;
+  runtime_->ReportError(internal::Catch([&] {
+    // One that nothing owns is unknown to Lua.
+    if (internal::Parts::IsOwned(*object))
+      internal::Parts::End(const_cast<Object&>(*object));
+    return absl::OkStatus();
+  }));
 }
 
 absl::StatusOr<Table> Runtime::NewTable() {

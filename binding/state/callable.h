@@ -14,6 +14,7 @@
 
 #include "absl/status/status.h"
 #include "ahu/binding/state/kind_filter.h"
+#include "ahu/binding/types/policy.h"
 #include "ahu/binding/types/signature.h"
 #include "ahu/binding/types/type_info.h"
 #include "ahu/core/objects/class_registry.h"
@@ -23,6 +24,7 @@
 namespace ahu::internal {
 
 class RuntimeState;
+class PolicyCall;
 struct BoundClass;
 
 // Decides where the arguments are on the stack, and how errors name them.
@@ -76,6 +78,9 @@ struct Callable : AhuFunction {
   std::uint64_t name_hash = 0;      // Of a method's own name.
   const TypeInfo* result = nullptr;
   std::vector<DefaultValue> defaults;  // For the last parameters.
+  // Null if there are none. A KeepsLast is known by its address.
+  std::shared_ptr<const std::vector<Policy>> policies;
+  PolicyCall* policy_call = nullptr;  // The innermost that is running.
   // For an indexed accessor: gives the bound on its second parameter.
   std::shared_ptr<Callable> size;
   // If not empty, this one only chooses among them.

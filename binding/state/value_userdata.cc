@@ -48,6 +48,20 @@ InstanceRecord& PushValueStorage(lua_State* state, const BoundClass& type) {
   return header->own_record;
 }
 
+ObjectRecord* StandInOf(const RuntimeState& runtime, lua_State* state,
+                        int index) {
+  const UserdataHeader* whole = nullptr;
+  if (lua_getiuservalue(state, index, 1) == LUA_TTABLE) {
+    lua_pushboolean(state, 0);
+    lua_rawget(state, -2);
+    whole = runtime.classes().ToHeader(state, -1);
+    lua_pop(state, 1);
+  }
+  lua_pop(state, 1);
+  if (whole == nullptr || IsDead(*whole)) return nullptr;
+  return static_cast<ObjectRecord*>(whole->record);
+}
+
 void DestructValue(const BoundClass& type, UserdataHeader& header) {
   InstanceRecord& record = *header.record;
   if (type.kind() != ClassKind::kValue ||
@@ -74,7 +88,12 @@ int FinalizeValue(lua_State* state) {
       return 0;
   } else {
     runtime->SettleForFinalizer();
-    if (record.is_held() || (record.flags & InstanceRecord::kSpared) != 0) {
+    // Its parts must be done with first.
+    if (ObjectRecord* whole = StandInOf(*runtime, state, 1)) {
+      if (!record.is_held()) runtime->CollectEarly(state, *whole);
+    }
+    if (record.is_held() || StandInOf(*runtime, state, 1) != nullptr ||
+        (record.flags & InstanceRecord::kSpared) != 0) {
       // A call is using it, or a rescued object leads to it. Try again later.
       record.flags &= ~InstanceRecord::kSpared;
       lua_getmetatable(state, 1);

@@ -27,6 +27,9 @@ class Construction {
   static void Forget(Object& object);
 
  private:
+  void FinishParts(Object& outer);
+  static void Reclassify(Object& object);
+
   void* memory_;
   std::size_t size_;
   void (*deallocate_)(void*);

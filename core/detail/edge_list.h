@@ -16,9 +16,13 @@
 namespace ahu::internal {
 
 // A reference from an object to another, or to a Lua function. It starts as a
-// root: it retains its target, or holds `value`. Once its carrier is bound it
-// is traced instead: an entry of the carrier's script state, and nothing more.
+// root: it retains its target, or holds `value`. Once its owner is bound it is
+// traced instead: an entry of the owner's script state, and nothing more.
 struct Edge {
+  // What `ref` is until it is traced. An edge to another object of the same
+  // whole is no root, or that whole would retain itself.
+  static constexpr int kRoot = 0;
+  static constexpr int kWithinWhole = -1;
   Edge() = default;
   Edge(Edge&& other) noexcept = default;
   Edge& operator=(Edge&& other) noexcept {
@@ -30,16 +34,16 @@ struct Edge {
     return *this;
   }
   ~Edge() {
-    if (!is_traced() && target.get() != nullptr) target.get()->Release();
+    if (ref == kRoot && target.get() != nullptr) target.get()->Release();
   }
 
-  bool is_traced() const { return ref != 0; }
+  bool is_traced() const { return ref > 0; }
 
   WeakHandle target;
   // The target as its pointer's type, or the function's identity.
   const void* address = nullptr;
   Ref value;
-  int ref = 0;               // The key in the script state.
+  int ref = kRoot;           // The key in the script state.
   std::uint32_t serial = 0;  // An event's name for a handler.
 };
 
@@ -55,7 +59,8 @@ class EdgeList {
   ~EdgeList();
 
   // Each inserts at `position`, or at the end if that is less.
-  void Insert(std::size_t position, const Object* target, const void* address);
+  void Insert(std::size_t position, const Object* target, const void* address,
+              std::uint32_t serial = 0);
   void Insert(std::size_t position, const Ref& function, std::uint32_t serial);
   // Each replaces the whole list with one edge, or none if given nothing.
   void Assign(const Object* target, const void* address);
@@ -87,34 +92,34 @@ class EdgeList {
   Ref FunctionAt(std::size_t position) const;
 
   const Object* owner() const { return owner_; }
-  // The next list of the carrier, the object whose script state has the edges:
-  // the owner, or the object that the owner is embedded in.
-  const EdgeList* next() const { return next_; }
+  const EdgeList* next() const { return next_; }  // Of the same owner.
 
-  // Clears the list and parts it from its carrier.
+  // Clears the list and parts it from its owner.
   void Orphan();
-  // Clears the lists that `owner` owns or carries.
-  static void ClearAll(Object& owner);
-  // Moves the lists that `from` carries for owners that are now inside `to`.
-  static void Rehome(Object& from, Object& to);
+
+  // Whether any of the object's lists has an edge.
+  static bool AnyIn(const Object& owner);
+  // Decides again which of its untraced edges are roots, after a part's move.
+  static void Reconsider(Object& owner);
 
  private:
+  friend class Keeping;
   friend class ObjectTable;
+  friend class Parts;
   using Edges = absl::InlinedVector<Edge, 1>;
 
   ObjectTable* objects() const;
+  void Untrace(Edge& edge) const;
   Edge MakeEdge(const Object* target, const void* address);
   Edge MakeEdge(const Ref& function, std::uint32_t serial);
   void Place(std::size_t position, Edge edge);
   void Replace(Edge edge);
   void Settle();
   Edges TakeAll();
-  void Join(Object& carrier);
-  void Leave();
+
   void NoteChange();
 
-  const Object* owner_;
-  Object* carrier_ = nullptr;
+  Object* owner_;
   EdgeList* next_ = nullptr;
   EdgeList** previous_ = nullptr;
   Edges edges_;

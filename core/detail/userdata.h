@@ -27,9 +27,8 @@ struct InstanceRecord {
   static constexpr std::uint64_t kConst = 1U << 1U;
   // It lies inside another userdata's instance.
   static constexpr std::uint64_t kView = 1U << 2U;
-  // It is an object that another one may end, so a call must hold both.
-  static constexpr std::uint64_t kEmbedded = 1U << 3U;
-
+  // A call on it must also hold those who lent it; see Lenders.
+  static constexpr std::uint64_t kHasLenders = 1U << 3U;
   // This record is a ObjectRecord. Of the flags below, only kSpared applies to
   // others.
   static constexpr std::uint64_t kIsObject = 1U << 4U;
@@ -80,9 +79,14 @@ struct UserdataHeader {
 // memory or C stack to call, and then frees the userdata unannounced.
 struct ObjectRecord : InstanceRecord, Slot {
   bool is_root() const {
-    return (flags & kAwaitsRelease) != 0 ||
-           (object != nullptr && Access::CountOf(*object) > 0);
+    return (flags & kAwaitsRelease) != 0 || is_owned_by_cpp();
   }
+  // Whether C++ retains the object, or lends it outside any whole that Lua has.
+  bool is_owned_by_cpp() const {
+    return object != nullptr &&
+           (object->ref_count() > 0 || (object->is_lent() && whole_ref == 0));
+  }
+
   // Its object, or that of the record that has replaced it.
   Object* current_object() const {
     const ObjectRecord* last = this;
@@ -92,6 +96,8 @@ struct ObjectRecord : InstanceRecord, Slot {
 
   // At shutdown: no fewer than the edges that lead here from marked objects.
   std::uint32_t marked_edges = 0;
+  // For a part that is joined to its whole: its key in that one's script state.
+  int whole_ref = 0;
   Object* object = nullptr;  // Null once the two have parted.
   const ClassInfo* type = nullptr;
   ObjectRecord* next_rescue = nullptr;

@@ -37,18 +37,10 @@ class WeakHandle {
   WeakControlBlock* weak_block_ = nullptr;
 };
 
-// Who most likely owns a lent object. See Hold::SetKeeper().
-struct Guess {
-  WeakHandle keeper;
-  WeakHandle top;  // Where the keeper's own guesses led at the time.
-};
-
-// Shared by all such pointers to one object. It goes with the last of them, or
-// with the object if that has been given a keeper.
+// Shared by all such pointers to one object, and freed with the last of them.
 struct WeakControlBlock {
   Object* object;  // Null from the moment its deletion begins.
   std::size_t refs;
-  Guess guess;  // Empty once `object` is null.
 };
 
 inline WeakHandle::WeakHandle(const WeakHandle& other) noexcept

@@ -3,6 +3,7 @@
 #include <cstdint>
 
 #include "ahu/core/objects/object_table.h"
+#include "ahu/core/objects/parts.h"
 
 namespace ahu::internal {
 namespace {
@@ -27,17 +28,42 @@ Construction::~Construction() {
 void Construction::Finish(const Object& whole) {
   memory_ = nullptr;
   Object& outer = whole.Mutable();
+  if (claimed_ == &outer && outer.NextInQueue() == nullptr) [[likely]] {
+    claimed_ = nullptr;
+    outer.flags_ &= ~Object::kConstructing;
+  } else {
+    Forget(outer);
+    FinishParts(outer);
+  }
+  Reclassify(outer);
+}
+
+// Each becomes a part of the innermost object that it lies in, which was
+// constructed before it.
+void Construction::FinishParts(Object& outer) {
+  Object* in_order = nullptr;
   while (claimed_ != nullptr) {
     Object& object = *claimed_;
-    claimed_ = std::exchange(object.link_, nullptr);
-    object.flags_ &= ~Object::kConstructing;
-    if (&object != &outer) [[unlikely]] {
-      object.flags_ |= Object::kLent;
-      object.Embed(outer);
+    claimed_ = std::exchange(object.NextInQueue(), in_order);
+    in_order = &object;
+  }
+  claimed_ = in_order;
+  for (Object* around = &outer; claimed_ != nullptr;) {
+    Object& part = *claimed_;
+    while (around != nullptr && !Parts::Contains(*around, &part)) {
+      around = Parts::WholeOf(*around);
     }
-    // If Lua saw it early, it saw the class whose constructor was running.
-    if (object.record_ != nullptr)
-      ObjectTable::Of(*object.record_).Reclassify(object);
+    Parts::Embed(part, around == nullptr ? outer : *around, /*counted=*/true);
+    Forget(part);
+    Reclassify(part);
+    around = &part;
+  }
+}
+
+// If Lua saw it early, it saw the class whose constructor was running.
+void Construction::Reclassify(Object& object) {
+  if (object.record_ != nullptr) [[unlikely]] {
+    ObjectTable::Of(*object.record_).Reclassify(object);
   }
 }
 
@@ -50,7 +76,7 @@ void Construction::Claim(Object& object) {
   if (offset >= current->size_) return;
   object.count_ = 1;
   object.flags_ |= Object::kConstructing;
-  object.link_ = std::exchange(current->claimed_, &object);
+  object.next_in_queue_ = std::exchange(current->claimed_, &object);
 }
 
 void Construction::Forget(Object& object) {
@@ -58,9 +84,9 @@ void Construction::Forget(Object& object) {
   for (Construction* scope = innermost; scope != nullptr;
        scope = scope->enclosing_) {
     for (Object** link = &scope->claimed_; *link != nullptr;
-         link = &(*link)->link_) {
+         link = &(*link)->NextInQueue()) {
       if (*link == &object) {
-        *link = std::exchange(object.link_, nullptr);
+        *link = std::exchange(object.NextInQueue(), nullptr);
         return;
       }
     }

@@ -6,22 +6,29 @@
 
 #include "ahu/core/objects/hold.h"
 #include "ahu/core/objects/object_table.h"
+#include "ahu/core/objects/parts.h"
 
 namespace ahu::internal {
 
 // Letting go of an edge can delete anything, this list's owner included. So
 // each change moves the old edges into a local and lets go of them last.
 
-EdgeList::EdgeList(const Object* owner) : owner_(owner) {
-  if (owner != nullptr) Join(owner->Mutable().Outermost());
+EdgeList::EdgeList(const Object* owner)
+    : owner_(owner == nullptr ? nullptr : &owner->Mutable()) {
+  if (owner_ == nullptr) return;
+  previous_ = &owner_->edges_;
+  next_ = std::exchange(owner_->edges_, this);
+  if (next_ != nullptr) next_->previous_ = &next_;
 }
 
 EdgeList::~EdgeList() { Orphan(); }
 
 void EdgeList::Insert(std::size_t position, const Object* target,
-                      const void* address) {
+                      const void* address, std::uint32_t serial) {
   const Hold hold = Hold::Of(owner_);
-  Place(position, MakeEdge(target, address));
+  Edge edge = MakeEdge(target, address);
+  edge.serial = serial;
+  if (!hold.object_ended()) Place(position, std::move(edge));
 }
 
 void EdgeList::Insert(std::size_t position, const Ref& function,
@@ -50,7 +57,7 @@ void EdgeList::Erase(std::size_t position) {
   NoteChange();
   if (ObjectTable* objects = this->objects();
       objects != nullptr && old.is_traced()) {
-    objects->Unlink(*carrier_, old.ref);
+    objects->Unlink(*owner_, old.ref);
   }
 }
 
@@ -77,13 +84,13 @@ RefStore* EdgeList::StoreAt(std::size_t position) const {
   if (position >= size()) return nullptr;
   const Edge& edge = edges_[position];
   if (!edge.is_traced()) return RefAccess::StoreOf(edge.value);
-  return &ObjectTable::Of(*carrier_->record_);
+  return &ObjectTable::Of(*owner_->record_);
 }
 
 bool EdgeList::PushAt(lua_State* state, std::size_t position) const {
   const Edge& edge = edges_[position];
   if (!edge.is_traced()) return RefAccess::Push(state, edge.value);
-  if (!ObjectTable::PushScriptState(state, *carrier_->record_)) {
+  if (!ObjectTable::PushScriptState(state, *owner_->record_)) {
     lua_pushnil(state);
     return false;
   }
@@ -95,45 +102,53 @@ bool EdgeList::PushAt(lua_State* state, std::size_t position) const {
 Ref EdgeList::FunctionAt(std::size_t position) const {
   if (position >= size()) return {};
   if (!edges_[position].is_traced()) return edges_[position].value;
-  return ObjectTable::Of(*carrier_->record_).RootFunction(*this, position);
+  return ObjectTable::Of(*owner_->record_).RootFunction(*this, position);
 }
 
 void EdgeList::Orphan() {
   [[maybe_unused]] const Edges old = TakeAll();
-  Leave();
-  owner_ = nullptr;
+  if (std::exchange(owner_, nullptr) == nullptr) return;
+  *previous_ = next_;
+  if (next_ != nullptr) next_->previous_ = previous_;
 }
 
-void EdgeList::ClearAll(Object& owner) {
-  std::vector<Edges> old;
-  for (EdgeList* list = owner.Outermost().edges_; list != nullptr;
-       list = list->next_) {
-    if (list->owner_ == &owner || list->carrier_ == &owner) {
-      old.push_back(list->TakeAll());
+bool EdgeList::AnyIn(const Object& owner) {
+  const EdgeList* list = owner.edges_;
+  while (list != nullptr && list->size() == 0) list = list->next_;
+  return list != nullptr;
+}
+
+void EdgeList::Reconsider(Object& owner) {
+  for (EdgeList* list = owner.edges_; list != nullptr; list = list->next_) {
+    for (Edge& edge : list->edges_) {
+      Object* target = edge.target.get();
+      if (edge.is_traced() || target == nullptr) continue;
+      const bool was_root = edge.ref == Edge::kRoot;
+      list->Untrace(edge);
+      if (was_root) target->Release();
     }
   }
 }
 
-void EdgeList::Rehome(Object& from, Object& to) {
-  if (from.edges_ == nullptr) return;
-  for (EdgeList* next = from.edges_; next != nullptr;) {
-    EdgeList& list = *std::exchange(next, next->next_);
-    if (&list.owner_->Mutable().Outermost() != &to) continue;
-    if (from.record_ != nullptr)
-      ObjectTable::Of(*from.record_).Untrace(list, true);
-    list.Leave();
-    list.Join(to);
+// Makes it what an edge is that has no entry. It must not be a root yet.
+void EdgeList::Untrace(Edge& edge) const {
+  const Object* target = edge.target.get();
+  edge.ref = Edge::kRoot;
+  if (target == nullptr) return;
+  if (owner_ != nullptr && target != owner_ &&
+      &Parts::Outermost(*target) == &Parts::Outermost(*owner_)) {
+    edge.ref = Edge::kWithinWhole;
+  } else {
+    target->Retain();
   }
-  if (to.record_ != nullptr) ObjectTable::Of(*to.record_).QueueTrace(to);
 }
 
 // Null if there is no script state worth keeping up to date.
 ObjectTable* EdgeList::objects() const {
-  if (carrier_ == nullptr || carrier_->record_ == nullptr ||
-      carrier_->is_dying()) {
+  if (owner_ == nullptr || owner_->record_ == nullptr || owner_->is_dying()) {
     return nullptr;
   }
-  return &ObjectTable::Of(*carrier_->record_);
+  return &ObjectTable::Of(*owner_->record_);
 }
 
 Edge EdgeList::MakeEdge(const Object* target, const void* address) {
@@ -142,10 +157,10 @@ Edge EdgeList::MakeEdge(const Object* target, const void* address) {
   edge.address = address;
   if (ObjectTable* objects = this->objects();
       objects != nullptr && weak.get() != nullptr) {
-    edge.ref = objects->Link(*carrier_, *weak.get());
+    edge.ref = objects->Link(*owner_, *weak.get());
   }
   edge.target = std::move(weak);
-  if (!edge.is_traced() && edge.target.get() != nullptr) target->Retain();
+  if (!edge.is_traced()) Untrace(edge);
   return edge;
 }
 
@@ -156,7 +171,7 @@ Edge EdgeList::MakeEdge(const Ref& function, std::uint32_t serial) {
   edge.value = function;
   edge.value.MakeStrong();
   if (ObjectTable* objects = this->objects())
-    edge.ref = objects->Link(*carrier_, edge.value);
+    edge.ref = objects->Link(*owner_, edge.value);
   if (edge.is_traced()) edge.value.reset();
   return edge;
 }
@@ -173,6 +188,9 @@ void EdgeList::Replace(Edge edge) {
 
 void EdgeList::Settle() {
   NoteChange();
+  if (owner_ != nullptr && owner_->is_lent() && !owner_->is_bound()) {
+    return ObjectTable::BindForEdges(*owner_);
+  }
   if (ObjectTable* objects = this->objects()) objects->TracePending();
 }
 
@@ -182,30 +200,15 @@ EdgeList::Edges EdgeList::TakeAll() {
   NoteChange();
   if (ObjectTable* objects = this->objects()) {
     for (const Edge& edge : old) {
-      if (edge.is_traced()) objects->Unlink(*carrier_, edge.ref);
+      if (edge.is_traced()) objects->Unlink(*owner_, edge.ref);
     }
   }
   return old;
 }
 
-void EdgeList::Join(Object& carrier) {
-  carrier_ = &carrier;
-  previous_ = &carrier.edges_;
-  next_ = std::exchange(carrier.edges_, this);
-  if (next_ != nullptr) next_->previous_ = &next_;
-}
-
-void EdgeList::Leave() {
-  if (carrier_ == nullptr) return;
-  NoteChange();
-  *previous_ = next_;
-  if (next_ != nullptr) next_->previous_ = previous_;
-  carrier_ = nullptr;
-}
-
 void EdgeList::NoteChange() {
-  if (carrier_ != nullptr && carrier_->record_ != nullptr) {
-    carrier_->record_->flags |= InstanceRecord::kEdgesChanged;
+  if (owner_ != nullptr && owner_->record_ != nullptr) {
+    owner_->record_->flags |= InstanceRecord::kEdgesChanged;
   }
 }
 

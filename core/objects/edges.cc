@@ -7,6 +7,7 @@
 #include "ahu/core/detail/edge_list.h"
 #include "ahu/core/objects/hold.h"
 #include "ahu/core/objects/object_table.h"
+#include "ahu/core/objects/parts.h"
 #include "ahu/refs/store/collector_pause.h"
 #include "ahu/refs/store/protect.h"
 
@@ -14,7 +15,7 @@ namespace ahu::internal {
 
 // Calls push(), which pushes one value and may run the collector, and then
 // edit(table) with that value on top, after which no finalizer can intervene.
-absl::Status ObjectTable::EditScriptState(Object& carrier,
+absl::Status ObjectTable::EditScriptState(Object& owner,
                                           absl::FunctionRef<void()> push,
                                           absl::FunctionRef<void(int)> edit) {
   DebugCheckThread();
@@ -24,7 +25,7 @@ absl::Status ObjectTable::EditScriptState(Object& carrier,
     constexpr int kUserdata = 1;
     constexpr int kValue = 2;
     constexpr int kTable = 3;
-    found = PushUserdata(state, *carrier.record_);
+    found = PushUserdata(state, *owner.record_);
     if (!found) return;
     push();
     KeepFindable(state, kValue);
@@ -36,43 +37,44 @@ absl::Status ObjectTable::EditScriptState(Object& carrier,
   return absl::FailedPreconditionError("the object is being collected");
 }
 
-int ObjectTable::LinkPushed(Object& carrier, absl::FunctionRef<void()> push) {
-  const ObjectRecord& record = *carrier.record_;
+int ObjectTable::LinkPushed(Object& owner, absl::FunctionRef<void()> push) {
+  const ObjectRecord& record = *owner.record_;
   int ref = 0;
   const absl::Status status = EditScriptState(
-      carrier, push, [&](int table) { ref = luaL_ref(main(), table); });
-  // Memory or stack may be had later. A condemned carrier is queued if rescued.
+      owner, push, [&](int table) { ref = luaL_ref(main(), table); });
+  // Memory or stack may be had later. A condemned owner is queued if rescued.
   if (!status.ok() && !absl::IsFailedPrecondition(status) &&
       record.current_object() != nullptr) {
-    QueueTrace(carrier);
+    QueueTrace(owner);
   }
   return ref;
 }
 
-int ObjectTable::Link(Object& carrier, Object& target) {
+int ObjectTable::Link(Object& owner, Object& target) {
   const bool foreign =
       target.record_ != nullptr && &Of(*target.record_) != this;
-  if (foreign || refuse_binding_ || target.Outermost().is_dying()) return 0;
+  if (foreign || refuse_binding_ || Parts::Outermost(target).is_dying())
+    return 0;
   const Hold hold(target);
-  const int ref = LinkPushed(carrier, [&] { PushOrBind(main(), target); });
-  if (ref != 0 && unrooted_ != nullptr) NoteEdgeInSweep(carrier, target);
+  const int ref = LinkPushed(owner, [&] { PushOrBind(main(), target); });
+  if (ref != 0 && unrooted_ != nullptr) NoteEdgeInSweep(owner, target);
   return ref;
 }
 
-int ObjectTable::Link(Object& carrier, const Ref& function) {
+int ObjectTable::Link(Object& owner, const Ref& function) {
   if (RefAccess::StoreOf(function) != this) return 0;
-  return LinkPushed(carrier, [&] { RefAccess::Push(main(), function); });
+  return LinkPushed(owner, [&] { RefAccess::Push(main(), function); });
 }
 
-void ObjectTable::Unlink(Object& carrier, int ref) noexcept {
+void ObjectTable::Unlink(Object& owner, int ref) noexcept {
   lua_State* scratch = this->scratch();
-  if (!PushScriptState(scratch, *carrier.record_)) return;
+  if (!PushScriptState(scratch, *owner.record_)) return;
   luaL_unref(scratch, 1, ref);  // Writes only keys that exist.
   lua_settop(scratch, 0);
 }
 
-void ObjectTable::Untrace(Object& carrier, bool keep_functions) {
-  for (EdgeList* list = carrier.edges_; list != nullptr; list = list->next_) {
+void ObjectTable::Untrace(Object& owner, bool keep_functions) {
+  for (EdgeList* list = owner.edges_; list != nullptr; list = list->next_) {
     Untrace(*list, keep_functions);
   }
 }
@@ -81,12 +83,12 @@ void ObjectTable::Untrace(EdgeList& list, bool keep_functions) {
   for (std::size_t position = 0; position < list.size(); ++position) {
     Edge& edge = list.edges_[position];
     if (!edge.is_traced()) continue;
-    if (Object* target = edge.target.get()) {
-      target->Retain();
-    } else if (keep_functions) {
+    if (edge.target.get() == nullptr && keep_functions) {
       edge.value = RootFunction(list, position);
     }
-    Unlink(*list.carrier_, std::exchange(edge.ref, 0));
+    const int ref = edge.ref;
+    list.Untrace(edge);
+    Unlink(*list.owner_, ref);
   }
   list.NoteChange();
 }
@@ -102,11 +104,11 @@ Ref ObjectTable::RootFunction(const EdgeList& list, std::size_t position) {
   return RefAccess::Capture(*this, state, -1).value_or(Ref());
 }
 
-void ObjectTable::QueueTrace(Object& carrier) {
-  ObjectRecord& record = *carrier.record_;
+void ObjectTable::QueueTrace(Object& owner) {
+  ObjectRecord& record = *owner.record_;
   if ((record.flags & InstanceRecord::kTraceQueued) != 0) return;
   record.flags |= InstanceRecord::kTraceQueued;
-  untraced_.emplace_back(&carrier);
+  untraced_.emplace_back(&owner);
 }
 
 // A queue, not recursion: a chain of Members may be a million long.
@@ -116,18 +118,27 @@ void ObjectTable::TraceAll() {
   while (!untraced_.empty()) {
     const WeakHandle next = std::move(untraced_.back());
     untraced_.pop_back();
-    Object* carrier = next.get();
-    if (carrier == nullptr || carrier->record_ == nullptr) continue;
-    carrier->record_->flags &= ~InstanceRecord::kTraceQueued;
-    if (!Trace(*carrier)) return;
+    Object* owner = next.get();
+    if (owner == nullptr) continue;
+    if (!owner->is_bound()) {
+      if (!BindPart(*owner)) return;
+      continue;
+    }
+    if (&Of(*owner->record_) != this) continue;
+    owner->record_->flags &= ~InstanceRecord::kTraceQueued;
+    if (!Trace(*owner)) return;
   }
 }
 
-// False if it ran out of memory, and queued the carrier again.
-bool ObjectTable::Trace(Object& carrier) {
-  const Hold hold(carrier);
-  ObjectRecord& record = *carrier.record_;
-  EdgeList* list = carrier.edges_;
+// False if it ran out of memory, and queued the owner again.
+bool ObjectTable::Trace(Object& owner) {
+  const Hold hold(owner);
+  ObjectRecord& record = *owner.record_;
+  if (owner.is_lent()) {
+    if (!Join(owner)) return false;
+    if (hold.object_ended()) return true;
+  }
+  EdgeList* list = owner.edges_;
   std::size_t position = 0;
   while (list != nullptr) {
     if (position == list->size()) {
@@ -139,31 +150,31 @@ bool ObjectTable::Trace(Object& carrier) {
     if (edge.is_traced()) continue;
     record.flags &= ~InstanceRecord::kEdgesChanged;
     const WeakHandle target = edge.target;
-    const int ref = target.get() != nullptr ? Link(carrier, *target.get())
-                                            : Link(carrier, Ref(edge.value));
+    const int ref = target.get() != nullptr ? Link(owner, *target.get())
+                                            : Link(owner, Ref(edge.value));
     if (hold.object_ended()) return true;
-    if (carrier.record_ != &record) return true;  // Its successor is queued.
+    if (owner.record_ != &record) return true;  // Its successor is queued.
     if ((record.flags & InstanceRecord::kTraceQueued) != 0 && ref == 0)
       return false;
     if ((record.flags & InstanceRecord::kEdgesChanged) != 0) {
       // A finalizer got in, and `edge` may be gone. Start over.
-      if (ref != 0) Unlink(carrier, ref);
-      list = carrier.edges_;
+      if (ref != 0) Unlink(owner, ref);
+      list = owner.edges_;
       position = 0;
     } else if (ref != 0) {
-      edge.ref = ref;
+      const bool was_root = std::exchange(edge.ref, ref) == Edge::kRoot;
       edge.value.reset();
       // It is bound, so this deletes nothing.
-      if (target.get() != nullptr) target.get()->Release();
+      if (was_root && target.get() != nullptr) target.get()->Release();
     }
   }
   return true;
 }
 
-absl::Status ObjectTable::Pin(Object& carrier, Object& target) {
+absl::Status ObjectTable::Pin(Object& owner, Object& target) {
   lua_State* state = main();
   return EditScriptState(
-      carrier, [&] { PushOrBind(state, target); },
+      owner, [&] { PushOrBind(state, target); },
       [&](int table) {
         lua_pushvalue(state, -1);
         lua_rawget(state, table);
@@ -173,12 +184,12 @@ absl::Status ObjectTable::Pin(Object& carrier, Object& target) {
       });
 }
 
-bool ObjectTable::Unpin(Object& carrier, Object& target) {
+bool ObjectTable::Unpin(Object& owner, Object& target) {
   lua_State* scratch = this->scratch();
   const absl::Cleanup clear = [scratch] { lua_settop(scratch, 0); };
   constexpr int kTable = 1;
   constexpr int kTarget = 2;
-  if (!PushScriptState(scratch, *carrier.record_) ||
+  if (!PushScriptState(scratch, *owner.record_) ||
       !PushUserdata(scratch, *target.record_)) {
     return false;
   }

@@ -2,8 +2,11 @@
 
 #include <utility>
 
+#include "absl/container/inlined_vector.h"
 #include "ahu/core/objects/hold.h"
+#include "ahu/core/objects/keeping.h"
 #include "ahu/core/objects/object_table.h"
+#include "ahu/core/objects/parts.h"
 #include "ahu/refs/store/collector_pause.h"
 #include "ahu/refs/store/protect.h"
 #include "ahu/refs/store/value_graph.h"
@@ -48,21 +51,27 @@ void ObjectTable::Finalize(lua_State* state) {
     return;
   }
   if (held_ != nullptr) RootHeld();
-  const bool wanted = rescues_ != nullptr || record.is_held() ||
-                      (record.flags & (InstanceRecord::kSpared |
-                                       InstanceRecord::kHasFinalizer)) != 0 ||
-                      (record.object != nullptr && record.object->count_ > 0);
-  if (wanted && Survives(state, record)) return;
-
-  record.flags |= InstanceRecord::kDead;
-  if (record.object != nullptr) {
-    if ((record.flags & InstanceRecord::kListed) != 0) {
-      // So that the destructor finds its Callbacks without a search.
-      lua_pushvalue(state, kUserdata);
-      SlotTable::SetStrong(state, record);
+  if (record.object != nullptr && record.object->is_related()) [[unlikely]] {
+    // A part goes with its whole, and what is kept goes after its keepers.
+    const Object& whole = Parts::Outermost(*record.object);
+    if (whole.is_bound() && &Of(*whole.record_) == this) {
+      CollectEarly(state, *whole.record_);
     }
-    record.object->Delete();
+    if (record.object != nullptr) return Reprieve(state, record);
   }
+  const bool may_be_wanted =
+      rescues_ != nullptr || record.is_held() ||
+      (record.flags &
+       (InstanceRecord::kSpared | InstanceRecord::kHasFinalizer)) != 0 ||
+      (record.object != nullptr && record.object->count_ > 0);
+  // Its finalizer may make it a part, a whole or a keeper.
+  if (may_be_wanted &&
+      (IsWanted(state, record, kUserdata) ||
+       (record.object != nullptr && record.object->is_related()))) {
+    return Reprieve(state, record);
+  }
+
+  Delete(state, record, kUserdata);
   if ((record.flags & InstanceRecord::kListed) != 0) {
     SlotTable::Unlist(state, record, kUserdata);
     SlotTable::Unroot(record);
@@ -77,22 +86,74 @@ void ObjectTable::Finalize(lua_State* state) {
   SlotTable::Release(record);
 }
 
-[[gnu::noinline]] bool ObjectTable::Survives(lua_State* state,
-                                             ObjectRecord& record) {
+[[gnu::always_inline]] inline void ObjectTable::Delete(lua_State* state,
+                                                       ObjectRecord& record,
+                                                       int userdata) {
+  record.flags |= InstanceRecord::kDead;
+  if (record.object == nullptr) return;
+  if ((record.flags & InstanceRecord::kListed) != 0) {
+    // So that the destructor finds its Callbacks without a search.
+    lua_pushvalue(state, userdata);
+    SlotTable::SetStrong(state, record);
+  }
+  record.object->Delete();
+}
+
+// The userdata's own finalizer is still to come, and finishes the work.
+[[gnu::noinline]] void ObjectTable::CollectEarly(lua_State* state,
+                                                 ObjectRecord& whole) {
+  const int top = lua_gettop(state);
+  const int userdata = top + 1;
+  const auto may_end = [&](ObjectRecord& record) {
+    lua_settop(state, top);
+    if (record.object->is_lent() || SlotTable::HasValue(record)) return false;
+    if (!PushUserdata(state, record)) {
+      // One with no script state is found only as the argument of its __gc.
+      const UserdataHeader* header = classes_.ToHeader(state, kUserdata);
+      if (header == nullptr || header->record != &record) return false;
+      lua_pushvalue(state, kUserdata);
+    }
+    return !IsWanted(state, record, userdata);
+  };
+  // With no memory for the order, they wait for the next collection.
+  Catch(
+      [&] {
+        Keeping::EndInOrder(whole, may_end, [&](ObjectRecord& record) {
+          Delete(state, record, userdata);
+        });
+      },
+      [](const absl::Status&) {});
+  lua_settop(state, top);
+}
+
+// Whether a condemned object must live on. If nothing says so at first, its
+// script finalizers run, and may.
+[[gnu::noinline]] bool ObjectTable::IsWanted(lua_State* state,
+                                             ObjectRecord& record,
+                                             int userdata) {
   const auto settle = [&] {
-    // A call means that a script resurrected the userdata and is using it.
-    if ((record.is_root() || record.is_held()) &&
-        (record.flags & InstanceRecord::kSpared) == 0) {
-      Spare(state, record, kUserdata);
+    // A call means that a script resurrected a userdata and is using it.
+    bool is_used = record.is_root() || record.is_held();
+    if (record.object != nullptr) {
+      Parts::ForEach(*record.object, [&](const Object& part) {
+        is_used = is_used || (part.is_bound() && part.record_->is_held());
+      });
+    }
+    if (is_used && (record.flags & InstanceRecord::kSpared) == 0) {
+      Spare(state, record, userdata);
       QueueRescue(record);
     }
     SettleForFinalizer();
     return rescues_ != nullptr || (record.flags & InstanceRecord::kSpared) != 0;
   };
-  if (!settle()) {
-    RunFinalizer(record);
-    if (!settle()) return false;
-  }
+  if (settle()) return true;
+  if (record.object != nullptr) RunFinalizers(*record.object);
+  return settle();
+}
+
+// Lets the object whose __gc is running live until the next collection.
+[[gnu::noinline]] void ObjectTable::Reprieve(lua_State* state,
+                                             ObjectRecord& record) {
   // Sparing it again at each collection would allocate each time. Short of
   // memory, that condemns the one spared before it, and so on for ever.
   if (record.holds > 0) record.flags |= InstanceRecord::kAwaitsRelease;
@@ -102,7 +163,23 @@ void ObjectTable::Finalize(lua_State* state) {
     QueueTrace(*record.object);
     TracePending();
   }
-  return true;
+}
+
+void ObjectTable::RunFinalizers(Object& whole) {
+  const auto run = [](const Object* object) {
+    if (object != nullptr && object->is_bound()) {
+      Of(*object->record_).RunFinalizer(*object->record_);
+    }
+  };
+  if (!whole.is_related()) return run(&whole);
+  absl::InlinedVector<WeakHandle, 8> objects;
+  Parts::ForEach(whole, [&](const Object& object) {
+    if (object.is_bound() &&
+        (object.record_->flags & InstanceRecord::kHasFinalizer) != 0) {
+      objects.push_back(object.relations_->self);
+    }
+  });
+  for (const WeakHandle& object : objects) run(object.get());
 }
 
 void ObjectTable::RunFinalizer(ObjectRecord& record) {

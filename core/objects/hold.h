@@ -8,14 +8,15 @@
 
 #include "absl/container/inlined_vector.h"
 #include "ahu/core/detail/userdata.h"
+#include "ahu/core/detail/weak_handle.h"
 #include "ahu/core/object.h"
 
 namespace ahu::internal {
 
 // Unlike a Ptr, a hold leaves the count alone, never deletes an object that
-// nobody has counted yet, and covers a part's whole and a lent object's keeper.
-// It flips the handle only if the collector comes to delete something while it
-// lasts. A hold may outlive the runtime.
+// nobody has counted yet, and covers a lent object's lenders. It flips the
+// handle only if the collector comes to delete something while it lasts. A hold
+// may outlive the runtime.
 class Hold {
  public:
   Hold() = default;
@@ -29,10 +30,12 @@ class Hold {
   Hold(Hold&& other) noexcept
       : record_(std::exchange(other.record_, nullptr)),
         retained_(std::exchange(other.retained_, nullptr)),
+        lent_(std::move(other.lent_)),
         loan_(std::exchange(other.loan_, nullptr)) {}
   Hold& operator=(Hold&& other) noexcept {
     std::swap(record_, other.record_);
     std::swap(retained_, other.retained_);
+    std::swap(lent_, other.lent_);
     std::swap(loan_, other.loan_);
     return *this;
   }
@@ -45,10 +48,6 @@ class Hold {
   // Whether the object has ended all the same, as a lent one can.
   bool object_ended() const;
 
-  // Names the object that most likely owns one that has just been lent. It is a
-  // guess, so either may outlive the other.
-  static void SetKeeper(const Object& lent, const Object& keeper);
-
   // Undoes one increment of `record.holds`.
   static void Release(InstanceRecord& record) noexcept {
     if (--record.holds == 0 &&
@@ -60,14 +59,13 @@ class Hold {
  private:
   struct Loan;
 
-  static const Object& TopOf(const Object& object);
-  static const Object* OwnerOf(const Object& object);
   static void OnLastRelease(ObjectRecord& record) noexcept;
   void EndLoan() noexcept;
 
   InstanceRecord* record_ = nullptr;
   const Object* retained_ = nullptr;
-  Loan* loan_ = nullptr;  // Owned. Only for a lent object.
+  WeakHandle lent_;       // Only for a lent object.
+  Loan* loan_ = nullptr;  // Owned. The holds on its lenders.
 };
 
 using Holds = absl::InlinedVector<Hold, 4>;

@@ -8,12 +8,15 @@
 #include "ahu/core/detail/weak_handle.h"
 #include "ahu/core/make.h"
 #include "ahu/core/objects/hold.h"
+#include "ahu/core/objects/keeping.h"
 #include "ahu/core/objects/object_table.h"
+#include "ahu/core/objects/parts.h"
 
 namespace ahu {
 namespace {
 
 using internal::ObjectTable;
+using internal::Parts;
 
 // Deleting an object releases what it holds, which may delete that in turn.
 // Beyond this depth the deletions queue up for the outermost one to finish, so
@@ -35,8 +38,13 @@ Object::~Object() {
   flags_ |= kDying;
   if ((flags_ & kConstructing) != 0) internal::Construction::Forget(*this);
   CutWeakHandles();
+  if (is_related()) [[unlikely]] {
+    internal::Keeping::ReleaseAll(*this);
+    Parts::OnDestruct(*this);
+  }
   while (edges_ != nullptr) edges_->Orphan();
   if (record_ != nullptr) ObjectTable::Of(*record_).Detach(*this);
+  if (is_related()) delete relations_;
 }
 
 void Object::Destroy() {
@@ -44,34 +52,17 @@ void Object::Destroy() {
   flags_ |= kDestroyed;
   const internal::Hold hold(*this);
   // Each step may run code that ends a lent object.
-  const auto bound = [&] { return !hold.object_ended() && record_ != nullptr; };
   const absl::Cleanup finish = [&] {
-    if (bound()) ObjectTable::Of(*record_).RunFinalizer(*record_);
-    if (bound()) record_->flags |= internal::InstanceRecord::kDead;
-    if (!hold.object_ended()) DropEdges();
-    if (bound()) ObjectTable::Of(*record_).DropScriptState(*record_);
+    if (!hold.object_ended()) ObjectTable::RunFinalizers(*this);
+    if (!hold.object_ended()) Parts::MarkEnded(*this);
+    if (!hold.object_ended()) Parts::ClearEdges(*this);
+    if (!hold.object_ended()) ObjectTable::DropScriptStates(*this);
   };
   OnDestroy();
 }
 
 void Object::Lend(const Object* outer) const {
-  Object& self = Mutable();
-  if (!is_lent()) {
-    // Make()'s count on a part under construction becomes the lender's.
-    if ((flags_ & kConstructing) != 0) {
-      internal::Construction::Forget(self);
-    } else {
-      Retain();
-    }
-    self.flags_ |= kLent;
-  }
-  if (weak_block_ != nullptr) {
-    // The local keeps the weak control block while a guess is withdrawn.
-    const internal::WeakHandle weak(this);
-    weak_block_->guess = {};
-    self.flags_ &= ~kKept;
-  }
-  if (outer != nullptr && !outer->IsInside(*this)) self.Embed(outer->Mutable());
+  Parts::Lend(Mutable(), outer == nullptr ? nullptr : &outer->Mutable());
 }
 
 void Object::SetExternalMemory(std::size_t bytes) {
@@ -89,18 +80,23 @@ internal::Identity Object::AhuIdentity() const {
   return {internal::DescriptorOf<Object>(), this};
 }
 
+std::size_t Object::AhuSize() const { return sizeof(Object); }
+
 void Object::CheckThread() const { ObjectTable::Of(*record_).CheckThread(); }
 
 void Object::OnFirstRetain() const noexcept {
-  if (!is_dying()) ObjectTable::Of(*record_).Root(*record_);
+  if (is_dying()) return;
+  if (record_ != nullptr) ObjectTable::Of(*record_).Root(*record_);
+  if (is_lent()) Parts::PassOnCount(Mutable());
 }
 
 void Object::OnLastRelease() const noexcept {
   if (is_dying()) return;
-  if (record_ == nullptr) {
+  if (record_ != nullptr) ObjectTable::Of(*record_).Unroot(*record_);
+  if (is_lent()) {
+    Parts::PassOnCount(Mutable());
+  } else if (record_ == nullptr) {
     Mutable().Delete();
-  } else {
-    ObjectTable::Of(*record_).Unroot(*record_);
   }
 }
 
@@ -110,51 +106,37 @@ void Object::Delete() noexcept {
   Deletions& pending = deletions;
   // The collector is done with a bound object's record as soon as this returns.
   if (pending.depth >= kMaxNestedDeletions && record_ == nullptr) {
-    link_ = std::exchange(pending.queue, this);
+    NextInQueue() = std::exchange(pending.queue, this);
     return;
   }
   ++pending.depth;
   delete this;
   while (pending.depth == 1 && pending.queue != nullptr) {
-    delete std::exchange(pending.queue, pending.queue->link_);
+    delete std::exchange(pending.queue, pending.queue->NextInQueue());
   }
   --pending.depth;
 }
 
 void Object::CutWeakHandles() noexcept {
-  internal::WeakControlBlock* weak = std::exchange(weak_block_, nullptr);
-  if (weak == nullptr) return;
-  weak->object = nullptr;
-  // Dropped last, as it may lead back to this weak control block.
-  const internal::Guess guess = std::move(weak->guess);
-  if (weak->refs == 0) delete weak;
+  if (weak_block_ == nullptr) return;
+  if (is_related()) internal::Keeping::StrandKeepers(*this);
+  std::exchange(weak_block_, nullptr)->object = nullptr;
 }
 
-void Object::DropEdges() { internal::EdgeList::ClearAll(*this); }
-
-// From here on the outer object carries this one's edges, so that a part which
-// points back at its whole is a cycle the collector can see.
-void Object::Embed(Object& outer) {
-  Object& carrier = Outermost();
-  flags_ |= kEmbedded;
-  link_ = &outer;
-  if (record_ != nullptr) record_->flags |= internal::InstanceRecord::kEmbedded;
-  if (&carrier != &Outermost())
-    internal::EdgeList::Rehome(carrier, Outermost());
-}
-
-bool Object::IsInside(const Object& whole) const {
+bool Object::HasEnded() const {
   const Object* object = this;
-  while (object != &whole && (object->flags_ & kEmbedded) != 0) {
-    object = object->link_;
+  while (object != nullptr && (object->flags_ & kEnded) == 0) {
+    object = Parts::WholeOf(*object);
   }
-  return object == &whole;
+  return object != nullptr;
 }
 
-Object& Object::Outermost() {
-  Object* object = this;
-  while ((object->flags_ & kEmbedded) != 0) object = object->link_;
-  return *object;
+Object*& Object::NextInQueue() {
+  return is_related() ? relations_->next_in_queue : next_in_queue_;
+}
+
+bool internal::Access::CountKeeps(const Object& object) {
+  return !Parts::Outermost(object).is_lent();
 }
 
 }  // namespace ahu

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "ahu/core/detail/edge_list.h"
+#include "ahu/core/objects/parts.h"
 
 namespace ahu::internal {
 namespace {
@@ -13,20 +14,6 @@ namespace {
 ObjectRecord& RecordAt(lua_State* state, int userdata) {
   return static_cast<ObjectRecord&>(
       *static_cast<UserdataHeader*>(lua_touserdata(state, userdata))->record);
-}
-
-bool HasEdges(const Object& object) {
-  const EdgeList* list = Access::EdgesOf(object);
-  while (list != nullptr && list->size() == 0) list = list->next();
-  return list != nullptr;
-}
-
-[[gnu::noinline]] void ClearUserValue(const ObjectRecord& record) {
-  lua_State* scratch = record.page->store->scratch();
-  if (!ObjectTable::PushUserdata(scratch, record)) return;
-  lua_pushnil(scratch);
-  lua_setiuservalue(scratch, 1, 1);
-  lua_settop(scratch, 0);
 }
 
 }  // namespace
@@ -49,7 +36,7 @@ absl::Status ObjectTable::CheckPushable(const Object& object) const {
 
 void ObjectTable::Push(lua_State* state, const Object& object, bool as_const) {
   Object& target = object.Mutable();
-  if (target.Outermost().is_dying()) {
+  if (Parts::Outermost(target).is_dying()) {
     // A destructor may show its own object to a script, which finds it dead.
     const ClassInfo& type = *classes_.Resolve(object.AhuIdentity()).type;
     new (lua_newuserdatauv(state, sizeof(UserdataHeader), 1))
@@ -156,14 +143,15 @@ void ObjectTable::Bind(lua_State* state, UserdataHeader& header, Object& object,
   lua_pop(state, 1);
 
   if (object.count_ > 0 || closing_) SlotTable::Root(record);
-  if (object.is_destroyed()) record.flags |= InstanceRecord::kDead;
-  if ((object.flags_ & (Object::kEmbedded | Object::kKept)) != 0) {
-    record.flags |= InstanceRecord::kEmbedded;
-  }
+  if ((object.flags_ & Object::kDestroyed) != 0)
+    record.flags |= InstanceRecord::kDead;
   if (object.external_kilobytes_ != 0) {
     pacer_.AddExternal(object.external_kilobytes_);
   }
-  if (HasEdges(object)) QueueTrace(object);
+  if (object.is_related()) [[unlikely]] {
+    OnBindRelated(object);
+  }
+  if (object.edges_ != nullptr && EdgeList::AnyIn(object)) QueueTrace(object);
   if (observer_ != nullptr) observer_->OnBind(state, record);
 }
 
@@ -247,11 +235,12 @@ void ObjectTable::List(lua_State* state, ObjectRecord& record, int userdata) {
   record.flags |= InstanceRecord::kListed;
 }
 
-void ObjectTable::DropScriptState(ObjectRecord& record) {
-  // A destructor run by Destroy() may have added an edge, which lives there.
-  Untrace(*record.object, true);
-  ClearUserValue(record);
-  record.flags &= ~InstanceRecord::kHasFinalizer;
+[[gnu::noinline]] void ObjectTable::ClearUserValue(const ObjectRecord& record) {
+  lua_State* scratch = record.page->store->scratch();
+  if (!PushUserdata(scratch, record)) return;
+  lua_pushnil(scratch);
+  lua_setiuservalue(scratch, 1, 1);
+  lua_settop(scratch, 0);
 }
 
 void ObjectTable::Root(ObjectRecord& record) noexcept {
@@ -275,7 +264,7 @@ void ObjectTable::Detach(Object& object) noexcept {
   }
   record.object = nullptr;
   record.flags |= InstanceRecord::kDead;
-  if (object.count_ > 0) SlotTable::Unroot(record);
+  if (object.count_ > 0 || object.is_lent()) SlotTable::Unroot(record);
   if (object.external_kilobytes_ != 0) {
     pacer_.AddExternal(-std::int64_t{object.external_kilobytes_});
   }

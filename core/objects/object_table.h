@@ -31,7 +31,8 @@ class ObjectObserver {
 
 // An object's userdata has one user value, its script state, made on first use.
 // String keys in it are script fields. The other keys are its references:
-// integers for edges, userdata for pins, and `true` for the finalizer.
+// integers for edges and parts, userdata for pins, `true` for the finalizer,
+// `false` for its whole, and light userdata for the views of its fields.
 //
 // An object is *condemned* from when the collector clears its weak slot until
 // its finalizer runs. Retaining or pushing it then is a *rescue*.
@@ -101,7 +102,6 @@ class ObjectTable : public RefStore {
   // If `value` is an object, makes sure that a rescue finds this very userdata.
   // For values that another object refers to. [-0, +0, m]
   void KeepFindable(lua_State* state, int value) const;
-  void DropScriptState(ObjectRecord& record);
 
   // The flip.
   void Root(ObjectRecord& record) noexcept;
@@ -111,29 +111,42 @@ class ObjectTable : public RefStore {
 
   // Edges (edges.cc).
 
-  // Record a target in the script state of `carrier`, which the caller holds,
+  // Record a target in the script state of `owner`, which the caller holds,
   // and return its key; or 0 if the edge must stay a root. May run the
   // collector.
-  int Link(Object& carrier, Object& target);
-  int Link(Object& carrier, const Ref& function);
-  void Unlink(Object& carrier, int ref) noexcept;
+  int Link(Object& owner, Object& target);
+  int Link(Object& owner, const Ref& function);
+  void Unlink(Object& owner, int ref) noexcept;
   // Turns an object's traced edges back into roots.
-  void Untrace(Object& carrier, bool keep_functions);
+  void Untrace(Object& owner, bool keep_functions);
   void Untrace(EdgeList& list, bool keep_functions);
   // A root for the function that a traced edge holds, if it holds one. Runs no
   // finalizer.
   Ref RootFunction(const EdgeList& list, std::size_t position);
-  void QueueTrace(Object& carrier);
+  void QueueTrace(Object& owner);
   // Traces the edges of newly bound objects, binding their targets in turn.
   void TracePending() {
     if (!untraced_.empty()) TraceAll();
   }
 
   // Counted edges that scripts make. Unpin() is false if there was no pin.
-  absl::Status Pin(Object& carrier, Object& target);
-  bool Unpin(Object& carrier, Object& target);
+  absl::Status Pin(Object& owner, Object& target);
+  bool Unpin(Object& owner, Object& target);
   // An empty `function` removes the finalizer.
   absl::Status SetFinalizer(Object& object, const Ref& function);
+
+  // Parts (joins.cc).
+
+  // Undoes the joining of a part, if it is joined. The caller then makes it a
+  // root, or detaches it.
+  void Unjoin(ObjectRecord& part) noexcept;
+  // Sees to the Lua side of a part that has a new whole. Runs no finalizer.
+  static void OnMove(Object& part);
+  // Binds a part that has gained an edge, if a whole of its is bound: the
+  // collector must see that edge. May run the collector.
+  static void BindForEdges(Object& part);
+  // Of `whole` and its parts, as Destroy() does. May run the collector.
+  static void DropScriptStates(Object& whole);
 
   // Collection (finalize.cc).
 
@@ -158,6 +171,11 @@ class ObjectTable : public RefStore {
   void SettleForFinalizer();
   // Calls the object's script finalizer, if it has one, and forgets it.
   void RunFinalizer(ObjectRecord& record);
+  // The same for an object and then its parts, if they are bound.
+  static void RunFinalizers(Object& whole);
+  // From inside a finalizer: deletes a condemned whole ahead of its turn, after
+  // its keepers, unless something wants it after all. [-0, +0, -]
+  void CollectEarly(lua_State* state, ObjectRecord& whole);
 
   // Shutdown (shutdown.cc).
 
@@ -205,11 +223,19 @@ class ObjectTable : public RefStore {
             Instance instance, std::uint64_t flags);
   static void List(lua_State* state, ObjectRecord& record, int userdata);
 
-  absl::Status EditScriptState(Object& carrier, absl::FunctionRef<void()> push,
+  absl::Status EditScriptState(Object& owner, absl::FunctionRef<void()> push,
                                absl::FunctionRef<void(int)> edit);
-  int LinkPushed(Object& carrier, absl::FunctionRef<void()> push);
+  int LinkPushed(Object& owner, absl::FunctionRef<void()> push);
   void TraceAll();
-  bool Trace(Object& carrier);
+  bool Trace(Object& owner);
+
+  static ObjectTable* Around(const Object& part);
+  void OnBindRelated(Object& object);
+  void QueuePartsWithEdges(Object& whole);
+  bool BindPart(Object& part);
+  bool CanJoin(const Object& part) const;
+  bool Join(Object& part);
+  static void ClearUserValue(const ObjectRecord& record);
 
   void QueueRescue(ObjectRecord& record) noexcept;
   ObjectRecord& DequeueRescue() noexcept;
@@ -219,12 +245,14 @@ class ObjectTable : public RefStore {
   static void Spare(lua_State* state, ObjectRecord& record, int userdata);
   void PushWalked(lua_State* state);
   void SpareReachable(lua_State* state);
-  bool Survives(lua_State* state, ObjectRecord& record);
+  bool IsWanted(lua_State* state, ObjectRecord& record, int userdata);
+  void Reprieve(lua_State* state, ObjectRecord& record);
+  static void Delete(lua_State* state, ObjectRecord& record, int userdata);
 
   bool SweepOnce();
   static void Mark(ObjectRecord& root);
   static void MarkIfRetained(ObjectRecord& record);
-  static void NoteEdgeInSweep(const Object& carrier, const Object& target);
+  static void NoteEdgeInSweep(const Object& owner, const Object& target);
 
   ClassRegistry classes_;
   SlotTable records_{*this, kRecordsPerPage, sizeof(ObjectRecord)};

@@ -5,7 +5,10 @@
 
 #include "absl/container/inlined_vector.h"
 #include "ahu/core/detail/edge_list.h"
+#include "ahu/core/objects/keeping.h"
 #include "ahu/core/objects/object_table.h"
+#include "ahu/core/objects/parts.h"
+#include "ahu/core/ptr.h"
 
 namespace ahu::internal {
 namespace {
@@ -22,16 +25,21 @@ std::vector<ObjectRecord*> Snapshot(const ObjectTable& objects) {
   return records;
 }
 
-void ForEachTarget(const Object& carrier,
+// What its edges lead to, and its whole.
+void ForEachTarget(const Object& owner,
                    absl::FunctionRef<void(ObjectRecord&)> visit) {
-  for (const EdgeList* list = Access::EdgesOf(carrier); list != nullptr;
+  for (const EdgeList* list = Access::EdgesOf(owner); list != nullptr;
        list = list->next()) {
     for (std::size_t position = 0; position < list->size(); ++position) {
       const Edge& edge = (*list)[position];
-      if (edge.is_traced() && edge.target.get() != nullptr) {
-        visit(*Access::RecordOf(*edge.target.get()));
+      const Object* target = edge.target.get();
+      if (edge.is_traced() && target != nullptr && target->is_bound()) {
+        visit(*Access::RecordOf(*target));
       }
     }
+  }
+  if (Access::RecordOf(owner)->whole_ref != 0) {
+    visit(*Access::RecordOf(*Parts::WholeOf(owner)));
   }
 }
 
@@ -48,7 +56,9 @@ void ObjectTable::RetainHeld() {
     if (record.holds == 0) return;
     record.flags |= InstanceRecord::kAwaitsRelease;
     const Object* object = record.current_object();
-    if (object == nullptr || object->is_lent()) return;
+    if (object == nullptr) return;
+    object = &Parts::Outermost(*object);
+    if (object->is_lent() || !Parts::IsOwned(*object)) return;
     record.retained = object;
     object->Retain();
   });
@@ -84,17 +94,14 @@ bool ObjectTable::SweepOnce() {
       if ((record->flags & InstanceRecord::kMarked) == 0)
         doomed.push_back(record);
     }
-    unrooted_ = &doomed;
-    while (!doomed.empty()) {
+    const auto may_end = [&](const ObjectRecord& record) {
       // The last destructor may have retained something.
       while (rescues_ != nullptr) MarkIfRetained(DequeueRescue());
-      ObjectRecord& record = *doomed.back();
-      doomed.pop_back();
-      if (record.object == nullptr || record.object->count_ > 0 ||
-          record.marked_edges > 0 ||
-          (record.flags & InstanceRecord::kHasFinalizer) != 0) {
-        continue;
-      }
+      return record.object != nullptr && record.object->count_ == 0 &&
+             !record.object->is_lent() && record.marked_edges == 0 &&
+             (record.flags & InstanceRecord::kHasFinalizer) == 0;
+    };
+    const auto end = [&](ObjectRecord& record) {
       if ((record.flags & InstanceRecord::kMarked) != 0) {
         ForEachTarget(*record.object, [&](ObjectRecord& target) {
           if (--target.marked_edges == 0) doomed.push_back(&target);
@@ -103,6 +110,16 @@ bool ObjectTable::SweepOnce() {
       record.flags |= InstanceRecord::kDead;
       record.object->Delete();
       ++deleted;
+    };
+    unrooted_ = &doomed;
+    while (!doomed.empty()) {
+      ObjectRecord& record = *doomed.back();
+      doomed.pop_back();
+      if (record.object != nullptr && record.object->is_related()) {
+        Keeping::EndInOrder(record, may_end, end);
+      } else if (may_end(record)) {
+        end(record);
+      }
     }
     unrooted_ = nullptr;
   }
@@ -113,12 +130,12 @@ bool ObjectTable::SweepOnce() {
 }
 
 void ObjectTable::MarkIfRetained(ObjectRecord& record) {
-  if (record.object != nullptr && record.object->count_ > 0) Mark(record);
+  if (record.is_owned_by_cpp()) Mark(record);
 }
 
-void ObjectTable::NoteEdgeInSweep(const Object& carrier, const Object& target) {
-  if (carrier.count_ == 0 &&
-      (carrier.record_->flags & InstanceRecord::kMarked) == 0)
+void ObjectTable::NoteEdgeInSweep(const Object& owner, const Object& target) {
+  if (!owner.record_->is_owned_by_cpp() &&
+      (owner.record_->flags & InstanceRecord::kMarked) == 0)
     return;
   ++target.record_->marked_edges;
   Mark(*target.record_);
@@ -130,9 +147,9 @@ void ObjectTable::Mark(ObjectRecord& root) {
   root.flags |= InstanceRecord::kMarked;
   absl::InlinedVector<ObjectRecord*, 8> work = {&root};
   while (!work.empty()) {
-    const Object& carrier = *work.back()->object;
+    const Object& owner = *work.back()->object;
     work.pop_back();
-    ForEachTarget(carrier, [&](ObjectRecord& target) {
+    ForEachTarget(owner, [&](ObjectRecord& target) {
       if ((target.flags & InstanceRecord::kMarked) == 0)
         work.push_back(&target);
       target.flags |= InstanceRecord::kMarked;
@@ -143,8 +160,22 @@ void ObjectTable::Mark(ObjectRecord& root) {
 
 void ObjectTable::UnbindAll() {
   const std::vector<ObjectRecord*> records = Snapshot(*this);
-  for (ObjectRecord* record : records) Untrace(*record->object, false);
-  for (ObjectRecord* record : records) Detach(*record->object);
+  for (ObjectRecord* record : records) {
+    Untrace(*record->object, false);
+    Unjoin(*record);
+  }
+  // A part that could not be joined may have had the last count on its whole.
+  std::vector<Ptr<Object>> wholes;
+  for (ObjectRecord* record : records) {
+    Object* whole = &Parts::Outermost(*record->object);
+    if (record->object->is_lent() && Parts::IsOwned(*whole))
+      wholes.emplace_back(whole);
+  }
+  for (ObjectRecord* record : records) {
+    Object& object = *record->object;
+    Detach(object);
+    if (object.is_lent()) Parts::PassOnCount(object);
+  }
   untraced_.clear();
   rescues_ = nullptr;
   held_ = nullptr;

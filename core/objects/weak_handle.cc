@@ -1,6 +1,7 @@
 #include "ahu/core/detail/weak_handle.h"
 
 #include "ahu/core/objects/object_table.h"
+#include "ahu/core/objects/parts.h"
 
 namespace ahu::internal {
 
@@ -8,7 +9,7 @@ WeakHandle::WeakHandle(const Object* object) {
   if (object == nullptr || object->is_dying()) return;
   Object& target = object->Mutable();
   if (target.weak_block_ == nullptr) {
-    target.weak_block_ = new WeakControlBlock{&target, 1, {}};
+    target.weak_block_ = new WeakControlBlock{&target, 1};
   } else {
     ++target.weak_block_->refs;
   }
@@ -17,7 +18,7 @@ WeakHandle::WeakHandle(const Object* object) {
 
 bool WeakHandle::IsAlive() const {
   if (get() == nullptr) return false;
-  const Object& whole = get()->Outermost();
+  const Object& whole = Parts::Outermost(*get());
   if (whole.is_dying()) return false;
   if (whole.count_ == 0 && whole.record_ != nullptr &&
       !SlotTable::HasValue(*whole.record_)) {
@@ -29,10 +30,7 @@ bool WeakHandle::IsAlive() const {
 }
 
 void WeakHandle::Free() noexcept {
-  if (Object* object = weak_block_->object) {
-    if ((object->flags_ & Object::kKept) != 0) return;
-    object->weak_block_ = nullptr;
-  }
+  if (Object* object = weak_block_->object) object->weak_block_ = nullptr;
   delete weak_block_;
 }
 

@@ -68,11 +68,11 @@ TEST_P(LendingTest, UnownedObjectPassedByReferenceIsLent) {
   EXPECT_FALSE(owned->is_lent());
 }
 
-TEST_P(LendingTest, ScriptCannotPutALentObjectInAPtr) {
+TEST_P(LendingTest, ScriptCannotPutAnObjectWithNoWholeInAPtr) {
   Node local;
   ASSERT_THAT(lua().Set("a", local), Succeeds());
   EXPECT_THAT(Script("Node.new().owned = a"), Raises("lent"));
-  EXPECT_THAT(Script("Node.new().owned = Machine.new().part"), Raises("lent"));
+  
 }
 
 TEST_P(LendingTest, MemberAndWeakPtrToALentObjectTurnNull) {
@@ -90,17 +90,6 @@ TEST_P(LendingTest, MemberAndWeakPtrToALentObjectTurnNull) {
   EXPECT_EQ(bound->next.get(), nullptr);
   EXPECT_EQ(unbound->next.get(), nullptr);
   EXPECT_TRUE(weak.expired());
-}
-
-TEST_P(LendingTest, PartEndsWithItsWhole) {
-  ASSERT_THAT(Script("m = Machine.new(); part = m.part; part.mark = 1"),
-              Succeeds());
-  Collect();
-  ASSERT_THAT(Script("assert(m.part == part and part.mark == 1); m = nil"),
-              Succeeds());
-  Collect();
-  EXPECT_THAT(Node::deleted(), ElementsAre("part", "machine"));
-  EXPECT_THAT(Script("return part.name"), Raises("destroyed Node"));
 }
 
 TEST_P(LendingTest, WholeOutlivesAMethodOfItsPart) {

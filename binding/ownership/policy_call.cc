@@ -1,0 +1,232 @@
+#include "ahu/binding/ownership/policy_call.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/ownership/value_whole.h"
+#include "ahu/binding/state/runtime_state.h"
+#include "ahu/core/objects/keeping.h"
+#include "ahu/core/objects/lenders.h"
+#include "ahu/core/objects/parts.h"
+#include "ahu/refs/store/protect.h"
+
+namespace ahu::internal {
+
+namespace {
+
+using Kind = Policy::Kind;
+
+const Object* ObjectIn(const Parameter& param, const Argument& argument) {
+  if (param.type.kind != TypeKind::kInstance || param.info->read != nullptr ||
+      argument.record == nullptr ||
+      (argument.record->flags & InstanceRecord::kIsObject) == 0) {
+    return nullptr;
+  }
+  return static_cast<const ObjectRecord*>(argument.record)->object;
+}
+
+}  // namespace
+
+PolicyCall::PolicyCall(lua_State* state, Callable& callable,
+                       const Argument* arguments)
+    : state_(state), callable_(callable), outer_(callable.policy_call) {
+  for (const Parameter& param : callable.params) {
+    objects_.emplace_back(ObjectIn(param, *arguments++));
+  }
+  if (callable.has_self) self_ = objects_[0];
+  for (const Policy& policy : *callable.policies) {
+    if (policy.is_for_result()) result_policy_ = &policy;
+  }
+  callable.policy_call = this;
+}
+
+absl::Status PolicyCall::Begin() {
+  absl::Status status = Catch([&] {
+    // An edge or a part that is yet to be traced would count as C++'s.
+    callable_.runtime->TracePending();
+    // A call that is refused keeps nothing. But keeping may run finalizers, so
+    // it is checked again afterwards.
+    absl::Status checked = CheckAll();
+    if (checked.ok() && self_.get() != nullptr) {
+      KeepArguments();
+      checked = CheckAll();
+    }
+    if (!checked.ok()) return checked;
+    NoteWholesAndParts();
+    AdoptArguments();
+    return checked;
+  });
+  if (!status.ok()) {
+    has_error_status_ = true;
+    End(false);
+  }
+  return status;
+}
+
+absl::Status PolicyCall::CheckAll() const {
+  if (std::ranges::any_of(objects_, &WeakHandle::has_ended)) {
+    return absl::FailedPreconditionError("attempt to use a destroyed object");
+  }
+  for (const Policy& policy : *callable_.policies) {
+    const char* problem = Check(policy);
+    if (problem == nullptr) continue;
+    return absl::FailedPreconditionError(absl::StrCat(
+        "cannot ", policy.kind == Kind::kAdopts ? "adopt " : "end ",
+        policy.kind == Kind::kEndsParts ? "the parts of " : "", "this ",
+        Access::RecordOf(*ObjectAt(policy.position))->type->name, ": ",
+        problem));
+  }
+  return absl::OkStatus();
+}
+
+// Returns why the call must be refused, or null.
+const char* PolicyCall::Check(const Policy& policy) const {
+  if (policy.is_for_result()) return nullptr;
+  Object* object = ObjectAt(policy.position);
+  if (object == nullptr || !object->is_bound()) return nullptr;
+  bool is_in_use = policy.kind == Kind::kEnds && IsInOtherCall(*object);
+  if (policy.kind == Kind::kEndsParts) {
+    Parts::ForEachDetachable(*object, [&](Object& part) {
+      is_in_use = is_in_use || IsInOtherCall(part);
+    });
+  }
+  if (is_in_use) return "it is in use by a call that has not returned";
+  if (policy.kind != Kind::kAdopts) return nullptr;
+  if (Parts::WholeOf(*object) != nullptr)
+    return "it is a part of another object already";
+  if (object->is_lent()) return "C++ owns it";
+  if (object->ref_count() > 0) return "C++ retains it";
+  if (self_.get() != nullptr && Parts::IsWithin(*self_.get(), *object)) {
+    return "it would be a part of itself";
+  }
+  const auto adopts_it = [&](const Policy& other) {
+    return other.kind == Kind::kAdopts && ObjectAt(other.position) == object;
+  };
+  return std::ranges::count_if(*callable_.policies, adopts_it) > 1
+             ? "it is passed twice"
+             : nullptr;
+}
+
+bool PolicyCall::IsInOtherCall(Object& whole) const {
+  bool found = false;
+  Parts::ForEach(whole, [&](const Object& object) {
+    if (!object.is_bound()) return;
+    found = found || std::cmp_greater(Access::RecordOf(object)->calls,
+                                      std::ranges::count(objects_, &object,
+                                                         &WeakHandle::get));
+  });
+  return found;
+}
+
+void PolicyCall::KeepArguments() {
+  begun_.reserve(callable_.policies->size());
+  for (const Policy& policy : *callable_.policies) {
+    if (policy.kind != Kind::kKeeps && policy.kind != Kind::kKeepsLast)
+      continue;
+    Object* kept = ObjectAt(policy.position);
+    if (self_.get() == nullptr) return;
+    if (kept != nullptr && kept != self_.get()) {
+      const bool replaces = policy.kind == Kind::kKeepsLast;
+      Keeping::Keep(*self_.get(), *kept, replaces ? &policy : nullptr);
+      if (replaces) begun_.push_back(&policy);
+    }
+  }
+}
+
+// As they are before the call, which may end an argument, or make new parts.
+void PolicyCall::NoteWholesAndParts() {
+  for (const Policy& policy : *callable_.policies) {
+    Object* object =
+        policy.names_argument() ? ObjectAt(policy.position) : nullptr;
+    if (object == nullptr) continue;
+    if (policy.kind == Kind::kReturnsSibling) {
+      whole_of_argument_ = WeakHandle(Parts::WholeOf(*object));
+    } else if (policy.kind == Kind::kEndsParts) {
+      Parts::ForEachDetachable(
+          *object, [&](Object& part) { doomed_parts_.emplace_back(&part); });
+    }
+  }
+}
+
+// A constructor has no self yet, so what it adopts stands alone until it has.
+void PolicyCall::AdoptArguments() {
+  for (const Policy& policy : *callable_.policies) {
+    if (policy.kind != Kind::kAdopts || ObjectAt(policy.position) == nullptr)
+      continue;
+    if (!has_begun(policy)) begun_.push_back(&policy);
+    Parts::Lend(*ObjectAt(policy.position), self_.get());
+  }
+}
+
+bool PolicyCall::has_begun(const Policy& policy) const {
+  return std::ranges::count(begun_, &policy) != 0;
+}
+
+absl::Status PolicyCall::ClaimResult(Object& result) {
+  const Policy& policy = *result_policy_;
+  if (policy.kind == Kind::kReturnsOwned) {
+    if (result.is_lent()) Parts::Disown(result);
+    return absl::OkStatus();
+  }
+  if (policy.kind == Kind::kReturnsStatic) {
+    result.Lend();
+    return absl::OkStatus();
+  }
+  Object* argument = ObjectAt(policy.position);
+  Object* whole = argument;
+  const int index = callable_.params[policy.position].index;
+  if (policy.kind == Kind::kReturnsSibling) {
+    whole = whole_of_argument_.get();
+  } else if (argument == nullptr && index != 0 &&
+             callable_.runtime->classes().ToHeader(state_, index) != nullptr) {
+    const absl::StatusOr<Object*> found =
+        WholeFor(*callable_.runtime, state_, index);
+    if (!found.ok()) return found.status();
+    whole = *found;
+  }
+  if (whole != nullptr && !Parts::IsWithin(*whole, result)) {
+    result.Lend(whole);
+  } else if (!result.is_lent() || Lenders::AreTakenBy(result)) {
+    Lenders::Add(result, argument);  // There is no whole to be had.
+  }
+  return absl::OkStatus();
+}
+
+absl::Status PolicyCall::Constructed(Object& object) {
+  absl::Status status = Catch([&] {
+    self_ = WeakHandle(&object);
+    KeepArguments();
+    AdoptArguments();
+    return has_result_policy() ? ClaimResult(object) : absl::OkStatus();
+  });
+  if (!status.ok()) Parts::MarkEnded(object);
+  return status;
+}
+
+void PolicyCall::End(bool returned) {
+  const bool succeeded = returned && !has_error_status_;
+  for (const Policy& policy : *callable_.policies) {
+    if (policy.is_for_result()) continue;
+    Object* self = self_.get();
+    Object* object = ObjectAt(policy.position);
+    if (policy.kind == Kind::kKeepsLast && self != nullptr) {
+      Keeping::Settle(*self, has_begun(policy), &policy, succeeded);
+    }
+    if (object == nullptr) continue;
+    if (policy.kind == Kind::kReleases && self != nullptr && succeeded) {
+      Keeping::Release(*self, *object);
+    } else if (policy.kind == Kind::kAdopts && has_error_status_) {
+      if (has_begun(policy)) Parts::Disown(*object);
+    } else if (policy.kind == Kind::kEnds && !has_error_status_) {
+      Parts::End(*object);
+    } else if (policy.kind == Kind::kEndsParts && !has_error_status_) {
+      for (const WeakHandle& part : doomed_parts_) {
+        if (part.get() != nullptr && Parts::WholeOf(*part.get()) == object)
+          Parts::End(*part.get());
+      }
+    }
+  }
+}
+
+}  // namespace ahu::internal

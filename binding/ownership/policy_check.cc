@@ -1,0 +1,126 @@
+#include "ahu/binding/ownership/policy_check.h"
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "absl/strings/str_cat.h"
+#include "ahu/binding/state/bound_class.h"
+#include "ahu/binding/types/type_info.h"
+
+namespace ahu::internal {
+
+namespace {
+
+using Kind = Policy::Kind;
+
+bool IsObject(const TypeInfo& type) {
+  return type.kind == TypeKind::kInstance && type.descriptor->is_object();
+}
+
+bool HoldsObject(const TypeInfo& type) {
+  // A Converter of the user's may write anything.
+  return IsObject(type) || type.kind == TypeKind::kNamed ||
+         (type.kind != TypeKind::kFunction &&
+          std::any_of(type.parts, type.parts + type.part_count,
+                      [](const TypeInfo* part) { return HoldsObject(*part); }));
+}
+
+// The functions below return what is wrong, or null.
+
+const char* CheckSelf(const Callable& callable) {
+  if (!callable.has_self && callable.role != Role::kConstructor) {
+    return "the function has no self";
+  }
+  return callable.owner->descriptor->is_object() ? nullptr
+                                                 : "self is not an Object";
+}
+
+// Finds the policy's position, too.
+const char* CheckArgument(const Callable& callable, Policy& policy) {
+  if (policy.argument == 0 && !callable.has_self) {
+    return "the function has no self, and arguments count from 1";
+  }
+  if (policy.argument == 0 && policy.involves_self()) {
+    return "it needs an argument other than self";
+  }
+  policy.position =
+      static_cast<std::size_t>(policy.argument) - (callable.has_self ? 0 : 1);
+  if (policy.argument < 0 || policy.position >= callable.params.size()) {
+    return "there is no such argument";
+  }
+  const Parameter& param = callable.params[policy.position];
+  if (policy.kind == Kind::kReturnsPart && param.info->read == nullptr &&
+      param.type.kind == TypeKind::kInstance) {
+    return nullptr;  // A value can have parts too.
+  }
+  if (!IsObject(param.type)) {
+    return "that argument is not a pointer or a reference to an Object";
+  }
+  if (policy.kind == Kind::kAdopts && param.type.retains) {
+    return "a Ptr shares its object; adopt a raw pointer or a reference";
+  }
+  return nullptr;
+}
+
+bool Conflict(const Policy& a, const Policy& b) {
+  if (a.is_for_result() || b.is_for_result()) {
+    return a.is_for_result() && b.is_for_result();
+  }
+  const auto takes_over = [](const Policy& policy) {
+    return policy.kind == Kind::kAdopts || policy.kind == Kind::kEnds;
+  };
+  const auto keeps = [](const Policy& policy) {
+    return policy.kind == Kind::kKeeps || policy.kind == Kind::kKeepsLast;
+  };
+  return a.argument == b.argument &&
+         (a.kind == b.kind || (takes_over(a) && takes_over(b)) ||
+          (a.kind == Kind::kEnds && keeps(b)) ||
+          (b.kind == Kind::kEnds && keeps(a)));
+}
+
+const char* Check(const Callable& callable, Policy& policy) {
+  if (policy.is_for_result() && !HoldsObject(*callable.result)) {
+    return "the result holds no Object";
+  }
+  const char* problem = policy.involves_self() ? CheckSelf(callable) : nullptr;
+  if (problem != nullptr || !policy.names_argument()) return problem;
+  return CheckArgument(callable, policy);
+}
+
+}  // namespace
+
+absl::Status AddPolicy(Callable& callable, Policy policy) {
+  const auto refuse = [&](const std::string& problem) {
+    return absl::InvalidArgumentError(
+        absl::StrCat(PolicyName(policy), " cannot apply: ", problem));
+  };
+  if (const char* problem = Check(callable, policy)) return refuse(problem);
+  std::vector<Policy> policies;
+  if (callable.policies != nullptr) policies = *callable.policies;
+  for (const Policy& earlier : policies) {
+    if (Conflict(earlier, policy)) {
+      return refuse(
+          absl::StrCat("the function has ", PolicyName(earlier), " already"));
+    }
+  }
+  policies.push_back(policy);
+  callable.policies =
+      std::make_shared<std::vector<Policy>>(std::move(policies));
+  return absl::OkStatus();
+}
+
+std::string PolicyName(const Policy& policy) {
+  constexpr const char* kNames[] = {
+      "ReturnsPart", "ReturnsSibling", "ReturnsStatic", "ReturnsOwned",
+      "Adopts",      "Ends",           "EndsParts",     "Keeps",
+      "KeepsLast",   "Releases"};
+  static_assert(std::size(kNames) ==
+                static_cast<std::size_t>(Kind::kReleases) + 1);
+  return absl::StrCat(
+      kNames[static_cast<std::size_t>(policy.kind)], "(",
+      policy.names_argument() ? absl::StrCat(policy.argument) : "", ")");
+}
+
+}  // namespace ahu::internal

@@ -1,0 +1,54 @@
+// Internal. Objects that store a raw pointer to another.
+//
+// A *keeper* has an edge to what it keeps, which Destroy() leaves alone, and is
+// deleted before it. If what is kept ends first, by C++'s doing or in a cycle
+// of keepers, the keeper is *stranded*: scripts can no longer use it.
+
+#ifndef AHU_CORE_OBJECTS_KEEPING_H_
+#define AHU_CORE_OBJECTS_KEEPING_H_
+
+#include <cstddef>
+
+#include "absl/functional/function_ref.h"
+#include "ahu/core/detail/userdata.h"
+#include "ahu/core/object.h"
+
+namespace ahu::internal {
+
+class Keeping {
+ public:
+  // Adds an edge. If that throws, nothing has changed. May run the collector.
+  // The edges of a `slot` replace each other; null is for those that add up.
+  static void Keep(Object& keeper, Object& kept, const void* slot);
+  // Ends a call that stores in `slot`, and that has `added` an edge unless it
+  // stores null. If it `succeeded`, the slot's edges from before that call go.
+  static void Settle(Object& keeper, bool added, const void* slot,
+                     bool succeeded);
+  // Removes one edge that has no slot, if there is one.
+  static void Release(Object& keeper, const Object& kept);
+  // For ~Object().
+  static void ReleaseAll(Object& keeper) noexcept;
+
+  // Strands those that keep `kept`, and then those that keep them.
+  static void StrandKeepers(Object& kept) noexcept;
+  // The same for `whole` and its parts, leaving out the keepers among those.
+  static void StrandKeepersOutside(Object& whole) noexcept;
+
+  // Calls `end` on the whole behind `first`, after those that keep it or its
+  // parts. It skips any that `may_end` refuses, and what they keep. Both may
+  // run any code that leaves the records where they are.
+  static void EndInOrder(ObjectRecord& first,
+                         absl::FunctionRef<bool(ObjectRecord&)> may_end,
+                         absl::FunctionRef<void(ObjectRecord&)> end);
+
+ private:
+  static void Erase(Object& keeper, std::size_t position);
+  static void Forget(Object& keeper, Object* kept) noexcept;
+  static void Strand(Object& kept, const Object* spared) noexcept;
+  static void ForEachKeepingWhole(Object& whole,
+                                  absl::FunctionRef<void(Object&)> visit);
+};
+
+}  // namespace ahu::internal
+
+#endif  // AHU_CORE_OBJECTS_KEEPING_H_

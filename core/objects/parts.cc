@@ -1,0 +1,270 @@
+#include "ahu/core/objects/parts.h"
+
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "absl/cleanup/cleanup.h"
+#include "ahu/core/detail/edge_list.h"
+#include "ahu/core/detail/userdata.h"
+#include "ahu/core/objects/hold.h"
+#include "ahu/core/objects/keeping.h"
+#include "ahu/core/objects/object_table.h"
+
+namespace ahu::internal {
+
+Relations& Parts::Relate(Object& object) {
+  if (!object.is_related()) {
+    auto relations = std::make_unique<Relations>();
+    relations->next_in_queue = object.next_in_queue_;
+    relations->self = WeakHandle(&object);
+    object.relations_ = relations.release();
+    object.flags_ |= Object::kRelated;
+  }
+  return *object.relations_;
+}
+
+bool Parts::IsWithin(const Object& object, const Object& whole) {
+  const Object* around = &object;
+  while (around != nullptr && around != &whole) around = WholeOf(*around);
+  return around != nullptr;
+}
+
+bool Parts::Contains(const Object& object, const void* address) {
+  return reinterpret_cast<std::uintptr_t>(address) -
+             reinterpret_cast<std::uintptr_t>(object.AhuIdentity().address) <
+         object.AhuSize();
+}
+
+void Parts::ForEach(Object& whole, absl::FunctionRef<void(Object&)> visit) {
+  if (!whole.is_related()) return visit(whole);
+  for (Object* object = &whole;;) {
+    visit(*object);
+    Object* next = object->relations_->first_part;
+    for (; next == nullptr; object = object->relations_->whole) {
+      if (object == &whole) return;
+      next = object->relations_->next_part;
+    }
+    object = next;
+  }
+}
+
+void Parts::ForEachDetachable(Object& whole,
+                              absl::FunctionRef<void(Object&)> visit) {
+  if (!whole.is_related()) return;
+  for (Object* part = whole.relations_->first_part; part != nullptr;
+       part = part->relations_->next_part) {
+    if (!part->relations_->is_embedded) visit(*part);
+  }
+}
+
+void Parts::Lend(Object& object, Object* whole) {
+  if (object.is_dying()) return;
+  Relations& relations = Relate(object);
+  if (whole == nullptr ? relations.is_embedded : IsWithin(*whole, object)) {
+    whole = relations.whole;
+  }
+  if (whole != nullptr) Relate(*whole);
+  const bool had_lenders = std::exchange(relations.takes_lenders, false);
+  if (object.is_lent() && whole == relations.whole && !had_lenders) return;
+  relations.lenders.clear();
+  object.flags_ |= Object::kLent;
+  Move(object, whole);
+}
+
+void Parts::Embed(Object& part, Object& whole, bool counted) {
+  Relations& relations = Relate(part);
+  Relate(whole);
+  if (counted) {
+    part.flags_ |= Object::kLent;
+    part.Release();
+  }
+  if (relations.whole == nullptr) Lend(part, &whole);
+  relations.is_embedded = relations.whole != nullptr;
+}
+
+void Parts::Disown(Object& object) {
+  Lend(object, nullptr);
+  if (WholeOf(object) != nullptr) return;
+  object.flags_ &= ~Object::kLent;
+  if (object.is_bound())
+    ObjectTable::Of(*object.record_).Unroot(*object.record_);
+}
+
+// A loop, not recursion: parts may nest to any depth.
+void Parts::PassOnCount(Object& part) noexcept {
+  for (Object* object = &part;;) {
+    Relations& relations = *object->relations_;
+    Object* whole = relations.whole;
+    const ObjectRecord* record = object->record_;
+    const bool wanted =
+        whole != nullptr && (relations.retains_whole || IsOwned(*whole)) &&
+        (object->count_ > 0 || (record != nullptr && record->whole_ref == 0));
+    if (std::exchange(relations.retains_whole, wanted) == wanted) return;
+    if (!whole->is_lent()) return wanted ? whole->Retain() : whole->Release();
+    whole->count_ += wanted ? 1 : -1;
+    if (whole->is_bound() && !whole->is_dying()) {
+      ObjectTable& objects = ObjectTable::Of(*whole->record_);
+      wanted ? objects.Root(*whole->record_) : objects.Unroot(*whole->record_);
+    }
+    object = whole;
+  }
+}
+
+void Parts::Move(Object& part, Object* whole) {
+  Relations& relations = *part.relations_;
+  Object* const former = relations.whole;
+  Object& former_outermost = Outermost(part);
+  const bool is_pointed_at =
+      part.count_ > 0 || relations.first_part != nullptr ||
+      (part.weak_block_ != nullptr && part.weak_block_->refs > 1);
+  const bool was_retained = part.count_ > 0;
+
+  if (part.is_bound()) ObjectTable::Of(*part.record_).Unjoin(*part.record_);
+  // The former whole is let go of last, since that may delete it.
+  const absl::Cleanup release =
+      [former, retained = std::exchange(relations.retains_whole, false)] {
+        if (retained) former->Release();
+      };
+  Relink(part, whole);
+  if (part.is_bound()) ObjectTable::Of(*part.record_).Root(*part.record_);
+  PassOnCount(part);
+  UpdateRecords(part);
+
+  // An edge within one whole does not retain, and all others do.
+  Object& outermost = Outermost(part);
+  if (&outermost != &former_outermost) {
+    ReconsiderEdges(was_retained ? outermost : part, outermost);
+    if (former != nullptr && is_pointed_at && !former_outermost.is_bound()) {
+      ReconsiderEdges(former_outermost, former_outermost);
+    }
+  }
+  ObjectTable::OnMove(part);
+}
+
+void Parts::Relink(Object& part, Object* whole) noexcept {
+  Relations& links = *part.relations_;
+  if (links.next_part != nullptr) {
+    links.next_part->relations_->previous_part = links.previous_part;
+  }
+  if (links.previous_part != nullptr) {
+    links.previous_part->relations_->next_part = links.next_part;
+  } else if (links.whole != nullptr) {
+    links.whole->relations_->first_part = links.next_part;
+  }
+  links.whole = whole;
+  links.previous_part = nullptr;
+  links.next_part = whole == nullptr
+                        ? nullptr
+                        : std::exchange(whole->relations_->first_part, &part);
+  if (links.next_part != nullptr) {
+    links.next_part->relations_->previous_part = &part;
+  }
+}
+
+// Every count that this drops was on `outermost`, which must not be deleted for
+// it: its constructor may be running, after a plain `new`.
+void Parts::ReconsiderEdges(Object& within, Object& outermost) {
+  const bool could_be_deleted = !outermost.is_bound() && !outermost.is_lent();
+  if (could_be_deleted && outermost.count_ > 0) {
+    ++outermost.count_;
+    ForEach(within, EdgeList::Reconsider);
+    --outermost.count_;
+  } else {
+    ForEach(within, EdgeList::Reconsider);
+  }
+}
+
+void Parts::End(Object& object) {
+  Keeping::StrandKeepersOutside(object);
+  if (!object.is_lent()) return object.Destroy();
+  const WeakHandle alive = object.relations_->self;
+  const Hold hold(Outermost(object));
+  ClearEdges(object);
+  if (alive.get() == nullptr) return;
+  Withdraw(object);
+  Lend(object, nullptr);
+}
+
+// Takes a lent object and its parts out of Lua. Deletes nothing, since each
+// whole that it lets go of is lent, or is held by the caller.
+void Parts::Withdraw(Object& object) {
+  ForEach(object, [](Object& part) {
+    if (!part.is_bound()) return;
+    ObjectTable& objects = ObjectTable::Of(*part.record_);
+    objects.Untrace(part, false);
+    objects.Unjoin(*part.record_);
+  });
+  ForEach(object, [](Object& part) {
+    if ((part.flags_ & Object::kDestroyed) == 0) part.flags_ &= ~Object::kEnded;
+    part.relations_->is_stranded = false;
+    if (part.is_bound()) ObjectTable::Of(*part.record_).Detach(part);
+    PassOnCount(part);
+  });
+}
+
+void Parts::MarkEnded(Object& whole) noexcept {
+  whole.flags_ |= Object::kEnded;
+  ForEach(whole, [](Object& object) {
+    if (object.is_bound()) object.record_->flags |= InstanceRecord::kDead;
+  });
+}
+
+void Parts::ClearEdges(Object& whole) {
+  // Letting go of these may delete anything, so it comes last.
+  std::vector<EdgeList::Edges> cleared;
+  ForEach(whole, [&](Object& object) {
+    const EdgeList* kept =
+        object.is_related() ? object.relations_->kept.get() : nullptr;
+    for (EdgeList* list = object.edges_; list != nullptr; list = list->next_) {
+      if (list != kept && list->size() > 0) {
+        cleared.emplace_back();
+        cleared.back() = list->TakeAll();
+      }
+    }
+  });
+}
+
+void Parts::UpdateRecords(Object& whole) noexcept {
+  ForEach(whole, UpdateRecord);
+}
+
+void Parts::UpdateRecord(Object& object) noexcept {
+  if (!object.is_bound()) return;
+  const Object& outermost = Outermost(object);
+  std::uint64_t& flags = object.record_->flags;
+  flags &= ~InstanceRecord::kHasLenders;
+  if (outermost.is_related() && outermost.relations_->takes_lenders) {
+    flags |= InstanceRecord::kHasLenders;
+  }
+  if (object.HasEnded()) {
+    flags |= InstanceRecord::kDead;
+  } else if ((object.flags_ & Object::kDestroyed) == 0 &&
+             !outermost.is_dying()) {
+    flags &= ~InstanceRecord::kDead;
+  }
+}
+
+void Parts::OnDestruct(Object& object) noexcept {
+  Relations& relations = *object.relations_;
+  // Those that it has not destructed stand alone, and are over for scripts.
+  while (Object* part = relations.first_part) {
+    const WeakHandle alive = part->relations_->self;
+    Keeping::StrandKeepersOutside(*part);
+    ClearEdges(*part);
+    if (alive.get() == nullptr || WholeOf(*part) != &object) continue;
+    Withdraw(*part);
+    part->relations_->is_embedded = false;
+    part->relations_->retains_whole = false;
+    Relink(*part, nullptr);
+    ForEach(*part, EdgeList::Reconsider);
+  }
+  if (object.is_bound())
+    ObjectTable::Of(*object.record_).Unjoin(*object.record_);
+  Object* whole = relations.whole;
+  Relink(object, nullptr);
+  if (std::exchange(relations.retains_whole, false)) whole->Release();
+}
+
+}  // namespace ahu::internal

@@ -1,0 +1,42 @@
+// Internal. What an object has once it is lent, has parts, keeps or is kept.
+
+#ifndef AHU_CORE_OBJECTS_RELATIONS_H_
+#define AHU_CORE_OBJECTS_RELATIONS_H_
+
+#include <memory>
+#include <vector>
+
+#include "absl/container/flat_hash_map.h"
+#include "ahu/core/detail/edge_list.h"
+#include "ahu/core/detail/weak_handle.h"
+#include "ahu/core/object.h"
+
+namespace ahu::internal {
+
+struct Relations {
+  Object* next_in_queue = nullptr;  // In place of the object's own.
+  WeakHandle self;                  // So that a Hold need not allocate one.
+
+  // See Parts.
+  Object* whole = nullptr;
+  Object* first_part = nullptr;
+  Object* next_part = nullptr;
+  Object* previous_part = nullptr;
+  bool is_embedded = false;    // It lies in its whole's own memory.
+  bool retains_whole = false;  // It has one count on its whole.
+
+  // See Lenders.
+  bool takes_lenders = false;
+  std::vector<WeakHandle> lenders;
+
+  // See Keeping.
+  std::unique_ptr<EdgeList> kept;
+  absl::flat_hash_map<Object*, int> keepers;  // With their numbers of edges.
+  Object* next_stranded = nullptr;
+  bool is_stranded = false;
+  bool awaits_keepers = false;
+};
+
+}  // namespace ahu::internal
+
+#endif  // AHU_CORE_OBJECTS_RELATIONS_H_
