@@ -17,6 +17,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_replace.h"
 #include "ahu/binding/support/text.h"
+#include "ahu/binding/support/unicode.h"
 #include "ahu/refs/lua.h"
 
 namespace ahu::internal {
@@ -55,36 +56,18 @@ absl::Status SystemReadError(int error, std::string_view path) {
   }
 }
 
-struct WideEncoding {
-  const char* name;
-  std::size_t unit_size;
-  bool big_endian;
-};
-
 // UTF-32 comes first: its little-endian form also reads as UTF-16.
-constexpr std::array<WideEncoding, 4> kWideEncodings = {{
-    {.name = "UTF-32LE", .unit_size = 4, .big_endian = false},
-    {.name = "UTF-32BE", .unit_size = 4, .big_endian = true},
-    {.name = "UTF-16LE", .unit_size = 2, .big_endian = false},
-    {.name = "UTF-16BE", .unit_size = 2, .big_endian = true},
+constexpr std::array<Encoding, 4> kWideEncodings = {{
+    {.unit_size = 4, .big_endian = false},
+    {.unit_size = 4, .big_endian = true},
+    {.unit_size = 2, .big_endian = false},
+    {.unit_size = 2, .big_endian = true},
 }};
-
-std::optional<std::uint32_t> TakeUnit(std::string_view& bytes,
-                                      const WideEncoding& encoding) {
-  if (bytes.size() < encoding.unit_size) return std::nullopt;
-  std::uint32_t unit = 0;
-  for (std::size_t i = 0; i < encoding.unit_size; ++i) {
-    const std::size_t at = encoding.big_endian ? i : encoding.unit_size - 1 - i;
-    unit = (unit << 8U) | static_cast<unsigned char>(bytes[at]);
-  }
-  bytes.remove_prefix(encoding.unit_size);
-  return unit;
-}
 
 // A script starts with a mark or an ASCII character, and in 8-bit text neither
 // of its first two bytes can be zero; so the first unit tells the encoding.
-const WideEncoding* DetectWideEncoding(std::string_view bytes) {
-  for (const WideEncoding& encoding : kWideEncodings) {
+const Encoding* DetectWideEncoding(std::string_view bytes) {
+  for (const Encoding& encoding : kWideEncodings) {
     std::string_view rest = bytes;
     const std::uint32_t first = TakeUnit(rest, encoding).value_or(0);
     if (first == kByteOrderMark || (first > 0 && first < 0x80)) {
@@ -92,31 +75,6 @@ const WideEncoding* DetectWideEncoding(std::string_view bytes) {
     }
   }
   return nullptr;
-}
-
-std::optional<std::uint32_t> TakeCodePoint(std::string_view& bytes,
-                                           const WideEncoding& encoding) {
-  const std::optional<std::uint32_t> unit = TakeUnit(bytes, encoding);
-  if (!unit || *unit > 0x10FFFF) return std::nullopt;
-  if (*unit < 0xD800 || *unit > 0xDFFF) return unit;
-  if (encoding.unit_size != 2 || *unit >= 0xDC00) return std::nullopt;
-  const std::uint32_t low = TakeUnit(bytes, encoding).value_or(0);
-  if (low < 0xDC00 || low > 0xDFFF) return std::nullopt;
-  return 0x10000 + ((*unit - 0xD800) << 10U) + (low - 0xDC00);
-}
-
-void AppendUtf8(std::uint32_t code, std::string& text) {
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
-  }
-  unsigned continuations = 1;
-  if (code >= 0x800) continuations = code >= 0x10000 ? 3 : 2;
-  const std::uint32_t lead = 0xFF80U >> continuations;
-  text += static_cast<char>((lead | (code >> (6 * continuations))) & 0xFFU);
-  while (continuations-- > 0) {
-    text += static_cast<char>(0x80U | ((code >> (6 * continuations)) & 0x3FU));
-  }
 }
 
 std::string WithUnixLineEnds(std::string_view text) {
@@ -166,20 +124,15 @@ absl::StatusOr<std::string> ReadScriptFile(std::string_view path) {
 
 absl::StatusOr<std::string> DecodeScript(std::string_view bytes,
                                          std::string_view name) {
-  const WideEncoding* encoding = DetectWideEncoding(bytes);
+  const Encoding* encoding = DetectWideEncoding(bytes);
   if (encoding == nullptr) return DecodeNarrow(bytes);
   std::string text;
-  while (!bytes.empty()) {
-    const std::optional<std::uint32_t> code = TakeCodePoint(bytes, *encoding);
-    if (!code) {
-      const auto line = std::ranges::count(WithUnixLineEnds(text), '\n') + 1;
-      return absl::InvalidArgumentError(
-          absl::StrCat(BriefMessage(name), ":", line, ": ahu: malformed ",
-                       encoding->name, " text (save the script as UTF-8)"));
-    }
-    AppendUtf8(*code, text);
-  }
-  return DecodeNarrow(text);
+  if (Transcode(bytes, *encoding, {}, text)) return DecodeNarrow(text);
+  const auto line = std::ranges::count(WithUnixLineEnds(text), '\n') + 1;
+  return absl::InvalidArgumentError(
+      absl::StrCat(BriefMessage(name), ":", line, ": ahu: malformed UTF-",
+                   8 * encoding->unit_size, encoding->big_endian ? "BE" : "LE",
+                   " text (save the script as UTF-8)"));
 }
 
 }  // namespace ahu::internal

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -12,6 +13,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/types/span.h"
+#include "ahu/binding/support/unicode.h"
 
 namespace ahu::internal {
 namespace {
@@ -23,33 +25,6 @@ constexpr std::size_t kMaxMisspelling = 64;
 
 enum class Layout : std::uint8_t { kOneLine, kKeepLines };
 
-struct Character {
-  std::uint32_t code = 0;
-  std::size_t size = 0;  // 0 if the bytes are not UTF-8.
-};
-
-bool IsContinuation(char byte) {
-  return (static_cast<unsigned char>(byte) & 0xC0U) == 0x80U;
-}
-
-Character DecodeFirst(std::string_view text) {
-  const std::uint32_t lead = static_cast<unsigned char>(text.front());
-  if (lead < 0x80) return {.code = lead, .size = 1};
-  if (lead < 0xC0 || lead >= 0xF8) return {};
-  std::size_t size = 2;
-  if (lead >= 0xE0) size = lead >= 0xF0 ? 4 : 3;
-  if (text.size() < size) return {};
-  std::uint32_t code = lead & (0x7FU >> size);
-  for (const char byte : text.substr(1, size - 1)) {
-    if (!IsContinuation(byte)) return {};
-    code = (code << 6U) | (static_cast<unsigned char>(byte) & 0x3FU);
-  }
-  constexpr std::array<std::uint32_t, 3> kSmallest = {0x80, 0x800, 0x10000};
-  const bool is_surrogate = code >= 0xD800 && code <= 0xDFFF;
-  if (code < kSmallest[size - 2] || code > 0x10FFFF || is_surrogate) return {};
-  return {.code = code, .size = size};
-}
-
 // The characters beyond ASCII that drive a terminal, break a line or reorder
 // the text around them.
 bool IsWideControl(std::uint32_t code) {
@@ -59,13 +34,15 @@ bool IsWideControl(std::uint32_t code) {
 
 // Removes the first character, or stray byte, of `text` and renders it.
 std::string TakeCharacter(std::string_view& text, Layout layout) {
-  const auto [code, size] = DecodeFirst(text);
-  const std::string_view bytes = text.substr(0, std::max<std::size_t>(size, 1));
-  text.remove_prefix(bytes.size());
+  const std::string_view before = text;
+  const std::optional<std::uint32_t> taken = TakeCodePoint(text, {});
+  if (!taken) text.remove_prefix(1);
+  const std::uint32_t code = taken.value_or(0);
+  const std::string_view bytes = before.substr(0, before.size() - text.size());
   if (code == '\n') return layout == Layout::kKeepLines ? "\n" : "\\n";
   if (code == '\t') return layout == Layout::kKeepLines ? "\t" : "\\t";
   if (code == '\r') return "\\r";
-  if (size == 0 || code < 0x20 || code == 0x7F) {
+  if (code < 0x20 || code == 0x7F) {
     return absl::StrFormat("\\x%02X", static_cast<unsigned char>(bytes[0]));
   }
   if (IsWideControl(code)) return absl::StrFormat("\\u{%X}", code);
