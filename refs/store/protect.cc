@@ -4,6 +4,7 @@
 #include <exception>
 #include <new>
 #include <string_view>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "ahu/refs/lua.h"
@@ -11,15 +12,40 @@
 namespace ahu::internal {
 namespace {
 
+constexpr int kCallEvents = LUA_MASKCALL | LUA_MASKRET;
+
+// A hook on calls and returns, which may run any Lua code, and so finalizers.
+// It is off while Protect() enters and leaves its own frame, and on in between.
+class CallHook {
+ public:
+  void Suspend(lua_State* state) {
+    mask_ = lua_gethookmask(state);
+    if (!is_suspended()) return;
+    function_ = lua_gethook(state);
+    count_ = lua_gethookcount(state);
+    lua_sethook(state, nullptr, 0, 0);
+  }
+  void Resume(lua_State* state) {
+    if (!is_suspended()) return;
+    lua_sethook(state, function_, std::exchange(mask_, 0), count_);
+  }
+
+ private:
+  bool is_suspended() const { return (mask_ & kCallEvents) != 0; }
+
+  lua_Hook function_ = nullptr;
+  int mask_ = 0;
+  int count_ = 0;
+};
+
 struct Job {
   absl::FunctionRef<void()> body;
   int results;
   absl::Status thrown;
+  CallHook* hook;  // Null if there is none.
 };
 
-int RunJob(lua_State* state) {
-  Job& job = *static_cast<Job*>(lua_touserdata(state, -1));
-  lua_pop(state, 1);
+[[gnu::always_inline]] inline int RunBody(Job& job) {
 #ifdef __cpp_exceptions
   // An exception must not unwind Lua's frames. Lua's own errors, when they are
   // exceptions, are not std::exceptions and pass through.
@@ -35,6 +61,28 @@ int RunJob(lua_State* state) {
   return job.results;
 }
 
+int RunJob(lua_State* state) {
+  Job& job = *static_cast<Job*>(lua_touserdata(state, -1));
+  lua_pop(state, 1);
+  if (job.hook == nullptr) [[likely]] {
+    return RunBody(job);
+  }
+  job.hook->Resume(state);
+  const int results = RunBody(job);
+  job.hook->Suspend(state);
+  return results;
+}
+
+[[gnu::noinline]] int CallUnhooked(lua_State* state, int arguments, Job& job) {
+  CallHook hook;
+  job.hook = &hook;
+  hook.Suspend(state);
+  const int outcome = lua_pcall(state, arguments, LUA_MULTRET, 0);
+  hook.Resume(state);
+  job.hook = nullptr;
+  return outcome;
+}
+
 }  // namespace
 
 absl::Status Protect(lua_State* state, int arguments, int results,
@@ -44,12 +92,14 @@ absl::Status Protect(lua_State* state, int arguments, int results,
     lua_pop(state, arguments);
     return StackExhausted();
   }
-  Job job{body, results, {}};
+  Job job{body, results, {}, nullptr};
   lua_pushcfunction(state, RunJob);
   if (arguments > 0) lua_insert(state, -1 - arguments);
   lua_pushlightuserdata(state, &job);
   // Lua keeps a fixed count of results in a short.
-  const int outcome = lua_pcall(state, arguments + 1, LUA_MULTRET, 0);
+  const int outcome = (lua_gethookmask(state) & kCallEvents) == 0
+                          ? lua_pcall(state, arguments + 1, LUA_MULTRET, 0)
+                          : CallUnhooked(state, arguments + 1, job);
   if (outcome != LUA_OK) {
     absl::Status error = ErrorOnTop(state, outcome);
     lua_pop(state, 1);

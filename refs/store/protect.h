@@ -16,8 +16,8 @@ namespace ahu::internal {
 // Runs `body` in a Lua frame of its own, where the `arguments` values on top
 // of the stack are at 1..arguments and LUA_MINSTACK more slots are free. Keeps
 // the `results` values it leaves on top, or nothing if it raises. `body` must
-// have no destructor pending when it raises. No finalizer runs before it does.
-// [-arguments, +(results|0), -]
+// have no destructor pending when it raises. No finalizer or hook runs before
+// it does. [-arguments, +(results|0), -]
 absl::Status Protect(lua_State* state, int arguments, int results,
                      absl::FunctionRef<void()> body);
 
