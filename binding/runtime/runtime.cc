@@ -12,6 +12,8 @@
 #include "ahu/binding/state/function_object.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/type_names.h"
+#include "ahu/binding/support/call_stack.h"
+#include "ahu/binding/support/coroutines.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/script_source.h"
 #include "ahu/binding/support/text.h"
@@ -51,6 +53,16 @@ int CallByName(lua_State* state) {
   lua_replace(state, kName);
   lua_call(state, lua_gettop(state) - 1, LUA_MULTRET);
   return lua_gettop(state);
+}
+
+// Whether closing the state would free the stack of something that is running.
+bool IsInUse(RuntimeState& runtime) {
+  lua_State* main = runtime.main();
+  if (runtime.calls().depth > 0 || internal::IsInFinalizer(main)) return true;
+  bool is_running = false;
+  runtime.limits().WithoutMemoryLimit(
+      [&] { is_running = internal::IsAnyThreadRunning(main); });
+  return is_running;
 }
 
 Table TableOf(const Ref& table) { return Read<Table>(table).value_or(Table()); }
@@ -113,10 +125,7 @@ void Runtime::Close() {
       owned_ = nullptr;
       return;
     }
-    // lua_gc() refuses to work inside a finalizer.
-    lua_Debug call;
-    if (runtime_->calls().depth > 0 || lua_getstack(owned_, 0, &call) != 0 ||
-        lua_gc(owned_, LUA_GCISRUNNING) < 0) {
+    if (IsInUse(*runtime_)) {
       // Not fatal, since exit() comes this way for a static Runtime.
       std::fputs(
           "ahu: a Runtime was destroyed while it was running a script or a "

@@ -4,16 +4,18 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <new>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/options.h"
 #include "ahu/binding/support/call_stack.h"
+#include "ahu/binding/support/coroutines.h"
 #include "ahu/binding/support/text.h"
 #include "ahu/refs/lua.h"
-#include "ahu/refs/store/value_graph.h"
 
 namespace ahu::internal {
 namespace {
@@ -21,30 +23,8 @@ namespace {
 constexpr std::int64_t kStride = 100;
 constexpr std::size_t kMaxReserve = std::size_t{256} << 10U;
 
-// Its address is the registry key of a userdata that holds a Limits*. That is
-// the state's only way to the object, the allocator aside.
+// Its address is the registry key of the latest anchor.
 constexpr char kAnchorKey = 0;
-
-Limits* FindLimits(lua_State* state) {
-  lua_rawgetp(state, LUA_REGISTRYINDEX, &kAnchorKey);
-  const auto* anchor = static_cast<Limits**>(lua_touserdata(state, -1));
-  lua_pop(state, 1);
-  return anchor == nullptr ? nullptr : *anchor;
-}
-
-// Returns the anchor, which lasts as long as the state. [-0, +0, m]
-Limits** FindOrMakeAnchor(lua_State* state) {
-  if (lua_rawgetp(state, LUA_REGISTRYINDEX, &kAnchorKey) == LUA_TNIL) {
-    lua_pop(state, 1);
-    *static_cast<Limits**>(lua_newuserdatauv(state, sizeof(void*), 0)) =
-        nullptr;
-    lua_pushvalue(state, -1);
-    lua_rawsetp(state, LUA_REGISTRYINDEX, &kAnchorKey);
-  }
-  auto* anchor = static_cast<Limits**>(lua_touserdata(state, -1));
-  lua_pop(state, 1);
-  return anchor;
-}
 
 std::size_t HeapSize(lua_State* state) {
   const int kibibytes = lua_gc(state, LUA_GCCOUNT);
@@ -53,50 +33,12 @@ std::size_t HeapSize(lua_State* state) {
          static_cast<std::size_t>(lua_gc(state, LUA_GCCOUNTB));
 }
 
-// Hooks each coroutine that can be reached from the registry, through weak
-// tables too. Later ones inherit the hook of their creator. [-0, +0, m]
+// Later coroutines inherit the hook of their creator. [-0, +0, m]
 void HookCoroutines(lua_State* main, lua_Hook hook, int count) {
-  lua_newtable(main);
-  const int seen = lua_gettop(main);
-  lua_newtable(main);
-  const int queue = lua_gettop(main);
-  lua_Integer queued = 0;
-  const auto enqueue = [&](int index) {
-    const void* address = lua_topointer(main, index);
-    if (address == nullptr || lua_type(main, index) == LUA_TSTRING ||
-        lua_islightuserdata(main, index) || lua_rawequal(main, index, seen) ||
-        lua_rawequal(main, index, queue)) {
-      return;
-    }
-    const bool is_new = lua_rawgetp(main, seen, address) == LUA_TNIL;
-    lua_pop(main, 1);
-    if (!is_new) return;
-    lua_pushboolean(main, 1);
-    lua_rawsetp(main, seen, address);
-    lua_pushvalue(main, index);
-    lua_rawseti(main, queue, ++queued);
-  };
-
-  enqueue(LUA_REGISTRYINDEX);
-  for (lua_Integer next = 1; next <= queued; ++next) {
-    const int type = lua_rawgeti(main, queue, next);
-    const int value = lua_gettop(main);
-    if (type == LUA_TTABLE) {
-      for (lua_pushnil(main); lua_next(main, value) != 0; lua_pop(main, 1)) {
-        enqueue(-2);
-        enqueue(-1);
-      }
-      if (lua_getmetatable(main, value) != 0) enqueue(-1);
-    } else {
-      ForEachReference(main, value, [&](const Reference&) { enqueue(-1); });
-    }
-    lua_State* thread = lua_tothread(main, value);
-    if (thread != nullptr && thread != main && !Limits::WasKilled(thread)) {
-      lua_sethook(thread, hook, LUA_MASKCOUNT, count);
-    }
-    lua_settop(main, queue);
-  }
-  lua_pop(main, 2);
+  ForEachCoroutine(main, [&](lua_State* thread) {
+    if (Limits::WasKilled(thread)) return;
+    lua_sethook(thread, hook, LUA_MASKCOUNT, count);
+  });
 }
 
 // Calls the function that the running one replaced. Lua's own run in the same
@@ -157,11 +99,60 @@ void WrapCoroutineFunction(lua_State* state, const char* name,
 
 }  // namespace
 
+// A userdata that is the state's only way to the Limits, and the data of its
+// allocator. An allocator that the host has installed since goes on calling
+// that one to the last free, which is long after the Limits have gone. So the
+// allocator puts off freeing its anchor until the state itself is freed.
+struct Limits::Anchor {
+  struct Block {
+    bool Holds(const void* inner) const {
+      return reinterpret_cast<std::uintptr_t>(inner) -
+                 reinterpret_cast<std::uintptr_t>(address) <
+             size;
+    }
+
+    void* address = nullptr;
+    std::size_t size = 0;
+  };
+
+  void* PassOn(void* block, std::size_t old_size, std::size_t new_size) {
+    if (block == nullptr || new_size != 0) {
+      return next(next_data, block, old_size, new_size);
+    }
+    const Block freed = {block, old_size};
+    if (freed.Holds(this)) {
+      own_block = freed;
+      return nullptr;
+    }
+    const bool is_last = freed.Holds(main);
+    next(next_data, block, old_size, 0);
+    if (is_last && own_block.address != nullptr) {
+      next(next_data, own_block.address, own_block.size, 0);
+    }
+    return nullptr;
+  }
+
+  Limits* limits = nullptr;  // Null unless they are installed.
+  lua_State* main = nullptr;
+  lua_Alloc next = nullptr;  // The allocator that Install found.
+  void* next_data = nullptr;
+  Block own_block;  // Once Lua has freed it.
+};
+
+Limits* Limits::Of(lua_State* state) {
+  lua_rawgetp(state, LUA_REGISTRYINDEX, &kAnchorKey);
+  const auto* anchor = static_cast<Anchor*>(lua_touserdata(state, -1));
+  lua_pop(state, 1);
+  return anchor == nullptr ? nullptr : anchor->limits;
+}
+
 void Limits::Install(lua_State* main, const RuntimeOptions& options) {
   if (options.max_memory == 0 && options.max_instructions == 0) return;
   luaL_checkstack(main, LUA_MINSTACK, "installing limits");
-  Limits** anchor = FindOrMakeAnchor(main);
-  if (*anchor != nullptr) luaL_error(main, "ahu: the state already has limits");
+  if (Of(main) != nullptr)
+    luaL_error(main, "ahu: the state already has limits");
+  auto* anchor = new (lua_newuserdatauv(main, sizeof(Anchor), 0)) Anchor;
+  lua_rawsetp(main, LUA_REGISTRYINDEX, &kAnchorKey);
   stride_ = static_cast<int>(
       std::clamp<std::int64_t>(options.max_instructions, 1, kStride));
   if (options.max_instructions != 0) {
@@ -174,14 +165,15 @@ void Limits::Install(lua_State* main, const RuntimeOptions& options) {
   // Nothing below raises.
   main_ = main;
   anchor_ = anchor;
-  *anchor = this;
+  anchor->limits = this;
+  anchor->main = main;
   max_instructions_ = options.max_instructions;
   max_memory_ = options.max_memory;
   used_ = HeapSize(main);
   low_water_ = used_;
   EndCall();
-  host_allocator_ = lua_getallocf(main, &host_allocator_data_);
-  lua_setallocf(main, Allocate, this);
+  anchor->next = lua_getallocf(main, &anchor->next_data);
+  lua_setallocf(main, Allocate, anchor);
   host_hook_ = {};
   if (has_budget()) {
     host_hook_ = {.function = lua_gethook(main),
@@ -195,15 +187,27 @@ void Limits::Uninstall(lua_State* main) {
   if (main_ == nullptr) return;
   main_ = nullptr;
   collection_due_ = false;
-  *anchor_ = nullptr;  // Each coroutine drops its hook when that next runs.
-  lua_setallocf(main, host_allocator_, host_allocator_data_);
+  budget_spent_ = false;
+  anchor_->limits = nullptr;  // Each coroutine drops its hook when that runs.
+  void* data = nullptr;
+  if (lua_getallocf(main, &data) == Allocate && data == anchor_) {
+    lua_setallocf(main, anchor_->next, anchor_->next_data);
+  }
   if (lua_gethook(main) == OnCount) {
     lua_sethook(main, host_hook_.function, host_hook_.mask, host_hook_.count);
   }
 }
 
+void Limits::WithoutMemoryLimit(absl::FunctionRef<void()> work) {
+  const std::size_t limit = std::exchange(max_memory_, 0);
+  work();
+  max_memory_ = limit;
+}
+
+bool Limits::IsExempt() const { return IsInFinalizer(main_); }
+
 absl::Status Limits::Explain(int lua_status) const {
-  if (budget_spent_) {
+  if (budget_spent()) {
     const std::string where =
         stop_line_ > 0
             ? absl::StrCat(Brief(stop_source_.data()), ":", stop_line_, ": ")
@@ -308,7 +312,9 @@ bool Limits::MayGrow(std::size_t growth, bool is_object) {
 
 void* Limits::Allocate(void* self, void* block, std::size_t old_size,
                        std::size_t new_size) {
-  Limits& limits = *static_cast<Limits*>(self);
+  Anchor& anchor = *static_cast<Anchor*>(self);
+  if (anchor.limits == nullptr) return anchor.PassOn(block, old_size, new_size);
+  Limits& limits = *anchor.limits;
   // Without a block, `old_size` is the type of the object being made, or 0.
   const std::size_t held = block == nullptr ? 0 : old_size;
   const bool is_object = block == nullptr && old_size != 0;
@@ -321,8 +327,7 @@ void* Limits::Allocate(void* self, void* block, std::size_t old_size,
       !limits.MayGrow(new_size - held, is_object)) {
     return nullptr;
   }
-  void* result = limits.host_allocator_(limits.host_allocator_data_, block,
-                                        old_size, new_size);
+  void* result = anchor.next(anchor.next_data, block, old_size, new_size);
   if (result == nullptr && new_size != 0) {
     limits.memory_refused_ = false;  // This failure is not the limit's.
     return nullptr;
@@ -330,7 +335,8 @@ void* Limits::Allocate(void* self, void* block, std::size_t old_size,
   // A buffer that predates Install was never counted.
   limits.used_ = limits.used_ - std::min(limits.used_, held) + new_size;
   limits.low_water_ = std::min(limits.low_water_, limits.used_);
-  if (is_thread && limits.in_call_ && limits.has_budget()) {
+  if (is_thread && limits.in_call_ && limits.has_budget() &&
+      !limits.IsExempt()) {
     limits.instructions_left_ -= limits.stride_;
   }
   return result;
@@ -340,15 +346,16 @@ void* Limits::Allocate(void* self, void* block, std::size_t old_size,
 // ever runs.
 bool Limits::CanPayForThread() const {
   return !in_call_ || !has_budget() ||
-         (!budget_spent_ && instructions_left_ >= stride_);
+         (!budget_spent_ && instructions_left_ >= stride_) || IsExempt();
 }
 
 void Limits::OnCount(lua_State* state, lua_Debug* /*event*/) {
-  Limits* limits = FindLimits(state);
+  Limits* limits = Of(state);
   if (limits == nullptr || !limits->has_budget()) {
     lua_sethook(state, nullptr, 0, 0);
     if (limits == nullptr) return;
   } else {
+    if (limits->IsExempt()) return;
     const int count = lua_gethookcount(state);
     if (limits->in_call_) {
       if (limits->budget_spent_ || limits->instructions_left_ < count) {
@@ -388,7 +395,7 @@ void Limits::Stop(lua_State* state) {
 // The allocator would refuse the thread too, but each refusal costs a full
 // collection.
 int Limits::Create(lua_State* state) {
-  Limits* limits = FindLimits(state);
+  Limits* limits = Of(state);
   if (limits != nullptr && !limits->CanPayForThread()) limits->Stop(state);
   return CallOriginal(state);
 }

@@ -4,7 +4,8 @@
 // To Lua a spent budget is a memory error, the only kind that skips message
 // handlers; Explain tells the two apart. Instructions are counted in strides of
 // 100 per thread, so a call may be charged up to a stride too much or too
-// little for each thread it runs.
+// little for each thread it runs. Nothing that a finalizer runs is counted or
+// stopped, on any thread.
 //
 // The last eighth of the memory limit, at most 256 KiB, is a reserve that keeps
 // a full runtime usable. The host can use all of it, outside calls and in a
@@ -22,6 +23,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "ahu/binding/options.h"
 #include "ahu/refs/lua.h"
@@ -42,7 +44,7 @@ class Limits {
   void Install(lua_State* main, const RuntimeOptions& options);
 
   // Restores the allocator and the main thread's hook that Install found,
-  // dropping any allocator wrapped around this one since. Nothing in the state
+  // unless the host has put its own in their place. Nothing in the state
   // touches this object afterwards. Never raises or allocates, and may be
   // called twice, or from a finalizer.
   void Uninstall(lua_State* main);
@@ -61,7 +63,10 @@ class Limits {
 
   // Whether the budget has stopped the latest call. If so the call has failed,
   // even if Lua reports success, as it does for `return pcall(spin)`.
-  bool budget_spent() const { return budget_spent_; }
+  bool budget_spent() const { return budget_spent_ && !IsExempt(); }
+
+  // For Ahu's own work, which must not run a script or throw.
+  void WithoutMemoryLimit(absl::FunctionRef<void()> work);
 
   // ResourceExhausted, naming the limit and its value, if one is the reason
   // that the latest call ended with `lua_status`; otherwise OK.
@@ -80,6 +85,7 @@ class Limits {
   static bool WasKilled(lua_State* thread);
 
  private:
+  struct Anchor;
   struct Hook {
     lua_Hook function = nullptr;
     int mask = 0;
@@ -93,6 +99,9 @@ class Limits {
   static int Create(lua_State* state);
   static int Wrap(lua_State* state);
 
+  static Limits* Of(lua_State* state);
+
+  bool IsExempt() const;
   void Begin(lua_State* thread);
   void Collect(lua_State* state);
   bool IsNearlyFull() const;
@@ -106,9 +115,7 @@ class Limits {
   std::size_t reserve() const;
 
   lua_State* main_ = nullptr;  // Null unless a limit is installed.
-  Limits** anchor_ = nullptr;  // In the registry; how hooks find this object.
-  lua_Alloc host_allocator_ = nullptr;
-  void* host_allocator_data_ = nullptr;
+  Anchor* anchor_ = nullptr;   // In the registry; how hooks find this object.
   Hook host_hook_;
   bool in_call_ = false;
 
