@@ -43,6 +43,7 @@ ahu_cc_library(
         ":support",
         "//refs",
         "//refs:lua",
+        "@com_google_absl//absl/functional:function_ref",
         "@com_google_absl//absl/status",
         "@com_google_absl//absl/strings",
     ],
@@ -113,6 +114,7 @@ ahu_cc_library(
         "@com_google_absl//absl/status",
         "@com_google_absl//absl/status:statusor",
         "@com_google_absl//absl/strings",
+        "@com_google_absl//absl/strings:str_format",
     ],
 )
 

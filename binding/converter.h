@@ -15,7 +15,9 @@
 //   };
 //
 // Either function may be left out. No call on a Reader or Writer raises a Lua
-// error or runs a metamethod, so converters are ordinary C++.
+// error, so converters are ordinary C++. Field() and At() follow __index, as a
+// script does. Length() and ForEach() refuse a proxy: a table whose metamethods
+// show entries that it does not hold.
 
 #ifndef AHU_BINDING_CONVERTER_H_
 #define AHU_BINDING_CONVERTER_H_

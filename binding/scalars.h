@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -16,6 +17,7 @@
 #include "ahu/binding/converter.h"
 #include "ahu/binding/types/primitives.h"
 #include "ahu/binding/types/scalar_traits.h"
+#include "ahu/binding/types/string_traits.h"
 #include "ahu/binding/types/type_info.h"
 #include "ahu/core/class_descriptor.h"
 
@@ -42,7 +44,7 @@ struct Converter<T> {
     return static_cast<T>(a.integer);
   }
   static void Write(Writer& out, T value) {
-    if constexpr (internal::FitsLuaInteger<T>) {
+    if constexpr (std::is_signed_v<T> || internal::FitsLuaInteger<T>) {
       internal::WriteInteger(out, value);
     } else {
       internal::WriteUnsigned(out, value);
@@ -62,7 +64,11 @@ struct Converter<T> {
     return static_cast<T>(a.number);
   }
   static void Write(Writer& out, T value) {
-    internal::WriteNumber(out, static_cast<double>(value));
+    if constexpr (internal::FitsLuaNumber<T>) {
+      internal::WriteNumber(out, static_cast<double>(value));
+    } else {
+      internal::WriteWideNumber(out, value);
+    }
   }
 };
 
@@ -107,6 +113,64 @@ template <>
 struct Converter<char*> {
   static constexpr std::string_view kName = "string";
   static void Write(Writer& out, const char* value) { out.Push(value); }
+};
+
+// A string with another allocator or character type. Unless that type is char,
+// the Lua string is UTF-8, and invalid text is an error in either direction.
+template <internal::OwningString T>
+struct Converter<T> {
+  static constexpr internal::TextForm kForm =
+      internal::kFormOf<typename T::value_type>;
+  static constexpr internal::TypeInfo kType = internal::DescribeText(kForm);
+  static std::optional<T> Read(Reader in) {
+    T text;
+    const auto reserve = [&](std::size_t size) -> void* {
+      text.resize(size);
+      return std::to_address(text.begin());
+    };
+    if (!ReadTextInto(in, kType, kForm, reserve)) return std::nullopt;
+    return text;
+  }
+  static void Write(Writer& out, const T& text) {
+    internal::WriteText(out, {text.c_str(), text.size(), kForm});
+  }
+};
+
+template <internal::Character C, class Traits>
+  requires(!internal::StringView<std::basic_string_view<C, Traits>>)
+struct Converter<std::basic_string_view<C, Traits>> {
+  using View = std::basic_string_view<C, Traits>;
+  static constexpr internal::TypeInfo kType =
+      internal::DescribeText(internal::kFormOf<C>, /*borrows=*/true);
+  static std::optional<View> Read(Reader in) {
+    internal::Text text = {.form = internal::kFormOf<C>};
+    if (!BorrowText(in, kType, text)) return std::nullopt;
+    return View(static_cast<const C*>(text.units), text.size);
+  }
+  static void Write(Writer& out, View text) {
+    internal::WriteText(out, {text.data(), text.size(), internal::kFormOf<C>});
+  }
+};
+
+template <internal::UnicodeUnit C>
+struct Converter<const C*> {
+  static constexpr internal::TypeInfo kType = internal::DescribeText(
+      internal::kFormOf<C>, /*borrows=*/true, /*c_string=*/true);
+  static std::optional<const C*> Read(Reader in) {
+    internal::Text text = {.form = internal::kFormOf<C>};
+    if (!BorrowText(in, kType, text)) return std::nullopt;
+    return static_cast<const C*>(text.units);
+  }
+  static void Write(Writer& out, const C* text) {
+    internal::WriteText(
+        out, {text, internal::Text::kUpToZero, internal::kFormOf<C>});
+  }
+};
+
+template <internal::UnicodeUnit C>
+struct Converter<C*> {
+  static constexpr std::string_view kName = "string";
+  static void Write(Writer& out, const C* text) { out.Push(text); }
 };
 
 template <internal::EnumType T>

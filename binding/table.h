@@ -62,7 +62,7 @@ class Table {
   template <class K, class V, class Visit>
   absl::Status ForEach(Visit visit) const {
     return internal::ReadHandle(ref(), [&](Reader table) {
-      return table.ForEach([&](Reader key_in, Reader value_in) {
+      return internal::ForEachRaw(table, [&](Reader key_in, Reader value_in) {
         std::optional<K> key = Entry<K>(key_in);
         if (!key.has_value()) return false;
         std::optional<V> value = Entry<V>(value_in);

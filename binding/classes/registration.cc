@@ -10,6 +10,7 @@
 #include "ahu/binding/classes/builtins.h"
 #include "ahu/binding/classes/layout.h"
 #include "ahu/binding/classes/metatables.h"
+#include "ahu/binding/from_lua/signature_checks.h"
 #include "ahu/binding/state/class_marks.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/support/raise.h"
@@ -77,6 +78,27 @@ void DescendInto(lua_State* state, const RuntimeState& runtime,
   }
 }
 
+// Finds the mistakes that only show once every member has been declared.
+absl::Status CheckMembers(const BoundClass& type) {
+  absl::Status status;
+  for (const std::int64_t value : type.enum_values) {
+    if (std::in_range<lua_Integer>(value)) continue;
+    return absl::InvalidArgumentError(
+        absl::StrCat("its value ", value, " does not fit a Lua integer"));
+  }
+  const auto check = [&](const std::shared_ptr<MemberInfo>& member) {
+    if (member == nullptr) return;
+    status.Update(CheckSignatures(*type.runtime, member->call));
+  };
+  check(type.constructors);
+  const Declarations& declared = type.declared;
+  for (const MemberMap* members :
+       {&declared.instance, &declared.statics, &declared.operators}) {
+    for (const auto& [name, named] : *members) check(named.method);
+  }
+  return status;
+}
+
 absl::Status Declare(RuntimeState& runtime, const ClassSpec& spec,
                      const Placement& placement, const std::string& name,
                      const std::string& full_name) {
@@ -98,6 +120,7 @@ absl::Status Declare(RuntimeState& runtime, const ClassSpec& spec,
   ClassBuilder builder(type);
   spec.bind(builder);
   if (!builder.status().ok()) return builder.status();
+  if (absl::Status status = CheckMembers(type); !status.ok()) return status;
   if (type.kind() == ClassKind::kSingleton) {
     AddSingletonMembers(type, Flatten(type, CurrentLayout));
   }
@@ -153,7 +176,9 @@ absl::Status RegisterOne(RuntimeState& runtime, const ClassSpec& spec,
 
 absl::Status Register(RuntimeState& runtime, const ClassSpec& spec,
                       const Placement& placement) {
-  return RegisterOne(runtime, spec, placement, true);
+  absl::Status status = RegisterOne(runtime, spec, placement, true);
+  if (!status.ok()) return status;
+  return Prefixed(Catch([&] { return CheckPostponedSignatures(runtime); }));
 }
 
 std::unique_ptr<BoundClass> NewClass(RuntimeState& runtime,

@@ -1,10 +1,12 @@
 #include "ahu/binding/convert/deferred_writer.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "absl/strings/str_format.h"
 #include "ahu/binding/state/function_object.h"
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/support/raise.h"
@@ -217,6 +219,14 @@ void WriteNumber(Writer& out, double value) {
   DeferredWriter::Of(out).AddNumber(value);
 }
 
+void WriteWideNumber(Writer& out, long double value) {
+  if (std::isfinite(value) &&
+      std::fabs(value) > std::numeric_limits<lua_Number>::max()) {
+    return out.Fail(absl::StrFormat("%g is too large for a Lua float", value));
+  }
+  WriteNumber(out, static_cast<double>(value));
+}
+
 void WriteString(Writer& out, std::string_view value) {
   DeferredWriter::Of(out).AddString(value);
 }
@@ -263,6 +273,9 @@ void Writer::Store() { DeferredWriter::Of(*this).AddStore(0); }
 
 void Writer::StoreAt(std::size_t position) {
   if (position == 0) return Fail("Writer::SetAt() counts from 1");
+  if (!std::in_range<lua_Integer>(position)) {
+    return internal::WriteUnsigned(*this, position);  // Words the error.
+  }
   DeferredWriter::Of(*this).AddStore(position);
 }
 

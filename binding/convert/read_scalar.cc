@@ -103,7 +103,7 @@ bool ReadFloat(Reader in, const TypeInfo& type, Argument& argument) {
   if (in.type() != LUA_TNUMBER) return Mismatch(in, type);
   ReadScope& scope = ReadScope::Of(in);
   const int index = ReadScope::IndexOf(in);
-  argument.number = lua_tonumber(scope.state(), index);
+  argument.number = NumberAt(scope.state(), index);
   if (std::fabs(argument.number) > type.limit && !std::isinf(argument.number)) {
     return BadNumber(in, "", " is out of range for a float");
   }
@@ -114,7 +114,12 @@ bool ReadFloat(Reader in, const TypeInfo& type, Argument& argument) {
 }
 
 bool ReadString(Reader in, const TypeInfo& type, Argument& argument) {
-  if (in.type() != LUA_TSTRING) return Mismatch(in, type);
+  if (in.type() != LUA_TSTRING) {
+    argument.text = nullptr;
+    // A script cannot pass a null C string, but a default can be one.
+    return (type.c_string && in.is_nil() && ReadScope::IsDefault(in)) ||
+           Mismatch(in, type);
+  }
   argument.text = lua_tolstring(ReadScope::Of(in).state(),
                                 ReadScope::IndexOf(in), &argument.size);
   if (type.c_string && std::strlen(argument.text) != argument.size) {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <forward_list>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -45,8 +46,11 @@ class ReadScope {
   // Such a value leaves the stack before the scope ends.
   static bool IsInTable(Reader in) { return in.parent_ != nullptr; }
   Reader At(int index) { return {this, index > last_ ? 0 : index, nullptr}; }
-  // A value above `last`, that the caller has pushed.
+  // A parameter's default, which the caller has pushed above `last`.
   Reader Pushed(int index) { return {this, index, nullptr}; }
+  static bool IsDefault(Reader in) {
+    return !IsInTable(in) && in.index_ > in.scope_->last_;
+  }
 
   RuntimeState& runtime() const { return runtime_; }
   lua_State* state() const { return state_; }
@@ -57,6 +61,10 @@ class ReadScope {
   // In a trial a mismatch is expected, and is not put into words.
   bool is_trial() const { return is_trial_; }
   void set_trial(bool trial) { is_trial_ = trial; }
+
+  // Has the next Reader::ForEach() ignore its table's metatable.
+  void RequestRaw() { is_raw_ = true; }
+  bool TakeRawRequest() { return std::exchange(is_raw_, false); }
 
   Failure& failure() {
     if (failure_ == nullptr) failure_ = std::make_unique<Failure>();
@@ -95,16 +103,23 @@ class ReadScope {
     holds_.emplace_back(record_or_object);
   }
 
+  // Zeroed memory that lasts as long as the scope.
+  void* Allocate(std::size_t size) {
+    return buffers_.emplace_front(std::make_unique<std::byte[]>(size)).get();
+  }
+
  private:
   RuntimeState& runtime_;
   lua_State* state_;
   int last_;
   int position_ = 0;
   bool is_trial_ = false;
+  bool is_raw_ = false;
   int small_ = 0;
   std::int64_t worst_ = 0;
   std::size_t elements_ = 0;
   std::unique_ptr<Failure> failure_;
+  std::forward_list<std::unique_ptr<std::byte[]>> buffers_;
   Holds holds_;
 };
 

@@ -6,6 +6,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/containers.h"
+#include "ahu/binding/convert/proxy_tables.h"
 #include "ahu/binding/convert/read_scope.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/state/type_names.h"
@@ -34,6 +35,45 @@ void AddStep(ReadScope& scope, int index) {
   scope.failure().path.insert(
       0, plain ? absl::StrCat(".", lua_tostring(state, index))
                : absl::StrCat("[", internal::KeyText(state, index), "]"));
+}
+
+bool HasMetatable(lua_State* state, int index) {
+  if (lua_getmetatable(state, index) == 0) return false;
+  lua_pop(state, 1);
+  return true;
+}
+
+// Fails if the table's own entries are not all that it shows to scripts.
+bool HoldsItsContents(Reader table, std::optional<lua_Integer> length) {
+  ReadScope& scope = ReadScope::Of(table);
+  const int index = ReadScope::IndexOf(table);
+  if (!HasMetatable(scope.state(), index)) return true;
+  const absl::StatusOr<bool> is_proxy = IsProxy(scope, index, length);
+  if (!is_proxy.ok()) return Abandon(scope, is_proxy.status());
+  if (!*is_proxy) return true;
+  table.Fail(
+      "the table is a proxy, whose metatable supplies its contents; pass the "
+      "table behind it, or a copy");
+  return false;
+}
+
+// Visits what a script would find at a key that the table does not hold. The
+// stack ends with the key and then `value`, which is nil.
+bool VisitInherited(Reader value, int table,
+                    absl::FunctionRef<bool(Reader)> visit) {
+  ReadScope& scope = ReadScope::Of(value);
+  lua_State* state = scope.state();
+  const int index = ReadScope::IndexOf(value);
+  lua_copy(state, index - 1, index);
+  if (absl::Status status = Inherit(scope, table); !status.ok()) {
+    return Abandon(scope, std::move(status));
+  }
+  if (visit(value)) return true;
+  // A method that happens to have the field's name is not the field.
+  if (value.type() != LUA_TFUNCTION || scope.is_hopeless()) return false;
+  lua_pushnil(state);
+  lua_replace(state, index);
+  return visit(value);
 }
 
 }  // namespace
@@ -90,20 +130,37 @@ void Reader::VisitField(std::string_view name,
   }
   const absl::Cleanup pop = [=] { lua_settop(state, key - 1); };
   lua_pushvalue(state, key);
-  lua_rawget(state, index_);
-  if (!visit({scope_, key + 1, this})) AddStep(*scope_, key);
+  const bool inherits =
+      lua_rawget(state, index_) == LUA_TNIL && HasMetatable(state, index_);
+  const Reader value(scope_, key + 1, this);
+  if (!(inherits ? VisitInherited(value, index_, visit) : visit(value))) {
+    AddStep(*scope_, key);
+  }
 }
 
 void Reader::VisitElement(std::size_t position,
                           absl::FunctionRef<bool(Reader)> visit) const {
   if (!Enter() || !scope_->CountElements(1)) return;
   lua_State* state = scope_->state();
-  lua_rawgeti(state, index_, static_cast<lua_Integer>(position));
+  if (!std::in_range<lua_Integer>(position)) {
+    Fail(
+        absl::StrCat("the position ", position, " does not fit a Lua integer"));
+    return;
+  }
+  const auto key = static_cast<lua_Integer>(position);
+  const bool inherits = lua_rawgeti(state, index_, key) == LUA_TNIL &&
+                        HasMetatable(state, index_);
   const int value = lua_gettop(state);
   const absl::Cleanup pop = [=] { lua_settop(state, value - 1); };
-  if (visit({scope_, value, this})) return;
-  lua_pushinteger(state, static_cast<lua_Integer>(position));
-  AddStep(*scope_, value + 1);
+  if (inherits) {
+    lua_pushinteger(state, key);
+    lua_insert(state, value);
+    if (VisitInherited({scope_, value + 1, this}, index_, visit)) return;
+  } else if (visit({scope_, value, this})) {
+    return;
+  }
+  lua_pushinteger(state, key);
+  AddStep(*scope_, lua_gettop(state));
 }
 
 std::optional<std::size_t> Reader::Length() const {
@@ -123,6 +180,7 @@ std::optional<std::size_t> Reader::Length() const {
     length = std::max(length, lua_tointeger(state, key));
     lua_pop(state, 1);
   }
+  if (!HoldsItsContents(*this, length)) return std::nullopt;
   const std::size_t before = scope_->elements();
   if (!scope_->CountElements(length)) return std::nullopt;
   scope_->elements() = before;  // They are counted as they are read.
@@ -131,6 +189,9 @@ std::optional<std::size_t> Reader::Length() const {
 
 bool Reader::ForEach(absl::FunctionRef<bool(Reader, Reader)> visit) const {
   if (!Enter()) return false;
+  if (!scope_->TakeRawRequest() && !HoldsItsContents(*this, std::nullopt)) {
+    return false;
+  }
   lua_State* state = scope_->state();
   const int key = lua_gettop(state) + 1;
   const absl::Cleanup pop = [=] { lua_settop(state, key - 1); };
@@ -184,6 +245,11 @@ bool ExpectLength(Reader in, std::size_t length) {
   if (*actual <= length) return true;
   in.Fail(absl::StrCat(length, " elements expected, got ", *actual));
   return false;
+}
+
+bool ForEachRaw(Reader table, absl::FunctionRef<bool(Reader, Reader)> visit) {
+  ReadScope::Of(table).RequestRaw();
+  return table.ForEach(visit);
 }
 
 bool IsSetTable(Reader in) {

@@ -91,7 +91,7 @@ int Return(lua_State* state, const Callable& callable, R&& result) {
   } else if constexpr (FitsLuaInteger<T>) {
     lua_pushinteger(state, result);
     return 1;
-  } else if constexpr (std::is_floating_point_v<T>) {
+  } else if constexpr (FitsLuaNumber<T>) {
     lua_pushnumber(state, static_cast<lua_Number>(result));
     return 1;
   } else if constexpr (std::is_same_v<T, std::string> || StringView<T>) {

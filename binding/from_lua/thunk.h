@@ -17,6 +17,7 @@
 #include "ahu/binding/containers.h"
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/converter.h"
+#include "ahu/binding/from_lua/kept_values.h"
 #include "ahu/binding/instances.h"
 #include "ahu/binding/scalars.h"
 #include "ahu/binding/types/signature.h"
@@ -281,19 +282,15 @@ FunctionSpec SpecOfMethod(F& function) {
   }
 }
 
-// What a default or a constant given as a V is kept as.
-template <class V>
-using Kept = std::conditional_t<std::is_convertible_v<V, std::string_view> &&
-                                    !std::is_null_pointer_v<V>,
-                                std::string, V>;
-
 template <class V>
 DefaultSpec SpecOfDefault(V&& value) {
   static_assert(!std::is_reference_v<V>);
-  return {&value, OpsOf<V>(), [](Writer& out, const void* kept) {
+  return {&value, OpsOf<V>(),
+          [](Writer& out, const void* kept) {
             if constexpr (MayHoldValues(kTypeOf<V>)) KeepValuesMutable(out);
             out.Push(*static_cast<const V*>(kept));
-          }};
+          },
+          &kTypeOf<V>};
 }
 
 }  // namespace ahu::internal

@@ -5,6 +5,7 @@
 
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/from_lua/dispatch.h"
+#include "ahu/binding/from_lua/signature_checks.h"
 #include "ahu/binding/ownership/policy_check.h"
 
 namespace ahu {
@@ -26,6 +27,10 @@ void WriteFunction(Writer& out, const NativeFunction& function,
   overloads.push_back(std::move(added));
   std::shared_ptr<Callable> combined = Combine(std::move(overloads));
   Prepare(*combined, writer.runtime());
+  if (absl::Status status = CheckSignatures(writer.runtime(), combined);
+      !status.ok()) {
+    return writer.SetError(std::move(status));
+  }
   writer.AddFunction(std::move(combined));
 }
 

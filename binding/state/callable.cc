@@ -13,9 +13,7 @@ namespace ahu::internal {
 namespace {
 
 bool SameType(const TypeInfo& a, const TypeInfo& b) {
-  return a.kind == b.kind && a.name == b.name && a.descriptor == b.descriptor &&
-         a.nullable == b.nullable && a.mutates == b.mutates && a.min == b.min &&
-         a.max == b.max && a.limit == b.limit &&
+  return SameOutermostType(a, b) &&
          // One Lua function fits any signature.
          (a.kind == TypeKind::kFunction ||
           std::equal(a.parts, a.parts + a.part_count, b.parts,
@@ -81,7 +79,7 @@ absl::Status SetDefaults(Callable& callable,
   callable.defaults.clear();
   for (const DefaultSpec& value : values) {
     callable.defaults.push_back(
-        {Take(value.value, *value.storage), value.write});
+        {Take(value.value, *value.storage), value.write, value.type});
   }
   return absl::OkStatus();
 }

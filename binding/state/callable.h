@@ -52,6 +52,7 @@ struct Parameter {
 struct DefaultValue {
   std::shared_ptr<void> value;
   void (*write)(Writer& out, const void* value);
+  const TypeInfo* type;
 };
 
 // Copies share the C++ function.

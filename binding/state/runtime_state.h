@@ -120,6 +120,10 @@ class RuntimeState final : public ObjectTable {
   // must not start another.
   bool& changing_classes() { return changing_classes_; }
 
+  // Functions whose signatures cannot be checked until some class or enum is
+  // registered.
+  std::vector<std::weak_ptr<Callable>>& unchecked() { return unchecked_; }
+
  private:
   // runtime/startup.cc
   absl::Status Build(lua_State* thread);
@@ -150,6 +154,7 @@ class RuntimeState final : public ObjectTable {
   RegistryRef static_views_;
   std::vector<RegistryRef> late_values_;
   std::vector<BoundClass*> singletons_;  // In order of creation.
+  std::vector<std::weak_ptr<Callable>> unchecked_;
   bool changing_classes_ = false;
   bool started_ = false;
 };

@@ -1,7 +1,6 @@
 #include "ahu/binding/to_lua/lua_call.h"
 
 #include <algorithm>
-#include <cstdint>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -17,33 +16,6 @@ namespace ahu::internal {
 namespace {
 
 constexpr std::string_view kAnonymous = "a Lua function";
-
-// Not a local's address, which a sanitizer may move off the stack.
-std::uintptr_t CurrentFrame() {
-  return reinterpret_cast<std::uintptr_t>(__builtin_frame_address(0));
-}
-
-bool IsNestedTooDeeply(RuntimeState& runtime) {
-  const CallState& calls = runtime.calls();
-  if (calls.depth == 0) return false;
-  const std::uintptr_t frame = CurrentFrame();
-  const std::uintptr_t used = std::max(frame, calls.outermost_frame) -
-                              std::min(frame, calls.outermost_frame);
-  return calls.depth >= runtime.options().max_call_depth ||
-         used > runtime.options().max_native_stack;
-}
-
-[[gnu::cold]] absl::Status NestingError(RuntimeState& runtime) {
-  const RuntimeOptions& options = runtime.options();
-  if (runtime.calls().depth >= options.max_call_depth) {
-    return absl::ResourceExhaustedError(absl::StrCat(
-        "ahu: calls between C++ and Lua nest deeper than the limit of ",
-        options.max_call_depth, " (max_call_depth)"));
-  }
-  return absl::ResourceExhaustedError(absl::StrCat(
-      "ahu: calls between C++ and Lua use more than the limit of ",
-      options.max_native_stack, " bytes of C stack (max_native_stack)"));
-}
 
 // Reads the values from `first` to the top of the stack.
 [[gnu::noinline]] absl::Status ReadResultsOf(RuntimeState& runtime, int first,
@@ -109,34 +81,6 @@ absl::Status CallEdge(const EdgeList& edges, std::size_t position,
 }
 
 }  // namespace
-
-absl::Status CheckCanCall(RuntimeState* runtime) {
-  if (runtime == nullptr) return RuntimeClosed();
-  runtime->DebugCheckThread();
-  if (lua_checkstack(runtime->main(), kCallSlots) == 0) return StackExhausted();
-  return IsNestedTooDeeply(*runtime) ? NestingError(*runtime)
-                                     : absl::OkStatus();
-}
-
-Running::Running(RuntimeState& runtime, lua_State* coroutine)
-    : runtime_(runtime),
-      outer_request_(std::exchange(runtime.calls().body_request, nullptr)) {
-  runtime.SettleRescues();  // Before a script can change what they reach.
-  if (++runtime.calls().depth > 1) return;
-  runtime.calls().outermost_frame = CurrentFrame();
-  runtime.limits().BeginCall(coroutine);
-}
-
-Running::~Running() {
-  runtime_.calls().body_request = outer_request_;
-  if (--runtime_.calls().depth == 0) runtime_.limits().EndCall();
-}
-
-absl::Status Running::LimitReached(int lua_status) const {
-  const Limits& limits = runtime_.limits();
-  if (lua_status == LUA_OK && !limits.budget_spent()) return absl::OkStatus();
-  return limits.Explain(lua_status);
-}
 
 absl::Status ReadValues(RuntimeState& runtime, lua_State* state, int first,
                         int last, ReadResults read,

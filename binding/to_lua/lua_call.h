@@ -10,52 +10,13 @@
 #include "absl/status/status.h"
 #include "ahu/binding/calls.h"
 #include "ahu/binding/convert/deferred_writer.h"
+#include "ahu/binding/convert/entering_lua.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
 
-// The free stack slots that Ahu's own work on the main thread needs.
-inline constexpr int kCallSlots = 20;
-
 inline constexpr auto NoArguments = [](Writer& /*out*/) {};
-
-// Puts a thread's stack back as it was.
-class StackGuard {
- public:
-  explicit StackGuard(lua_State* state)
-      : state_(state), top_(lua_gettop(state)) {}
-  StackGuard(const StackGuard&) = delete;
-  StackGuard& operator=(const StackGuard&) = delete;
-  ~StackGuard() { lua_settop(state_, top_); }
-
-  int top() const { return top_; }
-
- private:
-  lua_State* state_;
-  int top_;
-};
-
-// Why Lua cannot be entered now, if it cannot: the runtime has closed, which a
-// null `runtime` means too, or calls are nested too deeply. Reserves
-// kCallSlots.
-absl::Status CheckCanCall(RuntimeState* runtime);
-
-// Spans one lua_pcall() or lua_resume(), and applies the limits to it.
-class Running {
- public:
-  explicit Running(RuntimeState& runtime, lua_State* coroutine = nullptr);
-  Running(const Running&) = delete;
-  Running& operator=(const Running&) = delete;
-  ~Running();
-
-  // The limit that ended the call with `lua_status`, if one did.
-  absl::Status LimitReached(int lua_status) const;
-
- private:
-  RuntimeState& runtime_;
-  BodyRequest* outer_request_;
-};
 
 // Pushes the values that `write` gives. Needs DeferredWriter::kSlots free stack
 // slots. On failure it may leave some. Adds their number to `count`, if that is

@@ -6,6 +6,7 @@
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
+#include "ahu/binding/support/unicode.h"
 #include "ahu/binding/to_lua/lua_call.h"
 #include "ahu/refs/store/protect.h"
 
@@ -18,11 +19,28 @@ std::string PathText(absl::Span<const Key> path) {
   for (const Key& key : path) {
     if (key.is_name) {
       absl::StrAppend(&text, text.empty() ? "" : ".", Brief(key.name));
+    } else if (key.kind == Key::Kind::kText) {
+      std::string_view units = key.name;
+      std::string name;
+      Transcode(units, {static_cast<std::size_t>(key.form)}, {}, name);
+      absl::StrAppend(&text, text.empty() ? "" : ".", Brief(name));
     } else {
       absl::StrAppend(&text, "[", key.position, "]");
     }
   }
   return text;
+}
+
+void WriteKey(Writer& out, const Key& key) {
+  if (key.is_name) return out.Push(key.name);
+  if (key.kind == Key::Kind::kText) {
+    const auto size = key.name.size() / static_cast<std::size_t>(key.form);
+    WriteText(out, {key.name.data(), size, key.form});
+  } else if (key.kind == Key::Kind::kUnsigned) {
+    out.Push(static_cast<std::uint64_t>(key.position));
+  } else {
+    out.Push(key.position);
+  }
 }
 
 absl::Status CheckTable(const Ref& table) {
@@ -42,9 +60,7 @@ absl::Status Walk(lua_CFunction function, const Ref& table,
       [&](Writer& out) {
         out.Push(table);
         out.Push(path.size());
-        for (const Key& key : path) {
-          key.is_name ? out.Push(key.name) : out.Push(key.position);
-        }
+        for (const Key& key : path) WriteKey(out, key);
         write(out);
       },
       read, callee);
@@ -114,7 +130,7 @@ bool TryPlainField(const Ref& table, const Key& key, ReadResults read) {
   RuntimeState& runtime = *static_cast<RuntimeState*>(slot->page->store);
   const RegistryRef* name =
       key.is_name ? runtime.keys().Find(key.name) : nullptr;
-  if (key.is_name && name == nullptr) return false;
+  if (key.is_name ? name == nullptr : key.needs_converting()) return false;
   lua_State* scratch = runtime.scratch();
   if (!SlotTable::PushQuickly(scratch, *slot)) return false;
   if (name == nullptr) {
@@ -139,6 +155,7 @@ bool TryRawPath(RuntimeState& runtime, const Ref& table,
   for (const Key& key : path) {
     if (type != LUA_TTABLE) return false;
     if (!key.is_name) {
+      if (key.needs_converting()) return false;
       type = lua_rawgeti(state, -1, key.position);
     } else if (runtime.keys().Push(state, key.name).ok()) {
       type = lua_rawget(state, -2);

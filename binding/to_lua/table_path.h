@@ -10,21 +10,47 @@
 #include "absl/status/status.h"
 #include "absl/types/span.h"
 #include "ahu/binding/to_lua/typed_calls.h"
+#include "ahu/binding/types/string_traits.h"
 #include "ahu/refs/ref.h"
 
 namespace ahu::internal {
 
-// One step of a lookup: a name or a position.
+// One step of a lookup. Only a name or a position can be looked up as it is;
+// any other key has to be converted, which may fail.
 struct Key {
+  enum class Kind : std::uint8_t { kPosition, kSigned, kUnsigned, kText };
+
   template <class T>
     requires std::is_convertible_v<const T&, std::string_view>
   Key(const T& text) : name(text), is_name(true) {}
   template <Integer T>
-  Key(T integer) : position(static_cast<std::int64_t>(integer)) {}
+  Key(T integer) : position(static_cast<std::int64_t>(integer)) {
+    if constexpr (!FitsLuaInteger<T>) {
+      if (integer > static_cast<T>(LUA_MAXINTEGER) ||
+          position < LUA_MININTEGER) {
+        kind = std::is_signed_v<T> ? Kind::kSigned : Kind::kUnsigned;
+      }
+    }
+  }
+  template <UnicodeUnit C, class Traits>
+  Key(std::basic_string_view<C, Traits> text)
+      : name(reinterpret_cast<const char*>(text.data()),
+             text.size() * sizeof(C)),
+        kind(Kind::kText),
+        form(kFormOf<C>) {}
+  template <UnicodeUnit C>
+  Key(const C* text) : Key(std::basic_string_view<C>(text)) {}
+  template <OwningString T>
+    requires UnicodeUnit<typename T::value_type>
+  Key(const T& text) : Key(std::basic_string_view(text.c_str(), text.size())) {}
 
-  std::string_view name;
+  bool needs_converting() const { return kind != Kind::kPosition; }
+
+  std::string_view name;  // For kText, the bytes of its code units.
   std::int64_t position = 0;
   bool is_name = false;
+  Kind kind = Kind::kPosition;  // Unless `is_name`.
+  TextForm form = TextForm::kBytes;
 };
 
 absl::Status GetPath(const Ref& table, absl::Span<const Key> path,

@@ -11,16 +11,18 @@
 #include <utility>
 
 #include "ahu/binding/converter.h"
+#include "ahu/binding/types/string_traits.h"
 #include "ahu/binding/types/type_info.h"
 
 namespace ahu::internal {
 
 template <class T>
-concept Collection = !InstanceType<T> && requires(const T& collection) {
-  typename T::value_type;
-  collection.begin();
-  collection.size();
-};
+concept Collection =
+    !InstanceType<T> && !OwningString<T> && requires(const T& collection) {
+      typename T::value_type;
+      collection.begin();
+      collection.size();
+    };
 template <class T>
 concept Keyed = Collection<T> && requires { typename T::key_type; };
 // A table cannot hold a key twice, as a multimap can.

@@ -15,11 +15,19 @@ constexpr bool IsPlain(const TypeInfo& type) {
   return type.kind <= TypeKind::kFloat;
 }
 
+// Does not round an integer to a lua_Number that is narrower than a double.
+[[gnu::always_inline]] inline double NumberAt(lua_State* state, int index) {
+  if (sizeof(lua_Number) < sizeof(double) && lua_isinteger(state, index) != 0) {
+    return static_cast<double>(lua_tointegerx(state, index, nullptr));
+  }
+  return lua_tonumberx(state, index, nullptr);
+}
+
 [[gnu::always_inline]] inline bool ReadPlainFloat(lua_State* state, int index,
                                                   const TypeInfo& type,
                                                   Argument& argument) {
   if (lua_type(state, index) != LUA_TNUMBER) return false;
-  argument.number = lua_tonumberx(state, index, nullptr);
+  argument.number = NumberAt(state, index);
   return std::fabs(argument.number) <= type.limit;
 }
 

@@ -22,6 +22,8 @@ void WriteInteger(Writer& out, std::int64_t value);
 // Fails if Lua's integers are too small for it.
 void WriteUnsigned(Writer& out, std::uint64_t value);
 void WriteNumber(Writer& out, double value);
+// Fails if Lua's floats are too small for it.
+void WriteWideNumber(Writer& out, long double value);
 void WriteString(Writer& out, std::string_view value);
 void WriteRef(Writer& out, const Ref& value);
 // Whether the value belongs to the runtime that is being written to.
@@ -52,6 +54,9 @@ void AddSmallCost(Reader in);
 std::optional<std::size_t> BestAlternative(
     Reader in, const TypeInfo& type,
     absl::FunctionRef<bool(std::size_t)> try_part);
+
+// Reader::ForEach() on the table's own entries, even if it is a proxy.
+bool ForEachRaw(Reader table, absl::FunctionRef<bool(Reader, Reader)> visit);
 
 // Whether every value of the table is a boolean, as in a Lua set.
 bool IsSetTable(Reader in);

@@ -3,12 +3,14 @@
 #ifndef AHU_BINDING_TYPES_SCALAR_TRAITS_H_
 #define AHU_BINDING_TYPES_SCALAR_TRAITS_H_
 
+#include <limits>
 #include <string>
 #include <string_view>
 #include <type_traits>
 
 #include "absl/strings/string_view.h"
 #include "ahu/binding/types/type_info.h"
+#include "ahu/refs/lua.h"
 
 namespace ahu::internal {
 
@@ -18,7 +20,14 @@ concept Integer =
 
 // Whether every value of T is a Lua integer.
 template <class T>
-concept FitsLuaInteger = Integer<T> && (std::is_signed_v<T> || sizeof(T) < 8);
+concept FitsLuaInteger =
+    Integer<T> &&
+    std::numeric_limits<T>::digits <= std::numeric_limits<lua_Integer>::digits;
+
+// Whether no value of T is too large for a Lua float.
+template <class T>
+concept FitsLuaNumber =
+    std::is_floating_point_v<T> && sizeof(T) <= sizeof(lua_Number);
 
 // Abseil's own may or may not be the standard one.
 template <class T>

@@ -65,6 +65,7 @@ struct DefaultSpec {
   void* value;
   const StorageOps* storage;
   void (*write)(Writer& out, const void* value);
+  const TypeInfo* type;
 };
 
 // Everything about a C++ class that registering it needs.

@@ -64,6 +64,13 @@ constexpr bool Contains(const TypeInfo& type, bool TypeInfo::* flag) {
   return false;
 }
 
+// Whether the two take the same values, if their parts do.
+constexpr bool SameOutermostType(const TypeInfo& a, const TypeInfo& b) {
+  return a.kind == b.kind && a.name == b.name && a.descriptor == b.descriptor &&
+         a.nullable == b.nullable && a.mutates == b.mutates && a.min == b.min &&
+         a.max == b.max && a.limit == b.limit;
+}
+
 // One converted argument.
 struct Argument {
   union {

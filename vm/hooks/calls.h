@@ -16,7 +16,7 @@ AHU_INLINE int ahu_read_number(const TValue* value, double* number) {
   if (l_likely(ttisfloat(value))) {
     *number = (double)fltvalue(value);
   } else if (ttisinteger(value)) {
-    *number = (double)(lua_Number)ivalue(value);
+    *number = (double)ivalue(value);
   } else {
     return 0;
   }

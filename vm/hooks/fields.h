@@ -26,12 +26,13 @@
     return 1;                                        \
   }
 
-#define AHU_LOAD_NUMBER(Type, address, result) \
-  {                                            \
-    Type loaded;                               \
-    memcpy(&loaded, address, sizeof(loaded));  \
-    setfltvalue(result, (lua_Number)loaded);   \
-    return 1;                                  \
+#define AHU_LOAD_NUMBER(Type, address, result)                                 \
+  {                                                                            \
+    Type loaded;                                                               \
+    memcpy(&loaded, address, sizeof(loaded));                                  \
+    if (sizeof(Type) > sizeof(lua_Number) && fabs(loaded) > FLT_MAX) return 0; \
+    setfltvalue(result, (lua_Number)loaded);                                   \
+    return 1;                                                                  \
   }
 
 #define AHU_STORE_INTEGER(Type, address, value)              \

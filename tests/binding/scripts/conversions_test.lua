@@ -149,7 +149,7 @@ test("an error names the place inside a user's type", function()
   expectEqual(path.points, points)
 end)
 
-test("converting a table runs none of its metamethods", function()
+test("a table whose metamethods raise converts by its own entries", function()
   local trap = setmetatable({ 1, 2 }, { __index = error, __len = error, __pairs = error })
   expectEqual(echo.vector(trap), { 1, 2 })
 end)
