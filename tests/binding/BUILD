@@ -77,6 +77,40 @@ ahu_cc_test(
     ],
 )
 
+ahu_cc_test(
+    name = "convert_test",
+    srcs = [
+        "convert/number_range_test.cc",
+        "convert/proxy_tables_test.cc",
+        "convert/strings_test.cc",
+    ],
+    deps = [
+        "//:ahu",
+        "//addons:matchers",
+        "@com_google_absl//absl/status",
+    ],
+)
+
+ahu_cc_test(
+    name = "host_test",
+    srcs = ["runtime/host_test.cc"],
+    deps = [
+        "//:ahu",
+        "//addons:matchers",
+        "@com_google_absl//absl/status",
+    ],
+)
+
+ahu_cc_test(
+    name = "signature_checks_test",
+    srcs = ["runtime/signature_checks_test.cc"],
+    deps = [
+        "//:ahu",
+        "//addons:matchers",
+        "@com_google_absl//absl/status",
+    ],
+)
+
 headers(
     name = "ahu_headers",
     library = "//:ahu",
