@@ -327,7 +327,7 @@ void* Limits::Allocate(void* self, void* block, std::size_t old_size,
       !limits.MayGrow(new_size - held, is_object)) {
     return nullptr;
   }
-  void* result = anchor.next(anchor.next_data, block, old_size, new_size);
+  void* result = anchor.PassOn(block, old_size, new_size);
   if (result == nullptr && new_size != 0) {
     limits.memory_refused_ = false;  // This failure is not the limit's.
     return nullptr;
