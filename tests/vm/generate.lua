@@ -87,7 +87,9 @@ return function(seed)
     return "a." .. name
   end
 
-  local function use(expression) return (pick(USES):gsub("%$", function() return expression end)) end
+  local function use(expression)
+    return (pick(USES):gsub("%$", function() return expression end))
+  end
 
   local function statement()
     local kind = random(40)
@@ -111,8 +113,10 @@ return function(seed)
   local padding = ("if not o then return { %s } end "):format(table.concat(constants, ", "))
 
   return function(subjects)
-    return ("local o, w, last = ...\nlocal a, b = o.%s, o.%s\n%s%s"):format(
-      pick(pick(subjects)), pick(pick(subjects)), random(10) == 1 and padding or "",
-      statement()), random
+    local body = (random(10) == 1 and padding or "") .. statement()
+    -- Upvalues are indexed by instructions of their own.
+    if random(4) == 1 then body = ("return (function(...) %s end)(...)"):format(body) end
+    return ("local o, w, last = ...\nlocal a, b = o.%s, o.%s\n%s"):format(
+      pick(pick(subjects)), pick(pick(subjects)), body), random
   end
 end

@@ -217,6 +217,7 @@ absl::Status Register(Runtime& lua) {
   status.Update(lua.Set("constBag", [] { return Make<const Bag>(); }));
   status.Update(lua.Set("f64Of", [](const Thing& t) { return t.f64; }));
   status.Update(lua.Set("half", [](float value) { return value / 2; }));
+  status.Update(lua.Set("doomed", [](double value) { return value; }));
   return status;
 }
 

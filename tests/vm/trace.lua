@@ -156,7 +156,70 @@ local function findLimits()
     overflow(step, function(descend) return 0 + descend() end)
     overflow(step, function(descend) return tonumber((("x"):gsub("x", descend))) end)
   end
+
+  -- With no lookup before it, the call is what meets the end of the stack.
+  local twice, depth = Thing.twice, 0
+  local function nothing() end
+  local function descend()
+    depth = depth + 1
+    nothing()
+    return 1 + twice(1) + descend()
+  end
+  emit("overflow by a call", pcall(descend), depth)
+
+  depth = 0
+  function thing.watcher()
+    depth = depth + 1
+    return thing.watched
+  end
+  emit("overflow by getters", pcall(thing.watcher), depth)
 end
+
+-- What takes too many steps in a row for the generator to come upon.
+local RARE_CASES <const> = {
+  function() -- A hook is set during a call, a getter and a setter.
+    local thing = Thing.new()
+    thing.watcher = w.hook
+    for _ = 1, 2 do
+      local _ = thing:watch()
+      debug.sethook()
+      _ = thing.watched
+      debug.sethook()
+      thing.watched = 1
+      debug.sethook()
+    end
+  end,
+  function() -- A count hook gives way to a line hook, soon after a read or a write.
+    local thing = Thing.new()
+    for count = 1, 12 do
+      printLinesAfter(count)
+      local a = thing.i8 local b = a local c = b
+      thing.i8 = c b = a c = b
+      a = Thing.LIMIT b = a + c c = b
+      debug.sethook()
+      emit(c)
+    end
+  end,
+  function() -- A view outlives its object.
+    local thing = Thing.new()
+    local view = thing.at
+    thing:destroy()
+    return view.x
+  end,
+  function() -- A live instance has the metatable of another class.
+    local point = Point.new(1, 2)
+    w.lendMetatable(point, Thing.new())
+    return point.flag
+  end,
+  function() -- A function is called after it has been finalized.
+    local resurrected
+    setmetatable({ doomed }, { __gc = function(box) resurrected = box[1] end })
+    doomed(1)
+    _G.doomed = nil
+    w.collect()
+    return (resurrected(1))
+  end,
+}
 
 local function call(body)
   local results = table.pack(xpcall(body, debug.traceback, o, w, 42))
@@ -181,6 +244,7 @@ function trace(seed)
   w.renew()
   if seed % 16 == 1 then findLimits() end
   local hasBudget = debug.gethook() ~= nil
+  for _, case in ipairs(hasBudget and {} or RARE_CASES) do call(case) end
   for step = 1, STEPS do
     w.isLate = step > STEPS * 3 / 4
     local source, random = generate(SUBJECTS)

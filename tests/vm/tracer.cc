@@ -14,8 +14,24 @@
 
 namespace {
 
+void PrintLines(lua_State* state, lua_Debug* event) {
+  if (event->event == LUA_HOOKCOUNT) {
+    lua_sethook(state, PrintLines, LUA_MASKLINE, 0);
+  } else {
+    std::cout << "line " << event->currentline << "\n";
+  }
+}
+
+// printLinesAfter(count): only a hook in C can change the hook without a call.
+int PrintLinesAfter(lua_State* state) {
+  lua_sethook(state, PrintLines, LUA_MASKCOUNT,
+              static_cast<int>(luaL_checkinteger(state, 1)));
+  return 0;
+}
+
 absl::Status Trace(lua_State* state, int seed) {
-  // Some seeds have a budget, whose hook does not keep the VM path out.
+  // Some seeds have a budget, whose hook leaves the VM path only the reading
+  // of arguments.
   const ahu::RuntimeOptions options = {
       .max_instructions = seed % 5 == 0 ? 100'000'000 : 0,
       .error_handler = [state](const absl::Status& error) {
@@ -32,6 +48,7 @@ absl::Status Trace(lua_State* state, int seed) {
     return absl::OkStatus();
   }
   if (seed % 2 == 0) lua_gc(state, LUA_GCGEN, 0, 0);
+  lua_register(state, "printLinesAfter", PrintLinesAfter);
   absl::Status status = ahu::probes::Register(lua);
   if (status.ok()) status = lua.RunFile("tests/vm/trace.lua");
   return status.ok() ? lua.Call("trace", seed) : status;

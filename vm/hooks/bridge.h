@@ -14,7 +14,7 @@
 #include <stdint.h>
 
 // Raise this with any change to this file.
-#define AHU_BRIDGE_VERSION 1
+#define AHU_BRIDGE_VERSION 2
 
 // lua_gc(state, AHU_HANDSHAKE, &answer) sets a `const AhuVmPath*`. Any other
 // Lua takes the option for an invalid one, and does nothing.
@@ -174,9 +174,10 @@ typedef struct AhuClasses {
   uint64_t count;
 } AhuClasses;
 
-// Where the VM found one of Ahu's metamethods, and what it was.
+// Where the VM found one of Ahu's metamethods, its name, and what it was.
 typedef struct AhuMetamethod {
   const void* slot;
+  const void* key;
   const void* closure;
 } AhuMetamethod;
 
@@ -217,8 +218,7 @@ typedef struct AhuVmPath {
   lua_CFunction call;         // An AhuFunction, as a light userdata.
   lua_CFunction call_owned;   // An AhuOwnedFunction, in a full userdata.
 
-  // Pushes a table for `keys` metamethods of instances. The first two must be
-  // __index and __newindex. [-0, +1, m]
+  // Pushes a table for `keys` metamethods of instances. [-0, +1, m]
   void (*new_metatable)(lua_State* state, int keys);
   // Leads the VM from that table, on top of the stack, to `cache`. Repeat it
   // after changing either, and undo it before the cache goes. [-0, +0, -]

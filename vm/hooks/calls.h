@@ -189,7 +189,6 @@ AHU_INLINE int ahu_run_accessor(lua_State* L, AhuFunction* accessor,
                                 const TValue* key, const TValue* value) {
   const CallInfo* ci = L->ci;
   const StkId func = AHU_STACK(ci->top);
-  int count;
   setclCvalue(L, s2v(func), clCvalue(metamethod));
   setobj2s(L, func + 1, self);
   setsvalue2s(L, func + 2, tsvalue(key));
@@ -197,8 +196,7 @@ AHU_INLINE int ahu_run_accessor(lua_State* L, AhuFunction* accessor,
   AHU_STACK(L->top) = func + (value != NULL ? 4 : 3);
   ++L->nCcalls;
   ahu_enter(L, ci->next, func, value == NULL);
-  count = accessor->invoke(L, accessor, arguments, NULL);
-  return count;
+  return accessor->invoke(L, accessor, arguments, NULL);
 }
 
 // Runs a getter, and puts its result in register A of the current instruction.

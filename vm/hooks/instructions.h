@@ -12,29 +12,26 @@
 #include "ahu/vm/hooks/internals.h"
 #include "ahu/vm/hooks/members.h"
 
-// `slot` is null unless the value in `rb` is a table.
-#define AHU_TRY_GET(is_short)                                          \
-  (slot == NULL                                                        \
-       ? l_likely(ttisfulluserdata(rb)) && (is_short) &&               \
-             (savepc(L), ahu_try_get_from_instance(L, ci, rb, rc, ra)) \
-       : l_unlikely(ahu_is_marked(hvalue(rb))) && (is_short) &&        \
-             (savepc(L), ahu_try_get_from_class(L, hvalue(rb), rc, ra)))
-
-#define AHU_TRY_SET(is_short)                           \
-  (l_likely(ttisfulluserdata(s2v(ra))) && (is_short) && \
-   (savepc(L), ahu_try_set(L, ci, s2v(ra), rb, rc)))
-
 // An accessor or a function may have moved the stack, or set a hook.
 #define AHU_DONE_IF(condition) \
   if (condition) {             \
     updatetrap(ci);            \
   } else
 
-#define AHU_GET_OR AHU_DONE_IF(AHU_TRY_GET(ttisshrstring(rc)))
-#define AHU_GET_FIELD_OR AHU_DONE_IF(AHU_TRY_GET(1))
-#define AHU_SELF_OR AHU_GET_OR
-#define AHU_SET_OR AHU_DONE_IF(AHU_TRY_SET(ttisshrstring(rb)))
-#define AHU_SET_FIELD_OR AHU_DONE_IF(AHU_TRY_SET(1))
+// `is_short` says whether the key is a short string. `slot` is null unless
+// `self` is a table.
+#define AHU_GET_OR(self, is_short)                                          \
+  AHU_DONE_IF(                                                              \
+      slot == NULL                                                          \
+          ? l_likely(ttisfulluserdata(self)) && (is_short) &&               \
+                (savepc(L), ahu_try_get_from_instance(L, ci, self, rc, ra)) \
+          : l_unlikely(ahu_is_marked(hvalue(self))) && (is_short) &&        \
+                (savepc(L), ahu_try_get_from_class(L, hvalue(self), rc, ra)))
+
+#define AHU_SET_OR(self, is_short)                              \
+  AHU_DONE_IF(l_likely(ttisfulluserdata(self)) && (is_short) && \
+              (savepc(L), ahu_try_set(L, ci, self, rb, rc)))
+
 #define AHU_CALL_OR                                \
   AHU_DONE_IF(l_unlikely(ttisCclosure(s2v(ra))) && \
               ahu_try_call(L, ci, ra, nresults))

@@ -31,13 +31,9 @@ AHU_INLINE int ahu_is_marked(const Table* table) {
   return (table->flags & AHU_TABLE_MARK) != 0;
 }
 
-AHU_INLINE Node* ahu_main_node(Table* table, const TString* key) {
-  return &table->node[key->hash & (sizenode(table) - 1)];
-}
-
 // The slot of a short string among a table's keys, or null. It may be empty.
 AHU_INLINE TValue* ahu_find_slot(Table* table, const TString* key) {
-  Node* node = ahu_main_node(table, key);
+  Node* node = &table->node[key->hash & (sizenode(table) - 1)];
   while (l_unlikely(!keyisshrstr(node) || keystrval(node) != key)) {
     if (gnext(node) == 0) return NULL;
     node += gnext(node);
@@ -78,9 +74,10 @@ AHU_INLINE const AhuUserdataHeader* ahu_header_of(Udata* userdata) {
 }
 
 // Whether Lua could push `pushed` values at `top` and call a C function, and
-// neither run a hook nor grow the stack. A count hook never sees such a call.
+// not grow the stack. No hook may be set: under any, a return leaves a trace
+// that decides the next line event.
 AHU_INLINE int ahu_call_is_unseen(lua_State* L, StkId top, int pushed) {
-  return (L->hookmask & ~LUA_MASKCOUNT) == 0 &&
+  return L->hookmask == 0 &&
          (uintptr_t)top + (pushed + LUA_MINSTACK) * sizeof(*top) <
              (uintptr_t)AHU_STACK(L->stack_last);
 }

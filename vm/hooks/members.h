@@ -98,7 +98,8 @@ AHU_INLINE int ahu_try_get_from_instance(lua_State* L, CallInfo* ci,
   const AhuMember* member;
   if (l_unlikely(!ahu_has_cache(uvalue(self)->metatable))) return 0;
   cache = ahu_cache_of(uvalue(self)->metatable);
-  if (l_unlikely(!ahu_is_in_place(&cache->index))) {
+  if (l_unlikely(!ahu_has_key(&cache->index))) return 0;
+  if (l_unlikely(!ahu_has_closure(&cache->index))) {
     const TValue* index = ahu_slot_of(&cache->index);
     return ttistable(index) && ahu_try_get_function(L, index, key, result);
   }
@@ -124,7 +125,8 @@ AHU_INLINE int ahu_try_set(lua_State* L, CallInfo* ci, const TValue* self,
   const AhuMember* member;
   if (l_unlikely(!ahu_has_cache(uvalue(self)->metatable))) return 0;
   cache = ahu_cache_of(uvalue(self)->metatable);
-  if (l_unlikely(!ahu_is_in_place(&cache->new_index) ||
+  if (l_unlikely(!ahu_has_key(&cache->new_index) ||
+                 !ahu_has_closure(&cache->new_index) ||
                  !ahu_metamethod_is_unseen(L, ci, 3))) {
     return 0;
   }

@@ -5,10 +5,11 @@
 // AhuMemberCache. No script or host can see it. Storing anything at index 1
 // overwrites it, and a rehash drops an array that holds only nil.
 //
-// So while it is there, the table's nodes are where they were, and the cache
-// can point at the slots of __index and __newindex. Each use checks that its
-// slot still holds Ahu's closure. Whatever a script with `debug`, or a host,
-// does to the metatable therefore has its usual effect.
+// So while it is there, the table's nodes have not been reallocated, and the
+// cache can point at those of __index and __newindex. Another key may still
+// take either node, once it is empty or if the two collide. So each use checks
+// the node's key, and then its value. Whatever a script with `debug`, or a
+// host, does to the metatable therefore has its usual effect.
 
 #ifndef AHU_VM_HOOKS_METATABLES_H_
 #define AHU_VM_HOOKS_METATABLES_H_
@@ -37,35 +38,29 @@ AHU_INLINE const TValue* ahu_slot_of(const AhuMetamethod* metamethod) {
   return (const TValue*)metamethod->slot;
 }
 
-AHU_INLINE int ahu_is_in_place(const AhuMetamethod* metamethod) {
+// Lua never frees these names, so no other object can have the same address.
+AHU_INLINE int ahu_has_key(const AhuMetamethod* metamethod) {
+  return l_likely(gckey((const Node*)metamethod->slot) == metamethod->key);
+}
+
+AHU_INLINE int ahu_has_closure(const AhuMetamethod* metamethod) {
   return l_likely(ttisCclosure(ahu_slot_of(metamethod))) &&
          l_likely(gcvalue(ahu_slot_of(metamethod)) == metamethod->closure);
 }
 
-// A new key displaces another only if that is not in its main position. So the
-// size is one at which each of the two metamethods has its own, if any will do.
 static void ahu_new_metatable(lua_State* L, int keys) {
-  const unsigned difference =
-      G(L)->tmname[TM_INDEX]->hash ^ G(L)->tmname[TM_NEWINDEX]->hash;
-  unsigned size = 16;
-  while (size < (unsigned)keys ||
-         (size < 256 && (difference & (size - 1)) == 0)) {
-    size *= 2;
-  }
-  lua_createtable(L, 1, (int)size);
+  lua_createtable(L, 1, keys);
 }
 
 static AhuMetamethod ahu_locate(lua_State* L, Table* metatable, TMS event,
                                 lua_CFunction function,
                                 const AhuMemberCache* cache) {
-  AhuMetamethod found = {&G(L)->nilvalue, NULL};
   const TValue* slot = ahu_find_metamethod(L, metatable, event);
-  if (slot == gval(ahu_main_node(metatable, G(L)->tmname[event]))) {
-    found.slot = slot;
-    if (ahu_closure_data(slot, function) == cache) {
-      found.closure = gcvalue(slot);
-    }
-  }
+  // Where the key is missing, any node will fail ahu_has_key().
+  AhuMetamethod found = {metatable->node, G(L)->tmname[event], NULL};
+  if (slot == NULL) return found;
+  found.slot = slot;
+  if (ahu_closure_data(slot, function) == cache) found.closure = gcvalue(slot);
   return found;
 }
 
