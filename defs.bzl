@@ -5,7 +5,7 @@ load("//tools:without_lua.bzl", "without_lua")
 
 _COLLECTORS = ["incremental", "generational"]
 
-def ahu_lua_test(name, srcs, deps, collectors = ["incremental"], data = [], **kwargs):
+def ahu_lua_test(name, srcs, deps, collectors = ["incremental"], data = [], edition = 1, **kwargs):
     """Runs each case of some Lua files as a GoogleTest case, in a fresh runtime.
 
     Args:
@@ -14,6 +14,7 @@ def ahu_lua_test(name, srcs, deps, collectors = ["incremental"], data = [], **kw
       deps: Libraries, one of which defines `ahu::SetUpBindings`.
       collectors: The modes that every case runs in: "incremental", "generational" or both.
       data: Files that the cases read, by their path in the workspace.
+      edition: The `RuntimeOptions::edition` of each runtime.
       **kwargs: Attributes of `cc_test`, such as `size` and `tags`.
     """
     if not srcs:
@@ -24,7 +25,7 @@ def ahu_lua_test(name, srcs, deps, collectors = ["incremental"], data = [], **kw
         name = name,
         size = kwargs.pop("size", "small"),
         args = kwargs.pop("args", []) + ["--" + each for each in collectors] +
-               ["$(rootpaths %s)" % each for each in srcs],
+               ["--edition=%d" % edition] + ["$(rootpaths %s)" % each for each in srcs],
         data = srcs + data,
         linkstatic = True,
         deps = [Label("//addons:lua_test_main")] + deps,

@@ -31,6 +31,11 @@ namespace ahu {
 // is called until it has succeeded once for this state. [-0, +1, e]
 int OpenModule(lua_State* state,
                absl::Status (*fill)(Runtime& lua, const Table& table));
+// The same in an edition other than 1. A state that has a runtime already keeps
+// that runtime's edition.
+int OpenModule(lua_State* state,
+               absl::Status (*fill)(Runtime& lua, const Table& table),
+               int edition);
 
 }  // namespace ahu
 

@@ -8,6 +8,12 @@ namespace ahu {
 
 int OpenModule(lua_State* state,
                absl::Status (*fill)(Runtime& lua, const Table& table)) {
+  return OpenModule(state, fill, 1);
+}
+
+int OpenModule(lua_State* state,
+               absl::Status (*fill)(Runtime& lua, const Table& table),
+               int edition) {
   luaL_checkversion(state);
   // A class is registered only once, even if `package.loaded` forgets it.
   const void* key = reinterpret_cast<const void*>(fill);
@@ -16,7 +22,8 @@ int OpenModule(lua_State* state,
   internal::RaiseIfError(state, [&] {
     // A module does not choose its Lua, so it must do without the VM path too.
     const auto runtime = internal::RuntimeState::For(
-        state, {.publish_library = false}, /*any_lua=*/true);
+        state, {.publish_library = false, .edition = edition},
+        /*any_lua=*/true);
     if (!runtime.ok()) return runtime.status();
     Runtime lua(state);
     const absl::StatusOr<Table> table = lua.NewTable();

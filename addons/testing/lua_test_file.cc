@@ -23,13 +23,14 @@ std::string_view WithoutTraceback(std::string_view message) {
 // One runtime, from its set-up to its closing, and what went wrong in it.
 class Trial {
  public:
-  explicit Trial(bool generational)
+  explicit Trial(LuaTestMode mode)
       : lua_(std::in_place,
-             RuntimeOptions{
-                 .generational = generational,
-                 .retained_handler = [this](std::string_view name, int count) {
-                   retained_[std::string(name)] += count;
-                 }}) {}
+             RuntimeOptions{.generational = mode.generational,
+                            .retained_handler =
+                                [this](std::string_view name, int count) {
+                                  retained_[std::string(name)] += count;
+                                },
+                            .edition = mode.edition}) {}
   Trial(const Trial&) = delete;
   Trial& operator=(const Trial&) = delete;
 
@@ -135,8 +136,8 @@ class Trial {
   std::optional<Runtime> lua_;  // Last: closing it writes to the others.
 };
 
-std::map<std::string, int> RetainedBySetUp(bool generational) {
-  Trial trial(generational);
+std::map<std::string, int> RetainedBySetUp(LuaTestMode mode) {
+  Trial trial(mode);
   trial.SetUp().IgnoreError();  // The case's own set-up reports it.
   trial.Close();
   return trial.retained();
@@ -145,8 +146,8 @@ std::map<std::string, int> RetainedBySetUp(bool generational) {
 }  // namespace
 
 absl::StatusOr<std::vector<LuaTestCase>> ListLuaTestCases(
-    const std::string& path) {
-  Trial trial(/*generational=*/false);
+    const std::string& path, int edition) {
+  Trial trial({.edition = edition});
   if (absl::Status status = trial.Load(path); !status.ok()) return status;
   if (trial.cases().empty()) {
     return absl::InvalidArgumentError(absl::StrCat(
@@ -157,11 +158,11 @@ absl::StatusOr<std::vector<LuaTestCase>> ListLuaTestCases(
 
 std::vector<std::string> RunLuaTestCase(const std::string& path,
                                         const std::string& name,
-                                        bool generational) {
+                                        LuaTestMode mode) {
   // Asked anew for each case, so that one case's leak cannot fail the next.
-  std::map<std::string, int> allowed = RetainedBySetUp(generational);
+  std::map<std::string, int> allowed = RetainedBySetUp(mode);
 
-  Trial trial(generational);
+  Trial trial(mode);
   absl::Status status = trial.Load(path);
   if (status.ok()) status = trial.Run(name);
   if (!status.ok()) trial.Fail("", std::string(status.message()));

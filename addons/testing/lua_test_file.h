@@ -10,6 +10,12 @@
 
 namespace ahu::internal {
 
+// The options of a case's runtime.
+struct LuaTestMode {
+  bool generational = false;
+  int edition = 1;
+};
+
 struct LuaTestCase {
   std::string name;
   int line = 0;
@@ -17,13 +23,13 @@ struct LuaTestCase {
 
 // The cases that the file declares, in order. It is an error to declare none.
 absl::StatusOr<std::vector<LuaTestCase>> ListLuaTestCases(
-    const std::string& path);
+    const std::string& path, int edition);
 
 // Runs the file and then one of its cases, in a fresh runtime. Returns a
 // message for each failure.
 std::vector<std::string> RunLuaTestCase(const std::string& path,
                                         const std::string& name,
-                                        bool generational);
+                                        LuaTestMode mode);
 
 }  // namespace ahu::internal
 

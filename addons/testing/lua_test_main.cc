@@ -1,6 +1,7 @@
 // The program behind ahu_lua_test: makes each Lua case a GoogleTest case.
 //
-// Usage: PROGRAM [GoogleTest flags] [--incremental] [--generational] FILE...
+// Usage: PROGRAM [GoogleTest flags] [--incremental] [--generational]
+//            [--edition=N] FILE...
 
 #include <charconv>
 #include <filesystem>
@@ -59,8 +60,10 @@ void AddCase(const std::string& path, const char* suffix,
 }
 
 // False if the file does not load, which no filter may hide.
-bool AddFile(const std::string& path, const std::set<bool>& collectors) {
-  const absl::StatusOr<std::vector<LuaTestCase>> cases = ListLuaTestCases(path);
+bool AddFile(const std::string& path, const std::set<bool>& collectors,
+             int edition) {
+  const absl::StatusOr<std::vector<LuaTestCase>> cases =
+      ListLuaTestCases(path, edition);
   if (!cases.ok()) {
     const std::string error(cases.status().message());
     std::cerr << path << " does not load: " << error << "\n";
@@ -69,8 +72,9 @@ bool AddFile(const std::string& path, const std::set<bool>& collectors) {
   }
   for (const bool generational : collectors) {
     for (const LuaTestCase& test : *cases) {
-      AddCase(path, generational ? "/generational" : "", test,
-              [=] { return RunLuaTestCase(path, test.name, generational); });
+      AddCase(path, generational ? "/generational" : "", test, [=] {
+        return RunLuaTestCase(path, test.name, {generational, edition});
+      });
     }
   }
   return true;
@@ -79,9 +83,12 @@ bool AddFile(const std::string& path, const std::set<bool>& collectors) {
 int Main(const std::vector<std::string>& arguments) {
   std::set<bool> collectors;  // Whether generational.
   std::vector<std::string> paths;
+  int edition = 1;
   for (const std::string& argument : arguments) {
     if (argument == "--incremental" || argument == "--generational") {
       collectors.insert(argument == "--generational");
+    } else if (argument == "--edition=1" || argument == "--edition=2") {
+      edition = argument.back() - '0';
     } else if (argument.starts_with("-")) {
       std::cerr << "unknown flag: " << argument << "\n";
       return 2;
@@ -90,14 +97,15 @@ int Main(const std::vector<std::string>& arguments) {
     }
   }
   if (paths.empty()) {
-    std::cerr << "expected: [--incremental] [--generational] FILE.lua...\n";
+    std::cerr << "expected: [--incremental] [--generational] [--edition=2] "
+                 "FILE.lua...\n";
     return 2;
   }
   if (collectors.empty()) collectors.insert(false);
 
   bool all_load = true;
   for (const std::string& path : paths) {
-    all_load = AddFile(path, collectors) && all_load;
+    all_load = AddFile(path, collectors, edition) && all_load;
   }
   return RUN_ALL_TESTS() == 0 && all_load ? 0 : 1;
 }

@@ -35,6 +35,7 @@ ahu_cc_binary(
 ahu_lua_test(
     name = "engine_test",
     srcs = ["engine_test.lua"],
+    edition = 2,
     deps = [":bindings"],
 )
 

@@ -25,7 +25,7 @@ bool Play(const std::filesystem::path& script) {
     std::cerr << status.message() << "\n";
     ok = false;
   };
-  ahu::Runtime lua({.error_handler = report});
+  ahu::Runtime lua({.error_handler = report, .edition = 2});
   report(ahu::SetUpBindings(lua));
 
   // Running a file again is all that a hot reload takes.

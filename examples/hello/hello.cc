@@ -16,7 +16,7 @@ void Hero::Bind(ahu::Class<Hero>& c) {
 }
 
 int main() {
-  ahu::Runtime lua;
+  ahu::Runtime lua({.edition = 2});
   if (!lua.Register<Hero>().ok()) return 1;
 
   // Lua makes the hero, and C++ takes a share of it.

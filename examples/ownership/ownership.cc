@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdlib>
 #include <iostream>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -52,6 +53,30 @@ void Widget::Bind(ahu::Class<Widget>& c) {
       .Property("name", &Widget::name_)
       .Property("children", &Widget::children_)
       .Field("onClick", &Widget::on_click_);
+}
+
+// Owns and stores widgets with plain C++.
+class Toolbar : public ahu::Object {
+  AHU_FACTORY(Toolbar, ahu::Object);
+
+ public:
+  Widget* Create(std::string name) {
+    return tools_.emplace_back(new Widget(std::move(name))).get();
+  }
+  void Remove(Widget* tool) {
+    std::erase_if(tools_, [&](auto& owned) { return owned.get() == tool; });
+  }
+  void SetTooltip(Widget* tooltip) { tooltip_ = tooltip; }
+
+ private:
+  std::vector<std::unique_ptr<Widget>> tools_;
+  Widget* tooltip_ = nullptr;
+};
+
+void Toolbar::Bind(ahu::Class<Toolbar>& c) {
+  c.Method("create", &Toolbar::Create).ReturnsPart();
+  c.Method("remove", &Toolbar::Remove).Ends(1);
+  c.Method("setTooltip", &Toolbar::SetTooltip).KeepsLast();
 }
 
 namespace {
@@ -115,6 +140,20 @@ void Destroying(ahu::Runtime& lua) {
   lua.CollectGarbage();
 }
 
+void Parts(ahu::Runtime& lua) {
+  std::cout << "A part keeps its whole alive:\n";
+  Check(lua.Run(R"(
+    local toolbar = Toolbar.new()
+    toolbar:setTooltip(Widget.new("tooltip"))
+    pen, brush = toolbar:create("pen"), toolbar:create("brush")
+    toolbar:remove(brush))"));
+  lua.CollectGarbage();
+  Check(lua.Run("say('using ' .. pen.name)"));
+  Show(lua.Run("return brush.name"));
+  Check(lua.Run("pen = nil"));
+  lua.CollectGarbage();
+}
+
 void Lending(ahu::Runtime& lua) {
   std::cout << "A local is lent:\n";
   {
@@ -131,14 +170,15 @@ void Lending(ahu::Runtime& lua) {
 int main() {
   ahu::Ptr<Widget> survivor = ahu::Make<Widget>("survivor");
   {
-    ahu::Runtime lua;
-    Check(lua.Register<Widget>());
+    ahu::Runtime lua({.edition = 2});
+    Check(lua.Register<Widget, Toolbar>());
     Check(lua.Set("say", [](std::string_view text) {
       std::cout << "  " << text << "\n";
     }));
     Cycles(lua);
     Pins(lua);
     Destroying(lua);
+    Parts(lua);
     Lending(lua);
 
     std::cout << "An object outlives its runtime:\n";

@@ -60,7 +60,7 @@ void RunCoroutine(ahu::Runtime& lua) {
 }  // namespace
 
 int main() {
-  ahu::Runtime lua;
+  ahu::Runtime lua({.edition = 2});
   absl::Status status = ahu::SetUpBindings(lua);
   status.Update(lua.Run(kScript));
   if (!status.ok()) {

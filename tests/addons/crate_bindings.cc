@@ -43,6 +43,10 @@ absl::Status ahu::SetUpBindings(Runtime& lua) {
   status.Update(lua.Set("fixture", kept.back()));
   status.Update(
       lua.Set("keep", [](Crate& crate) { kept.emplace_back(&crate); }));
+  status.Update(lua.Set("unowned", [] {
+    static Crate crate;
+    return &crate;
+  }));
   status.Update(lua.Set("releaseAll", [] { kept.clear(); }));
   status.Update(lua.Set("hold", [](Ref value) { held = std::move(value); }));
   status.Update(lua.Set("notify", [](const std::function<void()>& f) { f(); }));

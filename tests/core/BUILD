@@ -11,8 +11,14 @@ ahu_cc_library(
 ahu_cc_library(
     name = "fixture",
     testonly = True,
-    srcs = ["fixture.cc"],
-    hdrs = ["fixture.h"],
+    srcs = [
+        "fixture.cc",
+        "rig.cc",
+    ],
+    hdrs = [
+        "fixture.h",
+        "rig.h",
+    ],
     deps = [
         "//:ahu",
         "//addons:matchers",
@@ -50,6 +56,8 @@ ahu_cc_test(
     srcs = [
         "end_of_life_test.cc",
         "lending_test.cc",
+        "parts_test.cc",
+        "policies_test.cc",
         "shutdown_test.cc",
     ],
     deps = [":fixture"],

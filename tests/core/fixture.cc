@@ -84,9 +84,14 @@ void Keeper::Bind(Class<Keeper>& c) {
 
 void Link::Bind(Class<Link>& c) { c.Field("next", &Link::next); }
 
-void RuntimeTest::SetUp() {
+void RuntimeTest::SetUp() { Reopen(1); }
+
+void RuntimeTest::Reopen(int edition) {
+  Close();
   Node::deleted().clear();
-  Prepare(lua_.emplace(Options()));
+  RuntimeOptions options = Options();
+  options.edition = edition;
+  Prepare(lua_.emplace(std::move(options)));
 }
 
 void RuntimeTest::TearDown() {

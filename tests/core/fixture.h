@@ -108,6 +108,8 @@ class RuntimeTest : public ::testing::TestWithParam<bool> {
   // Registers the classes, and the global hook(), which calls `hook_`.
   void Prepare(Runtime& runtime);
   RuntimeOptions Options();
+  // Starts again with a new runtime.
+  void Reopen(int edition);
 
   Runtime& lua() { return *lua_; }
   lua_State* state() { return lua_->state(); }

@@ -2,7 +2,7 @@
 // that nothing reachable is deleted and that everything unreachable is.
 //
 // AHU_MODEL_SEED and AHU_MODEL_OPERATIONS in the environment set the seed, and
-// the number of operations in each collector mode.
+// the number of operations in each collector mode and edition.
 
 #include <algorithm>
 #include <array>
@@ -12,12 +12,13 @@
 #include <functional>
 #include <iostream>
 #include <random>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "absl/strings/numbers.h"
 #include "ahu/core/detail/userdata.h"
-#include "ahu/tests/core/fixture.h"
+#include "ahu/tests/core/rig.h"
 
 namespace ahu::test {
 namespace {
@@ -28,7 +29,13 @@ constexpr int kNone = -1;
 
 constexpr char kScript[] = R"(
   local roots, ambush = {}, {__gc = function() hook() end}
-  function create() return Node.new() end
+  function create() return Rig.new() end
+  function createPart(a) return a:create("") end
+  function adoptPart(a) local b = Rig.new(); a:adopt(b); return b end
+  function remove(a, b) a:remove(b) end
+  function keep(a, b) a:keep(b) end
+  function release(a, b) a:release(b) end
+  function setTarget(a, b) a.target = b end
   function setRoot(index, node) roots[index] = node end
   function isRoot(index, node) return rawequal(roots[index], node) end
   function setNext(a, b) a.next = b end
@@ -44,11 +51,13 @@ constexpr char kScript[] = R"(
   function unpin(a, b) assert(a:unpin(b)) end
   function plantAmbush() setmetatable({}, ambush) end)";
 
-enum Kind { kNext, kChild, kField, kCapture, kPin, kKinds };
+// Destroy() drops the kinds before kKept.
+enum Kind { kNext, kChild, kField, kCapture, kPin, kKept, kTarget, kKinds };
 
 // What the model knows of one node. Edges name their targets by slot.
 struct Entry {
-  Node* node = nullptr;  // Null if the slot is free.
+  Rig* node = nullptr;  // Null if the slot is free.
+  int whole = kNone;
   WeakPtr<Node> weak;
   std::array<std::vector<int>, kKinds> edges;
   bool destroyed = false;
@@ -63,8 +72,27 @@ std::int64_t Setting(const char* name, std::int64_t fallback) {
   return fallback;
 }
 
-class ModelTest : public RuntimeTest {
+bool Overlap(std::span<const int> a, std::span<const int> b) {
+  return std::ranges::find_first_of(a, b) != a.end();
+}
+
+class ModelTest : public RigTest {
  protected:
+  void Check(int edition) {
+    Open(edition);
+    const std::int64_t seed = Setting("AHU_MODEL_SEED", 1);
+    Simulate(seed + edition - 1, Setting("AHU_MODEL_OPERATIONS", 20'000));
+    std::cout << "seed " << seed << ": " << done_ << " operations, "
+              << condemned_uses_ << " of them on condemned objects and "
+              << part_uses_ << " on parts; " << deleted_
+              << " objects deleted\n";
+    // A run that never gets to the hard cases proves little.
+    EXPECT_GE(deleted_, done_ / 100);
+    EXPECT_GE(part_uses_, done_ / 100);
+    EXPECT_GE(condemned_uses_, done_ / 2000);
+  }
+
+ private:
   void Simulate(std::int64_t seed, std::int64_t operations) {
     random_.seed(seed);
     retained_slots_.fill(kNone);
@@ -87,14 +115,32 @@ class ModelTest : public RuntimeTest {
     EndAll();
   }
 
-  std::int64_t done_ = 0;
-  std::int64_t deleted_ = 0;
-  std::int64_t condemned_uses_ = 0;
-
- private:
   int Below(std::size_t bound) { return static_cast<int>(random_() % bound); }
-  Node* NodeAt(int slot) { return slot == kNone ? nullptr : nodes_[slot].node; }
+  Rig* NodeAt(int slot) { return slot == kNone ? nullptr : nodes_[slot].node; }
   bool IsUsable(int slot) { return slot == kNone || !nodes_[slot].destroyed; }
+
+  int Outermost(int slot) const {
+    while (nodes_[slot].whole != kNone) slot = nodes_[slot].whole;
+    return slot;
+  }
+  // The node and its parts, at any depth.
+  std::vector<int> Within(int slot) const {
+    std::vector<int> found = {slot};
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      for (int part = 0; part < kNodes; ++part) {
+        if (nodes_[part].whole == found[i]) found.push_back(part);
+      }
+    }
+    return found;
+  }
+  // Whether the node or one of its parts is kept.
+  bool IsKept(int slot) const {
+    const std::vector<int> within = Within(slot);
+    return std::ranges::any_of(nodes_, [&](const Entry& entry) {
+      return Overlap(entry.edges[kKept], within) ||
+             Overlap(entry.edges[kTarget], within);
+    });
+  }
 
   // Any node not yet deleted, reachable or not, as a raw index would give it.
   int Pick() {
@@ -120,28 +166,40 @@ class ModelTest : public RuntimeTest {
   void Visit(int slot, std::bitset<kNodes>& seen) const {
     if (slot == kNone || seen[slot]) return;
     seen[slot] = true;
+    Visit(nodes_[slot].whole, seen);
+    for (int part = 0; part < kNodes; ++part) {
+      if (nodes_[part].whole == slot) Visit(part, seen);
+    }
     for (const std::vector<int>& targets : nodes_[slot].edges) {
       for (const int target : targets) Visit(target, seen);
     }
   }
 
   void OnDelete(int slot) {
-    EXPECT_FALSE(Reachable()[slot])
+    EXPECT_TRUE(removed_[slot] || !Reachable()[slot])
         << "a reachable node was deleted at operation " << done_;
+    removed_[slot] = false;
+    std::ranges::replace(lua_roots_, slot, kNone);
+    EXPECT_FALSE(IsKept(slot))
+        << "a node was deleted before its keeper at operation " << done_;
     ++deleted_;
+    // A part goes in the middle of its whole's destructor.
+    const bool is_part = nodes_[slot].whole != kNone;
     nodes_[slot] = {};
     for (Entry& entry : nodes_) {
       for (auto& targets : entry.edges)
         std::ranges::replace(targets, slot, kNone);
     }
-    Ambush();
+    if (!is_part) Ambush();
   }
 
   // Operations from inside a finalizer or a destructor, which is the only
   // condemned window that generational mode has.
   void Ambush() {
     if (!std::exchange(may_ambush_, false)) return;
+    is_in_ambush_ = true;
     for (int count = Below(4); count > 0; --count) Mutate();
+    is_in_ambush_ = false;
     may_ambush_ = true;
   }
 
@@ -195,42 +253,114 @@ class ModelTest : public RuntimeTest {
     const int choice = Below(100);
     bool applied = true;
     const bool condemned = a != kNone && IsCondemned(a);
+    const bool is_part = a != kNone && nodes_[a].whole != kNone;
     if (choice < 25 || a == kNone) {
       done_ += Create() ? 1 : 0;
       return;
     }
     if (choice < 45) {
       ChangeRoot(Below(3) == 0 ? kNone : a);
-    } else if (choice < 70) {
+    } else if (choice < 55) {
+      applied = IsUsable(a) && IsUsable(b) && ChangeByPolicy(a, b);
+    } else if (choice < 72) {
       applied = ChangeInCpp(a, b);
     } else if (choice < 92) {
       applied = IsUsable(a) && IsUsable(b) && ChangeInLua(a, b);
     } else if (choice < 94) {
-      if (IsUsable(a)) nodes_[a].edges = {};
-      nodes_[a].destroyed = true;
-      NodeAt(a)->Destroy();
+      applied = Destroy(a);
     } else {
       applied = Reachable()[a];
       if (applied) Inspect(a);
     }
     done_ += applied ? 1 : 0;
     condemned_uses_ += applied && condemned ? 1 : 0;
+    part_uses_ += applied && is_part ? 1 : 0;
   }
 
   bool Create() {
     const int slot = Below(kNodes);
     if (NodeAt(slot) != nullptr) return false;
-    const Ptr<Node> node =
-        Below(2) == 0 ? Make<Node>() : lua().Call<Ptr<Node>>("create").value();
-    node->value = ++serial_;
-    node->on_delete = [this, slot](Node&) { OnDelete(slot); };
-    nodes_[slot].node = node.get();
-    nodes_[slot].weak = node;
+    if (Below(4) == 0) return CreatePart(slot, Pick());
+    const Ptr<Rig> node =
+        Below(2) == 0 ? Make<Rig>() : lua().Call<Ptr<Rig>>("create").value();
+    Enter(slot, *node);
     const int parent = Pick();
     if (parent == kNone || Below(2) == 0) {
       ChangeRoot(slot);
     } else {
       ChangeInCpp(parent, slot);
+    }
+    return true;
+  }
+
+  void Enter(int slot, Rig& node) {
+    node.value = ++serial_;
+    node.on_delete = [this, slot](Node&) { OnDelete(slot); };
+    nodes_[slot].node = &node;
+    nodes_[slot].weak = &node;
+  }
+
+  bool CreatePart(int slot, int whole) {
+    if (whole == kNone || !IsUsable(whole)) return false;
+    const Ptr<Rig> held = NodeAt(whole);
+    Rig* part = nullptr;
+    if (Below(2) == 0) {
+      part = held->Create("");
+      part->Lend(held.get());
+    } else {
+      const char* function = Below(2) == 0 ? "createPart" : "adoptPart";
+      part = lua().Call<Ptr<Rig>>(function, held).value().get();
+    }
+    Enter(slot, *part);
+    nodes_[slot].whole = whole;
+    return true;
+  }
+
+  bool Destroy(int slot) {
+    if (!IsUsable(slot)) return false;
+    for (const int ended : Within(slot)) {
+      std::fill_n(nodes_[ended].edges.begin(), kKept, std::vector<int>());
+      nodes_[ended].destroyed = true;
+    }
+    NodeAt(slot)->Destroy();
+    return true;
+  }
+
+  // Ends a part that C++ has no pointer to.
+  bool Remove(int slot) {
+    const int whole = nodes_[slot].whole;
+    const std::vector<int> within = Within(slot);
+    if (whole == kNone || is_in_ambush_ || IsKept(slot) ||
+        Overlap(within, retained_slots_)) {
+      return false;
+    }
+    for (const int ended : within) removed_[ended] = true;
+    Call("remove", whole, slot);
+    EXPECT_EQ(NodeAt(slot), nullptr);
+    return true;
+  }
+
+  bool ChangeByPolicy(int a, int b) {
+    std::vector<int>& kept = nodes_[a].edges[kKept];
+    const int choice = Below(4);
+    if (choice == 0) return Remove(a);
+    if (choice == 1) {
+      if (kept.empty() || kept.back() == kNone || !IsUsable(kept.back()))
+        return false;
+      b = kept.back();
+      kept.pop_back();
+      Call("release", a, b);
+      return true;
+    }
+    // Only older wholes are kept, so that there is an order to delete them in.
+    if (b != kNone &&
+        NodeAt(Outermost(b))->value >= NodeAt(Outermost(a))->value) {
+      return false;
+    }
+    if (choice == 2) {
+      Point(a, Only(a, kTarget), b, [&] { Call("setTarget", a, b); });
+    } else if (b != kNone) {
+      Point(a, Another(a, kKept), b, [&] { Call("keep", a, b); });
     }
     return true;
   }
@@ -333,7 +463,7 @@ class ModelTest : public RuntimeTest {
     // A cycle that Lua never saw is not collected, so show it.
     for (int slot = 0; slot < kNodes; ++slot) {
       if (NodeAt(slot) == nullptr || NodeAt(slot)->is_bound()) continue;
-      EXPECT_GT(NodeAt(slot)->ref_count(), 0);
+      EXPECT_TRUE(NodeAt(slot)->ref_count() > 0 || nodes_[slot].whole != kNone);
       if (!Reachable()[slot]) Call("type", slot, kNone);
     }
     // The first may only call finalizers that a rescue has left pending.
@@ -357,25 +487,22 @@ class ModelTest : public RuntimeTest {
 
   std::mt19937_64 random_;
   std::array<Entry, kNodes> nodes_;
+  std::bitset<kNodes> removed_;  // Parts that a script is ending.
   std::array<Ptr<Node>, kRoots> retained_;
   std::array<int, kRoots> retained_slots_ = {};
   std::array<int, kRoots> lua_roots_ = {};
+  std::int64_t done_ = 0;
+  std::int64_t deleted_ = 0;
+  std::int64_t condemned_uses_ = 0;
+  std::int64_t part_uses_ = 0;
   int serial_ = 0;
+  bool is_in_ambush_ = false;
   bool may_ambush_ = false;
 };
 AHU_IN_BOTH_MODES(ModelTest);
 
-TEST_P(ModelTest, DeletesAllThatIsUnreachableAndNothingElse) {
-  const std::int64_t seed = Setting("AHU_MODEL_SEED", 1);
-  const std::int64_t operations = Setting("AHU_MODEL_OPERATIONS", 20'000);
-  Simulate(seed, operations);
-  std::cout << "seed " << seed << ": " << done_ << " operations, "
-            << condemned_uses_ << " of them on condemned objects; " << deleted_
-            << " objects deleted\n";
-  // A run that never gets to the hard cases proves little.
-  EXPECT_GE(deleted_, done_ / 100);
-  EXPECT_GE(condemned_uses_, done_ / 1000);
-}
+TEST_P(ModelTest, DeletesExactlyWhatIsUnreachableInEditionOne) { Check(1); }
+TEST_P(ModelTest, DeletesExactlyWhatIsUnreachableInEditionTwo) { Check(2); }
 
 }  // namespace
 }  // namespace ahu::test

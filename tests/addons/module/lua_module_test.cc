@@ -28,6 +28,22 @@ int OpenBroken(lua_State* state) {
   });
 }
 
+TEST(LuaModuleTest, ModuleChoosesTheEditionOfAStateThatHasNoRuntime) {
+  lua_State* state = luaL_newstate();
+  lua_pushcfunction(state, [](lua_State* opened) {
+    const auto fill = [](Runtime& lua, const Table& table) {
+      Sprite unowned;
+      const absl::Status status = lua.Register<Sprite>({.into = table});
+      return status.ok() ? table.Set("sprite", &unowned) : status;
+    };
+    return OpenModule(opened, fill, 2);
+  });
+  ASSERT_NE(lua_pcall(state, 0, 1, 0), LUA_OK);
+  EXPECT_THAT(lua_tostring(state, -1),
+              ::testing::HasSubstr("nothing says who owns this Sprite"));
+  lua_close(state);
+}
+
 TEST(LuaModuleTest, RequiringAgainGivesTheSameTable) {
   Runtime lua;
   ASSERT_THAT(lua.Set("package.preload.game", luaopen_game), Succeeds());

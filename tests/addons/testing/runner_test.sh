@@ -40,6 +40,10 @@ expect "[  PASSED  ] 2 tests."
 expect "[       OK ] cases/generational.passes and prints the mode"
 expect "mode: generational"
 
+echo 'test("a", function() expectError("nothing says who owns", unowned) end)' \
+  >"$TEST_TMPDIR/edition.lua"
+run 0 --edition=2 "$TEST_TMPDIR/edition.lua"
+
 run 1 $failing/no_cases.lua
 expect "no_cases.lua declares no case"
 run 1 --gtest_filter=other $failing/duplicate.lua
