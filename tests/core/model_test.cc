@@ -89,7 +89,7 @@ class ModelTest : public RigTest {
     // A run that never gets to the hard cases proves little.
     EXPECT_GE(deleted_, done_ / 100);
     EXPECT_GE(part_uses_, done_ / 100);
-    EXPECT_GE(condemned_uses_, done_ / 2000);
+    EXPECT_GE(condemned_uses_, done_ / 1000);
   }
 
  private:
@@ -105,8 +105,10 @@ class ModelTest : public RigTest {
       const int choice = Below(1000);
       if (choice == 0) {
         Audit();
+      } else if (choice < 6) {
+        DropRoots();
       } else if (choice < 100) {
-        StepCollector(/*until_condemned=*/choice < 15);
+        StepCollector(/*until_condemned=*/choice < 20);
       } else {
         Mutate();
       }
@@ -363,6 +365,15 @@ class ModelTest : public RigTest {
       Point(a, Another(a, kKept), b, [&] { Call("keep", a, b); });
     }
     return true;
+  }
+
+  // Parts and keepers tie so much together that little would die otherwise.
+  void DropRoots() {
+    for (int index = 0; index < kRoots; ++index) {
+      lua_roots_[index] = retained_slots_[index] = kNone;
+      EXPECT_THAT(lua().Call("setRoot", index), Succeeds());
+      retained_[index] = nullptr;
+    }
   }
 
   // Retains, releases, pushes or drops.
