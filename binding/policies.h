@@ -42,7 +42,7 @@ class Policies {
   Builder& Adopts(int argument) { return Add(Kind::kAdopts, argument); }
 
   // The call ends that argument and its parts, or only its parts. Later use
-  // raises. So does the call, if a bound function is running on one of them.
+  // raises. So does the call, if one of them is in a running call or a Ptr.
   Builder& Ends(int argument) { return Add(Kind::kEnds, argument); }
   Builder& EndsParts(int argument = 0) {
     return Add(Kind::kEndsParts, argument);

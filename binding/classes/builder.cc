@@ -313,8 +313,14 @@ void ClassBuilder::OfferSetter(const FunctionSpec& setter) {
 void ClassBuilder::AddPolicy(Policy policy) {
   Callable* callable = last_callable_;
   if (callable != nullptr) {
-    if (indexed_setter_ != nullptr && !policy.is_for_result())
+    if (indexed_setter_ != nullptr && !policy.is_for_result()) {
       callable = indexed_setter_;
+      if (policy.kind == Policy::Kind::kKeepsLast) {
+        return Fail(absl::StrCat("'", callable->name, "': ", PolicyName(policy),
+                                 " cannot apply: each index stores an object "
+                                 "of its own; use Keeps(2)"));
+      }
+    }
   } else if (last_member_ != nullptr &&
              last_member_->kind == MemberKind::kProperty) {
     if (policy.kind == Policy::Kind::kKeepsLast && offered_setter_ != nullptr) {

@@ -6,11 +6,13 @@
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/read_scope.h"
+#include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/scalars.h"
 #include "ahu/binding/state/type_names.h"
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/types/plain_values.h"
+#include "ahu/core/objects/parts.h"
 
 namespace ahu::internal {
 namespace {
@@ -179,7 +181,8 @@ bool ReadInstance(Reader in, const UserdataHeader& header, const TypeInfo& type,
   }
   if ((root.record->flags & InstanceRecord::kIsObject) != 0) {
     const Object& object = *static_cast<ObjectRecord*>(root.record)->object;
-    if (type.retains && !Access::CountKeeps(object)) {
+    if (type.retains && (!Access::CountKeeps(object) ||
+                         IsValueWhole(Parts::Outermost(object)))) {
       in.Fail(absl::StrCat("this ", actual.name,
                            " is lent, so it cannot be retained"));
       return false;

@@ -165,9 +165,8 @@ absl::Status ClaimWithoutPolicy(RuntimeState& runtime, lua_State* state,
 absl::Status Claim(RuntimeState& runtime, lua_State* state,
                    const Callable* source, const Object& object,
                    Passed passed) {
-  const bool stands_alone =
-      object.is_lent() && Parts::WholeOf(object) == nullptr;
-  if ((Parts::IsOwned(object) && !stands_alone) || Access::IsDying(object)) {
+  if ((Parts::IsOwned(object) && !Parts::IsUnclaimed(object)) ||
+      Access::IsDying(object)) {
     return absl::OkStatus();
   }
   auto& claimed = const_cast<Object&>(object);

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "ahu/binding/ownership/policy_check.h"
 #include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/core/objects/keeping.h"
@@ -32,11 +33,13 @@ PolicyCall::PolicyCall(lua_State* state, Callable& callable,
                        const Argument* arguments)
     : state_(state), callable_(callable), outer_(callable.policy_call) {
   for (const Parameter& param : callable.params) {
-    objects_.emplace_back(ObjectIn(param, *arguments++));
+    objects_.emplace_back(ObjectIn(param, arguments[objects_.size()]));
   }
-  if (callable.has_self) self_ = objects_[0];
+  if (HasSelf(callable)) self_ = objects_[0];
   for (const Policy& policy : *callable.policies) {
-    if (policy.is_for_result()) result_policy_ = &policy;
+    const bool is_on_nil = policy.names_argument() &&
+                           arguments[policy.position].address == nullptr;
+    if (policy.is_for_result() && !is_on_nil) result_policy_ = &policy;
   }
   callable.policy_call = this;
 }
@@ -53,7 +56,7 @@ absl::Status PolicyCall::Begin() {
       checked = CheckAll();
     }
     if (!checked.ok()) return checked;
-    NoteWholesAndParts();
+    NoteRelations();
     AdoptArguments();
     return checked;
   });
@@ -85,14 +88,14 @@ const char* PolicyCall::Check(const Policy& policy) const {
   if (policy.is_for_result()) return nullptr;
   Object* object = ObjectAt(policy.position);
   if (object == nullptr || !object->is_bound()) return nullptr;
-  bool is_in_use = policy.kind == Kind::kEnds && IsInOtherCall(*object);
+  if (policy.kind == Kind::kEnds) return WhyInUse(*object);
+  const char* problem = nullptr;
   if (policy.kind == Kind::kEndsParts) {
     Parts::ForEachDetachable(*object, [&](Object& part) {
-      is_in_use = is_in_use || IsInOtherCall(part);
+      if (problem == nullptr) problem = WhyInUse(part);
     });
   }
-  if (is_in_use) return "it is in use by a call that has not returned";
-  if (policy.kind != Kind::kAdopts) return nullptr;
+  if (policy.kind != Kind::kAdopts) return problem;
   if (Parts::WholeOf(*object) != nullptr)
     return "it is a part of another object already";
   if (object->is_lent()) return "C++ owns it";
@@ -108,15 +111,21 @@ const char* PolicyCall::Check(const Policy& policy) const {
              : nullptr;
 }
 
-bool PolicyCall::IsInOtherCall(Object& whole) const {
-  bool found = false;
+// Null unless C++, outside this call, relies on the memory of `whole` or a
+// part.
+const char* PolicyCall::WhyInUse(Object& whole) const {
+  const char* problem = nullptr;
   Parts::ForEach(whole, [&](const Object& object) {
-    if (!object.is_bound()) return;
-    found = found || std::cmp_greater(Access::RecordOf(object)->calls,
-                                      std::ranges::count(objects_, &object,
-                                                         &WeakHandle::get));
+    const auto own = std::ranges::count(objects_, &object, &WeakHandle::get);
+    if ((object.is_bound() &&
+         std::cmp_greater(Access::RecordOf(object)->calls, own)) ||
+        (object.is_lent() && Parts::HoldsOn(object) > own)) {
+      problem = "it is in use by a call that has not returned";
+    } else if (object.is_lent() && Parts::IsInPtr(object)) {
+      problem = "C++ retains it";
+    }
   });
-  return found;
+  return problem;
 }
 
 void PolicyCall::KeepArguments() {
@@ -135,13 +144,15 @@ void PolicyCall::KeepArguments() {
 }
 
 // As they are before the call, which may end an argument, or make new parts.
-void PolicyCall::NoteWholesAndParts() {
+void PolicyCall::NoteRelations() {
   for (const Policy& policy : *callable_.policies) {
     Object* object =
         policy.names_argument() ? ObjectAt(policy.position) : nullptr;
     if (object == nullptr) continue;
     if (policy.kind == Kind::kReturnsSibling) {
       whole_of_argument_ = WeakHandle(Parts::WholeOf(*object));
+    } else if (policy.kind == Kind::kReleases) {
+      Keeping::SetLeaving(*object, self_.get());
     } else if (policy.kind == Kind::kEndsParts) {
       Parts::ForEachDetachable(
           *object, [&](Object& part) { doomed_parts_.emplace_back(&part); });
@@ -204,8 +215,21 @@ absl::Status PolicyCall::Constructed(Object& object) {
   return status;
 }
 
+void PolicyCall::Release(const Policy& policy, bool succeeded) {
+  const WeakHandle& kept = objects_[policy.position];
+  if (kept.get() != nullptr) Keeping::SetLeaving(*kept.get(), nullptr);
+  if (self_.get() != nullptr && succeeded &&
+      (kept.get() != nullptr || kept.has_ended())) {
+    Keeping::Release(*self_.get(), kept.get());
+  }
+}
+
 void PolicyCall::End(bool returned) {
   const bool succeeded = returned && !has_error_status_;
+  // First, so that self is no keeper of what the call also ends.
+  for (const Policy& policy : *callable_.policies) {
+    if (policy.kind == Kind::kReleases) Release(policy, succeeded);
+  }
   for (const Policy& policy : *callable_.policies) {
     if (policy.is_for_result()) continue;
     Object* self = self_.get();
@@ -214,9 +238,7 @@ void PolicyCall::End(bool returned) {
       Keeping::Settle(*self, has_begun(policy), &policy, succeeded);
     }
     if (object == nullptr) continue;
-    if (policy.kind == Kind::kReleases && self != nullptr && succeeded) {
-      Keeping::Release(*self, *object);
-    } else if (policy.kind == Kind::kAdopts && has_error_status_) {
+    if (policy.kind == Kind::kAdopts && has_error_status_) {
       if (has_begun(policy)) Parts::Disown(*object);
     } else if (policy.kind == Kind::kEnds && !has_error_status_) {
       Parts::End(*object);

@@ -47,9 +47,10 @@ class PolicyCall {
   }
   absl::Status CheckAll() const;
   const char* Check(const Policy& policy) const;
-  bool IsInOtherCall(Object& whole) const;
+  const char* WhyInUse(Object& whole) const;
+  void Release(const Policy& policy, bool succeeded);
   void KeepArguments();
-  void NoteWholesAndParts();
+  void NoteRelations();
   void AdoptArguments();
   bool has_begun(const Policy& policy) const;
 

@@ -30,7 +30,7 @@ bool HoldsObject(const TypeInfo& type) {
 // The functions below return what is wrong, or null.
 
 const char* CheckSelf(const Callable& callable) {
-  if (!callable.has_self && callable.role != Role::kConstructor) {
+  if (!HasSelf(callable) && callable.role != Role::kConstructor) {
     return "the function has no self";
   }
   return callable.owner->descriptor->is_object() ? nullptr
@@ -39,14 +39,14 @@ const char* CheckSelf(const Callable& callable) {
 
 // Finds the policy's position, too.
 const char* CheckArgument(const Callable& callable, Policy& policy) {
-  if (policy.argument == 0 && !callable.has_self) {
+  if (policy.argument == 0 && !HasSelf(callable)) {
     return "the function has no self, and arguments count from 1";
   }
   if (policy.argument == 0 && policy.involves_self()) {
     return "it needs an argument other than self";
   }
   policy.position =
-      static_cast<std::size_t>(policy.argument) - (callable.has_self ? 0 : 1);
+      static_cast<std::size_t>(policy.argument) - (HasSelf(callable) ? 0 : 1);
   if (policy.argument < 0 || policy.position >= callable.params.size()) {
     return "there is no such argument";
   }
@@ -90,6 +90,14 @@ const char* Check(const Callable& callable, Policy& policy) {
 }
 
 }  // namespace
+
+bool HasSelf(const Callable& callable) {
+  if (callable.role != Role::kOperator || callable.params.empty())
+    return callable.has_self;
+  const TypeInfo& first = callable.params[0].type;
+  return first.kind == TypeKind::kInstance &&
+         first.descriptor == callable.owner->descriptor;
+}
 
 absl::Status AddPolicy(Callable& callable, Policy policy) {
   const auto refuse = [&](const std::string& problem) {

@@ -16,6 +16,10 @@ absl::Status AddPolicy(Callable& callable, Policy policy);
 // As the binding spelled it: "Keeps(1)".
 std::string PolicyName(const Policy& policy);
 
+// As policies see it: an operator's first operand is self, if it is of the
+// class.
+bool HasSelf(const Callable& callable);
+
 }  // namespace ahu::internal
 
 #endif  // AHU_BINDING_OWNERSHIP_POLICY_CHECK_H_

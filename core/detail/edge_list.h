@@ -34,7 +34,7 @@ struct Edge {
     return *this;
   }
   ~Edge() {
-    if (ref == kRoot && target.get() != nullptr) target.get()->Release();
+    if (ref == kRoot && target.get() != nullptr) target.ReleaseForEdge();
   }
 
   bool is_traced() const { return ref > 0; }

@@ -3,7 +3,7 @@
 #ifndef AHU_CORE_DETAIL_WEAK_HANDLE_H_
 #define AHU_CORE_DETAIL_WEAK_HANDLE_H_
 
-#include <cstddef>
+#include <cstdint>
 #include <utility>
 
 #include "ahu/core/object.h"
@@ -31,6 +31,11 @@ class WeakHandle {
   // Whether the object is neither deleted, destroyed nor condemned.
   bool IsAlive() const;
 
+  // For an edge that is a root. Unlike a Ptr's, its count does not rely on the
+  // object's memory. Both do nothing once the object is deleted.
+  void RetainForEdge() const noexcept;
+  void ReleaseForEdge() const noexcept;
+
  private:
   void Free() noexcept;
 
@@ -40,7 +45,8 @@ class WeakHandle {
 // Shared by all such pointers to one object, and freed with the last of them.
 struct WeakControlBlock {
   Object* object;  // Null from the moment its deletion begins.
-  std::size_t refs;
+  std::uint32_t refs;
+  std::int32_t root_edges = 0;  // Their share of the object's count.
 };
 
 inline WeakHandle::WeakHandle(const WeakHandle& other) noexcept

@@ -121,11 +121,10 @@ bool EdgeList::AnyIn(const Object& owner) {
 void EdgeList::Reconsider(Object& owner) {
   for (EdgeList* list = owner.edges_; list != nullptr; list = list->next_) {
     for (Edge& edge : list->edges_) {
-      Object* target = edge.target.get();
-      if (edge.is_traced() || target == nullptr) continue;
+      if (edge.is_traced()) continue;
       const bool was_root = edge.ref == Edge::kRoot;
       list->Untrace(edge);
-      if (was_root) target->Release();
+      if (was_root) edge.target.ReleaseForEdge();
     }
   }
 }
@@ -139,7 +138,7 @@ void EdgeList::Untrace(Edge& edge) const {
       &Parts::Outermost(*target) == &Parts::Outermost(*owner_)) {
     edge.ref = Edge::kWithinWhole;
   } else {
-    target->Retain();
+    edge.target.RetainForEdge();
   }
 }
 

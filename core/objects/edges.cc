@@ -165,7 +165,7 @@ bool ObjectTable::Trace(Object& owner) {
       const bool was_root = std::exchange(edge.ref, ref) == Edge::kRoot;
       edge.value.reset();
       // It is bound, so this deletes nothing.
-      if (was_root && target.get() != nullptr) target.get()->Release();
+      if (was_root) target.ReleaseForEdge();
     }
   }
   return true;

@@ -29,6 +29,7 @@ Hold::Hold(const Object& object) {
       }
       loan_ = loan.release();
     }
+    ++object.relations_->holds;
     // A part that is bound keeps its whole alive by itself.
     while (!held->is_bound() && Parts::WholeOf(*held) != nullptr) {
       held = Parts::WholeOf(*held);
@@ -53,7 +54,10 @@ bool Hold::object_ended() const {
   return record.page->store != nullptr && record.current_object() == nullptr;
 }
 
-void Hold::EndLoan() noexcept { delete loan_; }
+void Hold::EndLoan() noexcept {
+  if (lent_.get() != nullptr) --lent_.get()->relations_->holds;
+  delete loan_;
+}
 
 void Hold::OnLastRelease(ObjectRecord& record) noexcept {
   record.flags &= ~InstanceRecord::kAwaitsRelease;

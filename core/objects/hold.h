@@ -42,7 +42,7 @@ class Hold {
   ~Hold() {
     if (record_ != nullptr) Release(*record_);
     if (retained_ != nullptr) retained_->Release();
-    if (loan_ != nullptr) EndLoan();
+    if (lent_.get() != nullptr || loan_ != nullptr) EndLoan();
   }
 
   // Whether the object has ended all the same, as a lent one can.

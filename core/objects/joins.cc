@@ -27,10 +27,7 @@ void ObjectTable::OnBindRelated(Object& object) {
     Parts::PassOnCount(object);
   }
   // Nothing may have owned it until now, so that its parts could not count.
-  for (Object* part = object.relations_->first_part; part != nullptr;
-       part = part->relations_->next_part) {
-    Parts::PassOnCount(*part);
-  }
+  Parts::CollectCounts(object);
   if (Parts::WholeOf(object) != nullptr) QueueTrace(object);
   QueuePartsWithEdges(object);
 }

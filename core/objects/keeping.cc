@@ -54,11 +54,15 @@ void Keeping::Settle(Object& keeper, bool added, const void* slot,
   }
 }
 
-void Keeping::Release(Object& keeper, const Object& kept) {
+void Keeping::SetLeaving(Object& kept, const Object* keeper) {
+  if (kept.is_related()) kept.relations_->leaving = keeper;
+}
+
+void Keeping::Release(Object& keeper, const Object* kept) {
   if (!keeper.is_related() || keeper.relations_->kept == nullptr) return;
   const EdgeList& edges = *keeper.relations_->kept;
   for (std::size_t position = edges.size(); position-- > 0;) {
-    if (edges[position].target.get() == &kept &&
+    if (edges[position].target.get() == kept &&
         edges[position].address == nullptr) {
       return Erase(keeper, position);
     }
@@ -104,6 +108,7 @@ void Keeping::Strand(Object& kept, const Object* spared) noexcept {
   const auto add_keepers = [&](Object& object) {
     for (const auto& [keeper, edges] : object.relations_->keepers) {
       if (keeper->relations_->is_stranded ||
+          (keeper == object.relations_->leaving && edges == 1) ||
           Parts::IsWithin(*keeper, *spared)) {
         continue;
       }

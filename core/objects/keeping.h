@@ -24,8 +24,12 @@ class Keeping {
   // stores null. If it `succeeded`, the slot's edges from before that call go.
   static void Settle(Object& keeper, bool added, const void* slot,
                      bool succeeded);
-  // Removes one edge that has no slot, if there is one.
-  static void Release(Object& keeper, const Object& kept);
+  // Names the keeper, or none, that a running call is to release `kept` from.
+  // The end of `kept` does not strand it for that edge.
+  static void SetLeaving(Object& kept, const Object* keeper);
+  // Removes one edge that has no slot, if there is one. Null stands for an
+  // object that has been deleted.
+  static void Release(Object& keeper, const Object* kept);
   // For ~Object().
   static void ReleaseAll(Object& keeper) noexcept;
 

@@ -96,6 +96,12 @@ void Object::OnLastRelease() const noexcept {
   if (is_lent()) {
     Parts::PassOnCount(Mutable());
   } else if (record_ == nullptr) {
+    if (is_related()) {
+      // A part may have been retained before anything owned this whole.
+      count_ = 1;
+      Parts::CollectCounts(Mutable());
+      if (--count_ > 0) return;
+    }
     Mutable().Delete();
   }
 }
@@ -136,7 +142,8 @@ Object*& Object::NextInQueue() {
 }
 
 bool internal::Access::CountKeeps(const Object& object) {
-  return !Parts::Outermost(object).is_lent();
+  const Object& outermost = Parts::Outermost(object);
+  return !outermost.is_lent() && Parts::IsOwned(outermost);
 }
 
 }  // namespace ahu

@@ -37,6 +37,22 @@ bool Parts::Contains(const Object& object, const void* address) {
          object.AhuSize();
 }
 
+bool Parts::IsInPtr(const Object& object) {
+  int others = object.weak_block_->root_edges;
+  for (const Object* part = object.relations_->first_part; part != nullptr;
+       part = part->relations_->next_part) {
+    others += part->relations_->retains_whole ? 1 : 0;
+  }
+  return object.count_ > others;
+}
+
+bool Parts::IsUnclaimed(const Object& object) {
+  if (!object.is_lent()) return false;
+  const Relations& relations = *object.relations_;
+  return relations.whole == nullptr ||
+         (relations.was_ended && !relations.is_embedded);
+}
+
 void Parts::ForEach(Object& whole, absl::FunctionRef<void(Object&)> visit) {
   if (!whole.is_related()) return visit(whole);
   for (Object* object = &whole;;) {
@@ -66,6 +82,7 @@ void Parts::Lend(Object& object, Object* whole) {
     whole = relations.whole;
   }
   if (whole != nullptr) Relate(*whole);
+  relations.was_ended = false;
   const bool had_lenders = std::exchange(relations.takes_lenders, false);
   if (object.is_lent() && whole == relations.whole && !had_lenders) return;
   relations.lenders.clear();
@@ -109,6 +126,13 @@ void Parts::PassOnCount(Object& part) noexcept {
       wanted ? objects.Root(*whole->record_) : objects.Unroot(*whole->record_);
     }
     object = whole;
+  }
+}
+
+void Parts::CollectCounts(Object& whole) noexcept {
+  for (Object* part = whole.relations_->first_part; part != nullptr;
+       part = part->relations_->next_part) {
+    PassOnCount(*part);
   }
 }
 
@@ -179,12 +203,10 @@ void Parts::ReconsiderEdges(Object& within, Object& outermost) {
 void Parts::End(Object& object) {
   Keeping::StrandKeepersOutside(object);
   if (!object.is_lent()) return object.Destroy();
-  const WeakHandle alive = object.relations_->self;
   const Hold hold(Outermost(object));
-  ClearEdges(object);
-  if (alive.get() == nullptr) return;
   Withdraw(object);
-  Lend(object, nullptr);
+  object.relations_->was_ended = true;
+  ObjectTable::OnMove(object);
 }
 
 // Takes a lent object and its parts out of Lua. Deletes nothing, since each
@@ -250,10 +272,7 @@ void Parts::OnDestruct(Object& object) noexcept {
   Relations& relations = *object.relations_;
   // Those that it has not destructed stand alone, and are over for scripts.
   while (Object* part = relations.first_part) {
-    const WeakHandle alive = part->relations_->self;
     Keeping::StrandKeepersOutside(*part);
-    ClearEdges(*part);
-    if (alive.get() == nullptr || WholeOf(*part) != &object) continue;
     Withdraw(*part);
     part->relations_->is_embedded = false;
     part->relations_->retains_whole = false;

@@ -40,6 +40,12 @@ class Parts {
     return object.count_ > 0 || object.is_bound() || object.is_lent();
   }
 
+  // For a lent object: whether a Ptr has it, and how many Holds do.
+  static bool IsInPtr(const Object& object);
+  static int HoldsOn(const Object& object) { return object.relations_->holds; }
+  // Whether it is lent, and a result policy may say whose it is.
+  static bool IsUnclaimed(const Object& object);
+
   // Visits `whole`, and its parts at any depth, each before its own parts.
   // `visit` must not move or end any of them.
   static void ForEach(Object& whole, absl::FunctionRef<void(Object&)> visit);
@@ -59,8 +65,11 @@ class Parts {
   // Brings the count that a lent object has on its whole up to date.
   static void PassOnCount(Object& part) noexcept;
 
+  // The same for each of an object's own parts, as it gets its first owner.
+  static void CollectCounts(Object& whole) noexcept;
+
   // Ends an object and its parts for scripts, as C++ is done with it. One that
-  // is lent leaves Lua and its whole, and may be shown again as a new one.
+  // is lent only leaves Lua, and may be shown again as a new one.
   static void End(Object& object);
 
   // Steps of Object::Destroy(), over the object and its parts.

@@ -25,6 +25,9 @@ struct Relations {
   bool is_embedded = false;    // It lies in its whole's own memory.
   bool retains_whole = false;  // It has one count on its whole.
 
+  bool was_ended = false;  // C++ may have given it to another since.
+  int holds = 0;           // While it is lent.
+
   // See Lenders.
   bool takes_lenders = false;
   std::vector<WeakHandle> lenders;
@@ -32,6 +35,7 @@ struct Relations {
   // See Keeping.
   std::unique_ptr<EdgeList> kept;
   absl::flat_hash_map<Object*, int> keepers;  // With their numbers of edges.
+  const Object* leaving = nullptr;  // A keeper that is about to release it.
   Object* next_stranded = nullptr;
   bool is_stranded = false;
   bool awaits_keepers = false;

@@ -16,6 +16,18 @@ WeakHandle::WeakHandle(const Object* object) {
   weak_block_ = target.weak_block_;
 }
 
+void WeakHandle::RetainForEdge() const noexcept {
+  if (get() == nullptr) return;
+  ++weak_block_->root_edges;
+  get()->Retain();
+}
+
+void WeakHandle::ReleaseForEdge() const noexcept {
+  if (get() == nullptr) return;
+  --weak_block_->root_edges;
+  get()->Release();
+}
+
 bool WeakHandle::IsAlive() const {
   if (get() == nullptr) return false;
   const Object& whole = Parts::Outermost(*get());

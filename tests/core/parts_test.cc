@@ -12,6 +12,9 @@ namespace ahu::test {
 
 // A value type with an object inside it.
 struct Case {
+  Case() = default;
+  Case(Case&& /*other*/) noexcept {}
+
   Node part{"part"};
 };
 
@@ -190,6 +193,25 @@ TEST_P(PartsTest, ObjectInAnothersMemoryIsItsPartByEveryRoute) {
       EXPECT_EQ(Node::live(), 0);
     }
   }
+}
+
+TEST_P(PartsTest, PartIsRefusedAsAPtrIfNoCountKeepsItsWhole) {
+  ASSERT_THAT(lua().Register<Case>(), Succeeds());
+  EXPECT_THAT(Script("Node.new().owned = Case.new().part"), Raises("lent"));
+  const Keeper local;
+  local.part->Lend(&local);
+  ASSERT_THAT(Set("part", local.part.get()), Succeeds());
+  EXPECT_THAT(Script("Node.new().owned = part"), Raises("lent"));
+}
+
+TEST_P(PartsTest, PtrToAPartKeepsAWholeThatIsCountedOnlyLater) {
+  auto* whole = new Keeper;
+  whole->part->Lend(whole);
+  Ptr<Node> part = whole->part.get();
+  Ptr<Keeper>(whole).reset();
+  EXPECT_THAT(Node::deleted(), IsEmpty());
+  part.reset();
+  EXPECT_THAT(Node::deleted(), ElementsAre("part"));
 }
 
 TEST_P(PartsTest, RetainedPartTakesItsWholeOutOfTheRuntime) {

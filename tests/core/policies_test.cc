@@ -131,6 +131,88 @@ TEST_P(PoliciesTest, ObjectCannotBeEndedDuringACallOnIt) {
               IsEmpty());
 }
 
+TEST_P(PoliciesTest, ObjectCannotBeEndedWhileCppReliesOnIt) {
+  ASSERT_THAT(Script(R"(
+      rig = Rig.new()
+      a = rig:create('a')
+      function remove() rig:remove(a) end)"),
+              Succeeds());
+  Rig& part = RigIn("a");
+  {
+    part.Create("b")->Lend(&part);
+    const Ptr<Node> held = Node::Find("b");
+    EXPECT_THAT(Script("remove()"), Raises("C++ retains it"));
+    EXPECT_THAT(Script("rig:clear()"), Raises("C++ retains it"));
+  }
+  ASSERT_THAT(Script("a.callback = remove"), Succeeds());
+  EXPECT_THAT(part.callback(), Raises("in use by a call"));
+  ASSERT_THAT(lua().Set("each", [](const std::vector<Rig*>&,
+                                   const Function<void()>& f) { return f(); }),
+              Succeeds());
+  EXPECT_THAT(Script("each({a}, remove)"), Raises("in use by a call"));
+
+  const Ptr<Node> unbound = Make<Node>();
+  unbound->next = &part;
+  EXPECT_THAT(DeletedBy("remove()"), ElementsAre("b", "a"));
+  EXPECT_EQ(unbound->next, nullptr);
+}
+
+TEST_P(PoliciesTest, OverloadedFunctionMayEndItsArgument) {
+  ASSERT_THAT(lua().Set("finish", NativeFunction([](Rig& part) {
+                                    delete part.whole->Detach(&part);
+                                  }).Ends(1)),
+              Succeeds());
+  ASSERT_THAT(lua().Set("finish", [](Node&, int) {}), Succeeds());
+  ASSERT_THAT(lua().Set("finish", [](const Node&) {}), Succeeds());
+  EXPECT_THAT(DeletedBy("rig = Rig.new(); finish(rig:create('a'))"),
+              ElementsAre("a"));
+}
+
+TEST_P(PoliciesTest, EndedPartThatCppReusesKeepsItsMembers) {
+  EXPECT_THAT(DeletedBy(R"(
+      rig = Rig.new('rig')
+      local a = rig:create('a')
+      a.mark, a.next = 1, Node.new('next')
+      a.next.next = rig
+      rig:recycle(a)
+      assert(not ahu.isValid(a))
+      collectgarbage()
+      a = rig:parts()[1]
+      assert(a.mark == nil and a.next.name == 'next'))"),
+              IsEmpty());
+  EXPECT_THAT(DeletedBy("rig = nil"), UnorderedElementsAre("a", "next", "rig"));
+}
+
+TEST_P(PoliciesTest, DetachedPartCanBeHandedBackToLua) {
+  EXPECT_THAT(
+      DeletedBy("local rig = Rig.new('rig'); a = rig:take(rig:create('a'))"),
+      ElementsAre("rig"));
+  EXPECT_THAT(DeletedBy("Rig.new('other'):adopt(a); a = nil"),
+              ElementsAre("a", "other"));
+}
+
+TEST_P(PoliciesTest, CallMayReleaseWhatItEnds) {
+  EXPECT_THAT(
+      DeletedBy("rig = Rig.new('rig'); local a = rig:create('a'); rig:keep(a); "
+                "rig:releaseAndRemove(a); assert(ahu.isValid(rig))"),
+      ElementsAre("a"));
+}
+
+TEST_P(PoliciesTest, OperatorsFirstOperandIsSelf) {
+  EXPECT_THAT(DeletedBy("part = Rig.new('rig')()"), IsEmpty());
+  EXPECT_THAT(DeletedBy("part = nil"), ElementsAre("called", "rig"));
+}
+
+TEST_P(PoliciesTest, ResultIsNoPartOfNil) {
+  Open(1);
+  const auto make = [](Rig* whole) {
+    return whole == nullptr ? new Rig("free") : whole->Create("part");
+  };
+  ASSERT_THAT(lua().Set("make", NativeFunction(make).ReturnsPart(1)),
+              Succeeds());
+  EXPECT_THAT(DeletedBy("make(nil)"), ElementsAre("free"));
+}
+
 TEST_P(PoliciesTest, KeeperIsDeletedBeforeWhatItKeeps) {
   // Lua finalizes the newest first, so each order of creation is tried.
   for (const char* make :
@@ -233,6 +315,20 @@ class Misbound : public Object {
 
 void Misbound::Bind(Class<Misbound>& c) {
   c.Method("add", [](Misbound&, Misbound*) {}).Adopts(2);
+}
+
+class Slots : public Object {
+  AHU_FACTORY(Slots, Object);
+};
+
+void Slots::Bind(Class<Slots>& c) {
+  c.Indexer([](Slots&) { return 2; }, [](Slots& self, int) { return &self; },
+            [](Slots&, int, Slots*) {})
+      .KeepsLast(2);
+}
+
+TEST_P(PoliciesTest, KeepsLastCannotServeSeveralIndices) {
+  EXPECT_THAT(lua().Register<Slots>(), Raises("use Keeps(2)"));
 }
 
 TEST_P(PoliciesTest, RegisterNamesTheMethodWhosePolicyCannotApply) {

@@ -72,6 +72,21 @@ void Rig::Bind(Class<Rig>& c) {
      const auto found = std::ranges::find(self.kept, &other);
      if (found != self.kept.end()) self.kept.erase(found);
    }).Releases(1);
+  c.Method("take", [](Rig& self, Rig& part) {
+     part.Lend();
+     return self.Detach(&part);
+   }).ReturnsOwned();
+  c.Method("recycle", [](Rig&, Rig*) {}).Ends(1);
+  c.Method("releaseAndRemove",
+           [](Rig& self, Rig* part) {
+             std::erase(self.kept, part);
+             delete self.Detach(part);
+           })
+      .Ends(1)
+      .Releases(1);
+  c.Operator(Op::kCall, [](Rig& self) {
+     return self.Create("called");
+   }).ReturnsPart();
   c.Field("target", &Rig::target).KeepsLast();
 }
 
