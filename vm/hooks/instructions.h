@@ -19,18 +19,43 @@
   } else
 
 // `is_short` says whether the key is a short string. `slot` is null unless
-// `self` is a table.
-#define AHU_GET_OR(self, is_short)                                          \
-  AHU_DONE_IF(                                                              \
-      slot == NULL                                                          \
-          ? l_likely(ttisfulluserdata(self)) && (is_short) &&               \
-                (savepc(L), ahu_try_get_from_instance(L, ci, self, rc, ra)) \
-          : l_unlikely(ahu_is_marked(hvalue(self))) && (is_short) &&        \
-                (savepc(L), ahu_try_get_from_class(L, hvalue(self), rc, ra)))
+// `rb` is a table.
+#define AHU_GET_OR(is_short)                                              \
+  AHU_DONE_IF(                                                            \
+      slot == NULL                                                        \
+          ? l_likely(ttisfulluserdata(rb)) && (is_short) &&               \
+                (savepc(L), ahu_try_get_from_instance(L, ci, rb, rc, ra)) \
+          : l_unlikely(ahu_is_marked(hvalue(rb))) && (is_short) &&        \
+                (savepc(L), ahu_try_get_from_class(L, hvalue(rb), rc, ra)))
 
-#define AHU_SET_OR(self, is_short)                              \
-  AHU_DONE_IF(l_likely(ttisfulluserdata(self)) && (is_short) && \
-              (savepc(L), ahu_try_set(L, ci, self, rb, rc)))
+#define AHU_SET_OR(is_short)                                       \
+  AHU_DONE_IF(l_likely(ttisfulluserdata(s2v(ra))) && (is_short) && \
+              (savepc(L), ahu_try_set(L, ci, s2v(ra), rb, rc)))
+
+// These two stay out of line. Inline, they take registers from the whole of the
+// interpreter's loop, which slows plain Lua code by up to 3%.
+AHU_OUTLINE int ahu_try_get_from_upvalue(lua_State* L, const TValue* self,
+                                         const TValue* key, StkId result) {
+  if (ttistable(self)) {
+    return ahu_is_marked(hvalue(self)) &&
+           ahu_try_get_from_class(L, hvalue(self), key, result);
+  }
+  return ttisfulluserdata(self) &&
+         ahu_try_get_from_instance(L, L->ci, self, key, result);
+}
+
+AHU_OUTLINE int ahu_try_set_in_upvalue(lua_State* L, const TValue* self,
+                                       const TValue* key, const TValue* value) {
+  return ahu_try_set(L, L->ci, self, key, value);
+}
+
+#define AHU_GET_UPVALUE_OR                                      \
+  AHU_DONE_IF((slot == NULL || ahu_is_marked(hvalue(upval))) && \
+              (savepc(L), ahu_try_get_from_upvalue(L, upval, rc, ra)))
+
+#define AHU_SET_UPVALUE_OR               \
+  AHU_DONE_IF(ttisfulluserdata(upval) && \
+              (savepc(L), ahu_try_set_in_upvalue(L, upval, rb, rc)))
 
 #define AHU_CALL_OR                                \
   AHU_DONE_IF(l_unlikely(ttisCclosure(s2v(ra))) && \
