@@ -11,6 +11,7 @@
 #include <type_traits>
 #include <utility>
 
+#include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "ahu/binding/calls.h"
@@ -82,11 +83,12 @@ class Runtime {
   absl::Status Set(std::string_view name, V&& value) {
     using T = std::decay_t<V>;
     if constexpr (std::is_same_v<T, NativeFunction>) {
-      return SetFunction(name, value);
+      return SetFunction(name, [&] { return value; });
     } else {
       if constexpr (IsNativeFunction<T>()) {
         if (IsSet<T>(value)) {
-          return SetFunction(name, NativeFunction(T(std::forward<V>(value))));
+          return SetFunction(
+              name, [&] { return NativeFunction(T(std::forward<V>(value))); });
         }
         return Set(name, nullptr);
       } else {
@@ -182,7 +184,7 @@ class Runtime {
   absl::Status RunPath(std::string_view path, internal::ReadResults read);
   absl::Status SetValue(std::string_view name, internal::WriteArguments write);
   absl::Status SetFunction(std::string_view name,
-                           const NativeFunction& function);
+                           absl::FunctionRef<NativeFunction()> make);
   absl::Status GetValue(std::string_view name, internal::ReadResults read);
   absl::Status CallGlobal(std::string_view name, internal::WriteArguments write,
                           internal::ReadResults read);

@@ -166,8 +166,10 @@ absl::Status RegisterOne(RuntimeState& runtime, const ClassSpec& spec,
   const absl::Status status = ChangeClasses(runtime, [&] {
     return Declare(runtime, spec, placement, name, full_name);
   });
-  if (status.ok())
+  if (status.ok()) {
     runtime.FindClass(spec.descriptor)->was_requested = requested;
+    return status;
+  }
   return Prefixed(status, absl::StrCat("cannot register ",
                                        ShortName(*spec.descriptor), ": "));
 }
@@ -203,6 +205,7 @@ absl::Status AddClass(std::unique_ptr<BoundClass> type,
   AddBuiltins(*type);
   AddAttributes(*type);
   Layout layout = Flatten(*type, CurrentLayout);
+  runtime.classes().MakeRoomFor(*type);
   lua_State* state = runtime.main();
   absl::Status status = Protect(state, 0, 0, [&] {
     BuildMetatables(state, *type, layout, runtime.classes().size());

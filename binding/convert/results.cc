@@ -23,7 +23,12 @@ namespace {
 
 int ReturnError(lua_State* state, const Callable& callable,
                 const absl::Status& status) {
-  return Fail(state, absl::StrCat("'", callable.name, "' failed: "), status);
+  return Catch(
+      [&] {
+        return Fail(state, absl::StrCat("'", callable.name, "' failed: "),
+                    status);
+      },
+      [](const absl::Status&) { return kOutOfMemory; });
 }
 
 int ReturnString(lua_State* state, const Callable& callable,

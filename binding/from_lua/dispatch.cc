@@ -207,8 +207,7 @@ Path ChoosePath(const Callable& callable) {
 
 [[gnu::noinline]] int FailWithException(lua_State* state,
                                         const Callable& callable) {
-  return Catch([&] { return ReturnError(state, callable, CurrentException()); },
-               [](const absl::Status&) { return kOutOfMemory; });
+  return ReturnError(state, callable, CurrentException());
 }
 
 int InvokeHolding(lua_State* state, const Callable& callable,

@@ -24,6 +24,7 @@
 namespace ahu {
 namespace {
 
+using internal::Catch;
 using internal::Prefixed;
 using internal::RuntimeState;
 
@@ -77,12 +78,13 @@ RuntimeState* RuntimeState::Of(const Runtime& runtime) {
 
 Runtime::Runtime(RuntimeOptions options) {
   lua_State* state = luaL_newstate();
-  absl::Status status = absl::ResourceExhaustedError("not enough memory");
-  if (state != nullptr) {
-    status = internal::Protect(state, 0, 0, [&] {
+  const absl::Status status = Catch([&] {
+    if (state == nullptr)
+      return absl::ResourceExhaustedError("not enough memory");
+    return internal::Protect(state, 0, 0, [&] {
       internal::OpenLibraries(state, options.libraries);
     });
-  }
+  });
   if (status.ok()) {
     if (options.generational) lua_gc(state, LUA_GCGEN, 0, 0);
     *this = Runtime(state, std::move(options));
@@ -93,13 +95,12 @@ Runtime::Runtime(RuntimeOptions options) {
 }
 
 Runtime::Runtime(lua_State* state, RuntimeOptions options) {
-  if (state == nullptr) {
-    setup_ = Prefixed(absl::InvalidArgumentError("the lua_State is null"),
-                      kCannotStart);
-    return;
-  }
-  absl::StatusOr<std::shared_ptr<RuntimeState>> runtime =
-      RuntimeState::For(state, std::move(options));
+  using Started = absl::StatusOr<std::shared_ptr<RuntimeState>>;
+  Started runtime = Catch([&]() -> Started {
+    if (state == nullptr)
+      return absl::InvalidArgumentError("the lua_State is null");
+    return RuntimeState::For(state, std::move(options));
+  });
   setup_ = Prefixed(runtime.status(), kCannotStart);
   if (runtime.ok()) runtime_ = *std::move(runtime);
 }
@@ -158,52 +159,61 @@ lua_State* Runtime::state() const {
 absl::Status Runtime::RegisterAll(
     std::initializer_list<const internal::ClassSpec*> all,
     const Placement& placement) {
-  absl::Status result = status();
-  if (all.size() > 1 && !placement.name.empty()) {
-    result.Update(absl::InvalidArgumentError(
-        "ahu: Placement::name is for one class at a time"));
-  }
-  for (const internal::ClassSpec* spec : all) {
-    if (result.ok()) result = internal::Register(*runtime_, *spec, placement);
-  }
-  return result;
+  return Catch([&] {
+    absl::Status result = status();
+    if (all.size() > 1 && !placement.name.empty()) {
+      result.Update(absl::InvalidArgumentError(
+          "ahu: Placement::name is for one class at a time"));
+    }
+    for (const internal::ClassSpec* spec : all) {
+      if (result.ok()) result = internal::Register(*runtime_, *spec, placement);
+    }
+    return result;
+  });
 }
 
 absl::Status Runtime::RunChunk(std::string_view source, char origin,
                                std::string_view name,
                                internal::ReadResults read) {
-  if (!status().ok()) return status();
-  const absl::StatusOr<std::string> text = internal::DecodeScript(source, name);
-  if (!text.ok()) return text.status();
-  const std::string chunk_name = origin + std::string(name);
-  return CallLua(
-      runtime_.get(),
-      [&](lua_State* state) {
-        const int outcome = luaL_loadbufferx(
-            state, text->data(), text->size(), chunk_name.c_str(),
-            runtime_->options().allow_binary_chunks ? "bt" : "t");
-        if (outcome == LUA_OK) return absl::OkStatus();
-        const absl::Status error = internal::ErrorOnTop(state, outcome);
-        return absl::Status(
-            error.code(), internal::BriefMessage(std::string(error.message())));
-      },
-      internal::NoArguments, read, name);
+  return Catch([&] {
+    if (!status().ok()) return status();
+    const absl::StatusOr<std::string> text =
+        internal::DecodeScript(source, name);
+    if (!text.ok()) return text.status();
+    const std::string chunk_name = origin + std::string(name);
+    return CallLua(
+        runtime_.get(),
+        [&](lua_State* state) {
+          const int outcome = luaL_loadbufferx(
+              state, text->data(), text->size(), chunk_name.c_str(),
+              runtime_->options().allow_binary_chunks ? "bt" : "t");
+          if (outcome == LUA_OK) return absl::OkStatus();
+          const absl::Status error = internal::ErrorOnTop(state, outcome);
+          return absl::Status(error.code(), internal::BriefMessage(
+                                                std::string(error.message())));
+        },
+        internal::NoArguments, read, name);
+  });
 }
 
 absl::Status Runtime::RunPath(std::string_view path,
                               internal::ReadResults read) {
-  const absl::StatusOr<std::string> source = internal::ReadScriptFile(path);
-  return source.ok() ? RunChunk(*source, '@', path, read) : source.status();
+  return Catch([&] {
+    const absl::StatusOr<std::string> source = internal::ReadScriptFile(path);
+    return source.ok() ? RunChunk(*source, '@', path, read) : source.status();
+  });
 }
 
 absl::Status Runtime::SetValue(std::string_view name,
                                internal::WriteArguments write) {
-  if (!status().ok()) return status();
-  return SetPath(runtime_->globals(), PathOf(name), write);
+  return Catch([&] {
+    if (!status().ok()) return status();
+    return SetPath(runtime_->globals(), PathOf(name), write);
+  });
 }
 
 absl::Status Runtime::SetFunction(std::string_view name,
-                                  const NativeFunction& function) {
+                                  absl::FunctionRef<NativeFunction()> make) {
   std::shared_ptr<internal::Callable> earlier;
   absl::Status found = GetValue(name, [&](Reader in) {
     const auto* object = internal::FunctionObject::At(
@@ -217,21 +227,25 @@ absl::Status Runtime::SetFunction(std::string_view name,
   // Other errors come from strict globals, which refuse to read a new name.
   if (absl::IsResourceExhausted(found)) return found;
   return SetValue(name, [&](Writer& out) {
-    internal::WriteFunction(out, function, name, earlier);
+    internal::WriteFunction(out, make(), name, earlier);
   });
 }
 
 absl::Status Runtime::GetValue(std::string_view name,
                                internal::ReadResults read) {
-  if (!status().ok()) return status();
-  return GetPath(runtime_->globals(), PathOf(name), read);
+  return Catch([&] {
+    if (!status().ok()) return status();
+    return GetPath(runtime_->globals(), PathOf(name), read);
+  });
 }
 
 absl::Status Runtime::CallGlobal(std::string_view name,
                                  internal::WriteArguments write,
                                  internal::ReadResults read) {
-  if (!status().ok()) return status();
-  return CallPath(runtime_->globals(), PathOf(name), write, read);
+  return Catch([&] {
+    if (!status().ok()) return status();
+    return CallPath(runtime_->globals(), PathOf(name), write, read);
+  });
 }
 
 absl::Status Runtime::CallNamedMethod(std::string_view name,
@@ -245,9 +259,11 @@ absl::StatusOr<void*> Runtime::SingletonOf(
     const internal::ClassDescriptor& type) {
   if (!status().ok()) return status();
   internal::BoundClass* bound = runtime_->FindClass(&type);
-  if (bound == nullptr) return Prefixed(NotRegistered(type));
-  const absl::StatusOr<internal::ObjectRecord*> record =
-      runtime_->SingletonOf(*bound);
+  using Found = absl::StatusOr<internal::ObjectRecord*>;
+  const Found record = Catch([&]() -> Found {
+    if (bound == nullptr) return NotRegistered(type);
+    return runtime_->SingletonOf(*bound);
+  });
   if (!record.ok()) return Prefixed(record.status());
   return (*record)->instance;
 }

@@ -4,12 +4,22 @@
 #include <utility>
 #include <vector>
 
+#include "absl/functional/function_ref.h"
 #include "ahu/binding/state/function_object.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
+namespace {
+
+// For a step that only makes the order of destruction kinder. Closing goes on
+// without it if C++ has no memory.
+void Attempt(absl::FunctionRef<void()> step) {
+  Catch(step, [](const absl::Status&) {});
+}
+
+}  // namespace
 
 void RuntimeState::OnClose() {
   MarkClosing();
@@ -19,11 +29,13 @@ void RuntimeState::OnClose() {
   // before the singletons, which what it captured may still need.
   std::vector<Ptr<Object>> plain_functions;
   std::vector<Ptr<Object>> capturing_functions;
-  ForEachObject([&](ObjectRecord& record) {
-    if (record.type->descriptor != DescriptorOf<FunctionObject>()) return;
-    auto* function = static_cast<FunctionObject*>(record.instance);
-    (function->has_destructor() ? capturing_functions : plain_functions)
-        .emplace_back(function);
+  Attempt([&] {
+    ForEachObject([&](ObjectRecord& record) {
+      if (record.type->descriptor != DescriptorOf<FunctionObject>()) return;
+      auto* function = static_cast<FunctionObject*>(record.instance);
+      (function->has_destructor() ? capturing_functions : plain_functions)
+          .emplace_back(function);
+    });
   });
   Sweep();
   capturing_functions.clear();
@@ -91,35 +103,39 @@ void RuntimeState::DropBindings() {
   }
   lua_settop(scratch, 0);
 
-  std::vector<Layout> layouts;
-  std::vector<Declarations> declarations;
-  for (std::size_t id = 0; id < classes().size(); ++id) {
-    BoundClass& type = ClassAt(id);
-    if (path_ != nullptr) {
-      type.metatable.Push(scratch);
-      path_->detach(scratch);
-      lua_settop(scratch, 0);
-    }
-    layouts.push_back(std::exchange(type.layout, {}));
-    declarations.push_back(std::exchange(type.declared, {}));
-    declarations.push_back(std::exchange(type.scripted, {}));
-    declarations.back().statics["new"].method = std::move(type.constructors);
+  for (std::size_t id = 0; path_ != nullptr && id < classes().size(); ++id) {
+    ClassAt(id).metatable.Push(scratch);
+    path_->detach(scratch);
+    lua_settop(scratch, 0);
   }
+
+  // Otherwise they go with the RuntimeState.
+  Attempt([&] {
+    std::vector<Layout> layouts;
+    std::vector<Declarations> declarations;
+    for (std::size_t id = 0; id < classes().size(); ++id) {
+      BoundClass& type = ClassAt(id);
+      layouts.push_back(std::exchange(type.layout, {}));
+      declarations.push_back(std::exchange(type.declared, {}));
+      declarations.push_back(std::exchange(type.scripted, {}));
+      declarations.back().statics["new"].method = std::move(type.constructors);
+    }
+  });
 }
 
 void RuntimeState::ReportRetained() {
   if (!options_.retained_handler) return;
-  std::vector<std::pair<std::string, int>> retained;
-  ForEachObject([&](const ObjectRecord& record) {
-    const int count = record.object->ref_count();
-    if (count == 0) return;
-    retained.emplace_back(
-        record.type->id == 0
-            ? ShortName(*Access::IdentityOf(*record.object).type)
-            : record.type->name,
-        count);
-  });
   ReportError(Catch([&] {
+    std::vector<std::pair<std::string, int>> retained;
+    ForEachObject([&](const ObjectRecord& record) {
+      const int count = record.object->ref_count();
+      if (count == 0) return;
+      retained.emplace_back(
+          record.type->id == 0
+              ? ShortName(*Access::IdentityOf(*record.object).type)
+              : record.type->name,
+          count);
+    });
     for (const auto& [name, count] : retained) {
       options_.retained_handler(name, count);
     }

@@ -1,6 +1,7 @@
 #include "ahu/binding/state/runtime_state.h"
 
 #include <cstdio>
+#include <functional>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
@@ -34,11 +35,12 @@ absl::StatusOr<ObjectRecord*> RuntimeState::SingletonOf(BoundClass& type) {
     type.life = Life::kConstructing;
     absl::Status status = Catch([&] {
       type.singleton = Ptr<Object>::Adopt(type.spec->create());
+      singletons_.push_back(&type);
       return absl::OkStatus();
     });
+    if (!status.ok()) type.singleton.reset();
     type.life = status.ok() ? Life::kAlive : Life::kUnborn;
     if (!status.ok()) return status;
-    singletons_.push_back(&type);
   }
   const Object& object = *type.singleton;
   const ObjectRecord* record = Access::RecordOf(object);
@@ -93,10 +95,9 @@ void RuntimeState::ReportError(const absl::Status& error) {
     std::fwrite(status.message().data(), 1, status.message().size(), stderr);
     std::fputc('\n', stderr);
   };
+  if (!options_.error_handler) return print(error);
   // A copy, since the handler may replace itself.
-  const auto handler = options_.error_handler;
-  if (!handler) return print(error);
-  Catch([&] { handler(error); },
+  Catch([&] { std::function(options_.error_handler)(error); },
         [&](const absl::Status& thrown) {
           print(error);
           print(thrown);

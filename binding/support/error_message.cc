@@ -11,8 +11,10 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "absl/strings/str_join.h"
+#include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
 #include "ahu/refs/lua.h"
+#include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
 namespace {
@@ -34,8 +36,14 @@ std::string_view TextAt(lua_State* state, int index) {
 // can raise. [-0, +1, m]
 void PushBrief(lua_State* state, absl::FunctionRef<std::string()> make) {
   std::array<char, kMaxBriefMessage> buffer = {};
-  const std::size_t size =
-      BriefMessage(make()).copy(buffer.data(), buffer.size());
+  std::size_t size = 0;
+  const bool made = Catch(
+      [&] {
+        size = BriefMessage(make()).copy(buffer.data(), buffer.size());
+        return true;
+      },
+      [](const absl::Status&) { return false; });
+  if (!made) FinishOutcome(state, kOutOfMemory);
   lua_pushlstring(state, buffer.data(), size);
 }
 

@@ -28,7 +28,12 @@ bool CalledAs(lua_State* state, const char* how) {
 }  // namespace
 
 int Fail(lua_State* state, std::string_view problem) {
-  const std::string message = absl::StrCat(kPrefix, BriefMessage(problem));
+  std::string message;
+  const absl::Status worded = Catch([&] {
+    message = absl::StrCat(kPrefix, BriefMessage(problem));
+    return absl::OkStatus();
+  });
+  if (!worded.ok()) return kOutOfMemory;
   // At the limit of the C stack even a protected call fails, and says why.
   const absl::Status status = Protect(state, 0, 1, [&] {
     lua_pushlstring(state, message.data(), message.size());
@@ -42,9 +47,13 @@ int Fail(lua_State* state, std::string_view context,
   if (absl::IsResourceExhausted(status) && status.message() == kMemoryError) {
     return kOutOfMemory;
   }
-  return Fail(state,
-              absl::StrCat(Piece(context),
-                           absl::StripPrefix(status.message(), kPrefix)));
+  return Catch(
+      [&] {
+        return Fail(state,
+                    absl::StrCat(Piece(context),
+                                 absl::StripPrefix(status.message(), kPrefix)));
+      },
+      [](const absl::Status&) { return kOutOfMemory; });
 }
 
 void FinishOutcome(lua_State* state, int outcome) {
@@ -92,9 +101,12 @@ void RaiseClosed(lua_State* state) {
 
 absl::Status Prefixed(const absl::Status& status, std::string_view context) {
   if (status.ok()) return status;
-  return {status.code(),
-          absl::StrCat(kPrefix, Piece(context),
-                       absl::StripPrefix(status.message(), kPrefix))};
+  return Catch([&] {
+    return absl::Status(
+        status.code(),
+        absl::StrCat(kPrefix, Piece(context),
+                     absl::StripPrefix(status.message(), kPrefix)));
+  });
 }
 
 bool CalledWithColon(lua_State* state) { return CalledAs(state, "method"); }

@@ -25,8 +25,10 @@ Phase PhaseOf(const RuntimeState& runtime, lua_State* thread) {
 }
 
 absl::Status CannotResume(const char* what) {
-  return absl::FailedPreconditionError(
-      absl::StrCat("ahu: cannot resume ", what, " coroutine"));
+  return internal::Catch([&] {
+    return absl::FailedPreconditionError(
+        absl::StrCat("ahu: cannot resume ", what, " coroutine"));
+  });
 }
 
 // Resumes with the top `count` values of the main thread's stack, and updates
@@ -56,56 +58,60 @@ absl::Status Run(RuntimeState& runtime, lua_State* thread, int& count) {
 }  // namespace
 
 absl::StatusOr<Coroutine> Coroutine::Create(const Ref& body) {
-  RuntimeState* runtime = RuntimeState::Of(body);
-  if (!RefAccess::WasSet(body)) {
-    return absl::InvalidArgumentError("ahu: a coroutine needs a function");
-  }
-  absl::Status status = CheckCanCall(runtime);
-  if (!status.ok()) return status;
-  lua_State* state = runtime->main();
-  const internal::StackGuard guard(state);
-  RefAccess::Push(state, body);
-  status = internal::Protect(state, 1, 1, [&] {
-    lua_State* thread = lua_newthread(state);
-    lua_pushvalue(state, 1);
-    lua_xmove(state, thread, 1);
+  return internal::Catch([&]() -> absl::StatusOr<Coroutine> {
+    RuntimeState* runtime = RuntimeState::Of(body);
+    if (!RefAccess::WasSet(body)) {
+      return absl::InvalidArgumentError("ahu: a coroutine needs a function");
+    }
+    absl::Status status = CheckCanCall(runtime);
+    if (!status.ok()) return status;
+    lua_State* state = runtime->main();
+    const internal::StackGuard guard(state);
+    RefAccess::Push(state, body);
+    status = internal::Protect(state, 1, 1, [&] {
+      lua_State* thread = lua_newthread(state);
+      lua_pushvalue(state, 1);
+      lua_xmove(state, thread, 1);
+    });
+    if (!status.ok()) return status;
+    absl::StatusOr<Ref> thread = RefAccess::Capture(*runtime, state, -1);
+    if (!thread.ok()) return thread.status();
+    return Coroutine(*std::move(thread));
   });
-  if (!status.ok()) return status;
-  absl::StatusOr<Ref> thread = RefAccess::Capture(*runtime, state, -1);
-  if (!thread.ok()) return thread.status();
-  return Coroutine(*std::move(thread));
 }
 
 absl::Status Coroutine::ResumeWith(internal::WriteArguments write,
                                    internal::ReadResults read) const {
-  if (!RefAccess::WasSet(ref())) return CannotResume("an empty");
-  RuntimeState* runtime = RuntimeState::Of(ref());
-  absl::Status status = CheckCanCall(runtime);
-  if (!status.ok()) return status;
-  lua_State* state = runtime->main();
-  const internal::StackGuard guard(state);
-  // The thread stays on the stack, since the script may drop this handle.
-  const int anchor = guard.top() + 1;
-  RefAccess::Push(state, ref());
-  lua_State* thread = lua_tothread(state, anchor);
-  status = PushValues(*runtime, state, write);
-  if (!status.ok()) {
-    return internal::Prefixed(status, "cannot pass a value to Lua: ");
-  }
+  return internal::Catch([&] {
+    if (!RefAccess::WasSet(ref())) return CannotResume("an empty");
+    RuntimeState* runtime = RuntimeState::Of(ref());
+    absl::Status status = CheckCanCall(runtime);
+    if (!status.ok()) return status;
+    lua_State* state = runtime->main();
+    const internal::StackGuard guard(state);
+    // The thread stays on the stack, since the script may drop this handle.
+    const int anchor = guard.top() + 1;
+    RefAccess::Push(state, ref());
+    lua_State* thread = lua_tothread(state, anchor);
+    status = PushValues(*runtime, state, write);
+    if (!status.ok()) {
+      return internal::Prefixed(status, "cannot pass a value to Lua: ");
+    }
 
-  int count = lua_gettop(state) - anchor;
-  status = Run(*runtime, thread, count);
-  if (!status.ok()) return status;
+    int count = lua_gettop(state) - anchor;
+    status = Run(*runtime, thread, count);
+    if (!status.ok()) return status;
 
-  if (lua_checkstack(state, count + internal::kCallSlots) == 0) {
-    lua_pop(thread, count);
-    return internal::StackExhausted();
-  }
-  lua_xmove(thread, state, count);
-  return ReadValues(
-      *runtime, state, anchor + 1, anchor + count, read, [](int number) {
-        return absl::StrCat("bad result #", number, " from a coroutine");
-      });
+    if (lua_checkstack(state, count + internal::kCallSlots) == 0) {
+      lua_pop(thread, count);
+      return internal::StackExhausted();
+    }
+    lua_xmove(thread, state, count);
+    return ReadValues(
+        *runtime, state, anchor + 1, anchor + count, read, [](int number) {
+          return absl::StrCat("bad result #", number, " from a coroutine");
+        });
+  });
 }
 
 bool Coroutine::done() const {

@@ -102,14 +102,17 @@ absl::Status CallLua(RuntimeState* runtime,
                      absl::FunctionRef<absl::Status(lua_State*)> push,
                      WriteArguments write, ReadResults read,
                      std::string_view callee) {
-  if (absl::Status status = CheckCanCall(runtime); !status.ok()) return status;
-  lua_State* state = runtime->main();
-  const StackGuard guard(state);
-  const int handler = guard.top() + 1;
-  lua_pushcfunction(state, AddTraceback);
-  if (absl::Status status = push(state); !status.ok()) return status;
-  return CallPushed(*runtime, handler, lua_gettop(state) - handler - 1, write,
-                    read, callee);
+  return Catch([&] {
+    if (absl::Status status = CheckCanCall(runtime); !status.ok())
+      return status;
+    lua_State* state = runtime->main();
+    const StackGuard guard(state);
+    const int handler = guard.top() + 1;
+    lua_pushcfunction(state, AddTraceback);
+    if (absl::Status status = push(state); !status.ok()) return status;
+    return CallPushed(*runtime, handler, lua_gettop(state) - handler - 1, write,
+                      read, callee);
+  });
 }
 
 absl::Status CallLua(RuntimeState* runtime, lua_CFunction function,
@@ -127,26 +130,31 @@ absl::Status CallLua(RuntimeState* runtime, lua_CFunction function,
 [[gnu::flatten]] absl::Status CallFunction(const Ref& function,
                                            WriteArguments write,
                                            ReadResults read) {
-  const Slot* slot = RefAccess::SlotOf(function);
-  if (slot == nullptr || slot->page->store == nullptr) [[unlikely]] {
-    return EmptyFunction(slot != nullptr);
-  }
-  RuntimeState& runtime = *static_cast<RuntimeState*>(slot->page->store);
-  if (absl::Status status = CheckCanCall(&runtime); !status.ok()) return status;
-  lua_State* state = runtime.main();
-  const StackGuard guard(state);
-  const int page = guard.top() + 1;
-  const int handler = page + 1;
-  lua_rawgeti(state, LUA_REGISTRYINDEX, slot->weak);
-  lua_pushcfunction(state, AddTraceback);
-  lua_rawgeti(state, page, slot->index);
-  return CallPushed(runtime, handler, 0, write, read, kAnonymous);
+  return Catch([&] {
+    const Slot* slot = RefAccess::SlotOf(function);
+    if (slot == nullptr || slot->page->store == nullptr) [[unlikely]] {
+      return EmptyFunction(slot != nullptr);
+    }
+    RuntimeState& runtime = *static_cast<RuntimeState*>(slot->page->store);
+    if (absl::Status status = CheckCanCall(&runtime); !status.ok())
+      return status;
+    lua_State* state = runtime.main();
+    const StackGuard guard(state);
+    const int page = guard.top() + 1;
+    const int handler = page + 1;
+    lua_rawgeti(state, LUA_REGISTRYINDEX, slot->weak);
+    lua_pushcfunction(state, AddTraceback);
+    lua_rawgeti(state, page, slot->index);
+    return CallPushed(runtime, handler, 0, write, read, kAnonymous);
+  });
 }
 
 absl::Status CallFunction(const EdgeList& callback, WriteArguments write,
                           ReadResults read) {
-  const Hold hold = Hold::Of(callback.owner());
-  return CallEdge(callback, 0, write, read);
+  return Catch([&] {
+    const Hold hold = Hold::Of(callback.owner());
+    return CallEdge(callback, 0, write, read);
+  });
 }
 
 bool FireHandlers(const Handlers& handlers, WriteArguments write) {
@@ -157,15 +165,22 @@ bool FireHandlers(const Handlers& handlers, WriteArguments write) {
     if (arguments.empty()) DeferredWriter::Of(out).HoldObjectsIn(arguments);
     write(out);
   };
-  handlers.ForEach([&](std::size_t position) {
-    RuntimeState& runtime =
-        *static_cast<RuntimeState*>(handlers.edges().StoreAt(position));
-    const absl::Status status =
-        CallEdge(handlers.edges(), position, write_again, kIgnoreResults);
-    runtime.ReportError(status);
-    all_ok = all_ok && status.ok();
+  const absl::Status thrown = Catch([&] {
+    handlers.ForEach([&](std::size_t position) {
+      RuntimeState& runtime =
+          *static_cast<RuntimeState*>(handlers.edges().StoreAt(position));
+      const absl::Status status =
+          CallEdge(handlers.edges(), position, write_again, kIgnoreResults);
+      runtime.ReportError(status);
+      all_ok = all_ok && status.ok();
+    });
+    return absl::OkStatus();
   });
-  return all_ok;
+  if (thrown.ok()) return all_ok;
+  if (RefStore* store = handlers.edges().StoreAt(0)) {
+    static_cast<RuntimeState*>(store)->ReportError(thrown);
+  }
+  return false;
 }
 
 void ReportErrorOf(const Ref& function, const absl::Status& error) {
@@ -202,18 +217,20 @@ absl::Status ReadStack(lua_State* state, int index, ReadResults read) {
 }
 
 absl::Status ReadHandle(const Ref& ref, ReadResults read) {
-  RuntimeState* runtime = RuntimeState::Of(ref);
-  if (runtime == nullptr) {
-    return RefAccess::WasSet(ref)
-               ? RuntimeClosed()
-               : absl::FailedPreconditionError("ahu: the handle is empty");
-  }
-  lua_State* state = runtime->main();
-  if (lua_checkstack(state, kCallSlots) == 0) return StackExhausted();
-  const StackGuard guard(state);
-  RefAccess::Push(state, ref);
-  return ReadValues(*runtime, state, guard.top() + 1, guard.top() + 1, read,
-                    [](int) { return "bad value"; });
+  return Catch([&] {
+    RuntimeState* runtime = RuntimeState::Of(ref);
+    if (runtime == nullptr) {
+      return RefAccess::WasSet(ref)
+                 ? RuntimeClosed()
+                 : absl::FailedPreconditionError("ahu: the handle is empty");
+    }
+    lua_State* state = runtime->main();
+    if (lua_checkstack(state, kCallSlots) == 0) return StackExhausted();
+    const StackGuard guard(state);
+    RefAccess::Push(state, ref);
+    return ReadValues(*runtime, state, guard.top() + 1, guard.top() + 1, read,
+                      [](int) { return "bad value"; });
+  });
 }
 
 absl::Status WriteStack(lua_State* state, WriteArguments write) {

@@ -69,16 +69,18 @@ absl::Status WithCaller(RuntimeState& runtime, const absl::Status& error) {
 absl::Status LocateBadResult(RuntimeState& runtime, const ObjectRecord& record,
                              const OverrideSite& site,
                              const absl::Status& error) {
-  lua_State* state = runtime.main();
-  bool takes_self = false;
-  if (!PushOverride(state, record, site, takes_self)) return error;
-  lua_Debug function;
-  lua_getinfo(state, ">S", &function);
-  return WithCaller(
-      runtime,
-      {error.code(),
-       absl::StrCat(Brief(function.short_src), ":", function.linedefined, ": ",
-                    error.message(), " on a ", record.type->name)});
+  return Catch([&] {
+    lua_State* state = runtime.main();
+    bool takes_self = false;
+    if (!PushOverride(state, record, site, takes_self)) return error;
+    lua_Debug function;
+    lua_getinfo(state, ">S", &function);
+    return WithCaller(
+        runtime,
+        {error.code(),
+         absl::StrCat(Brief(function.short_src), ":", function.linedefined,
+                      ": ", error.message(), " on a ", record.type->name)});
+  });
 }
 
 // A virtual call starts at the most derived site, and reaches the others only
@@ -156,13 +158,15 @@ void ReportUnimplemented(const Object& self, std::string_view name) {
   // An override that failed has been reported.
   if (!asked_for && ClassOverride(*record, OverrideSite(name)) != nullptr)
     return;
-  const Hold hold(self);
-  runtime.ReportError(WithCaller(
-      runtime, absl::UnimplementedError(absl::StrCat(
-                   "ahu: '", Piece(name), "' is abstract, and ",
-                   asked_for ? "has no C++ body to call"
-                             : absl::StrCat(record->type->name,
-                                            " does not implement it")))));
+  runtime.ReportError(Catch([&] {
+    const Hold hold(self);
+    return WithCaller(runtime,
+                      absl::UnimplementedError(absl::StrCat(
+                          "ahu: '", Piece(name), "' is abstract, and ",
+                          asked_for ? "has no C++ body to call"
+                                    : absl::StrCat(record->type->name,
+                                                   " does not implement it"))));
+  }));
 }
 
 }  // namespace ahu::internal

@@ -44,8 +44,10 @@ void WriteKey(Writer& out, const Key& key) {
 }
 
 absl::Status CheckTable(const Ref& table) {
-  if (RefAccess::WasSet(table)) return CheckCanCall(RuntimeState::Of(table));
-  return absl::FailedPreconditionError("ahu: the table handle is empty");
+  return Catch([&] {
+    if (RefAccess::WasSet(table)) return CheckCanCall(RuntimeState::Of(table));
+    return absl::FailedPreconditionError("ahu: the table handle is empty");
+  });
 }
 
 // Calls `function` with the table, the length of the path, its keys, and then

@@ -1,5 +1,6 @@
 #include "ahu/core/objects/class_registry.h"
 
+#include <algorithm>
 #include <random>
 #include <span>
 #include <string_view>
@@ -22,6 +23,18 @@ std::uint64_t MakeSecret() {
   return (std::uint64_t{random()} << 32U) | random() | kNeverSmall;
 }
 
+template <class T>
+void Reserve(std::vector<T>& list, std::size_t size) {
+  if (size > list.capacity()) list.reserve(std::max(size, 2 * list.size()));
+}
+
+void ReserveCasts(std::size_t id, ClassInfo& ancestor) {
+  Reserve(ancestor.casts, id - ancestor.id + 1);
+  ancestor.as_ancestor.casts =
+      reinterpret_cast<const AhuCast*>(ancestor.casts.data());
+  for (ClassInfo* base : ancestor.bases) ReserveCasts(id, *base);
+}
+
 void AddCasts(const ClassInfo& type, ClassInfo& ancestor,
               std::int32_t distance) {
   ancestor.casts.resize(type.id - ancestor.id + 1);
@@ -37,6 +50,18 @@ void AddCasts(const ClassInfo& type, ClassInfo& ancestor,
 }  // namespace
 
 ClassRegistry::ClassRegistry() : tags_{MakeSecret(), 0} {}
+
+void ClassRegistry::MakeRoomFor(ClassInfo& type) {
+  Reserve(classes_, classes_.size() + 1);
+  type.casts.reserve(1);
+  for (ClassInfo* base : type.bases) ReserveCasts(classes_.size(), *base);
+  if (type.is_script || by_descriptor_.size() < by_descriptor_.capacity() / 2)
+    return;
+  // A flat_hash_map that throws as it grows is left broken, so grow a new one.
+  decltype(by_descriptor_) larger(4 * (by_descriptor_.size() + 1));
+  larger.insert(by_descriptor_.begin(), by_descriptor_.end());
+  by_descriptor_.swap(larger);
+}
 
 void ClassRegistry::Add(std::unique_ptr<ClassInfo> type) {
   ClassInfo& added = *classes_.emplace_back(std::move(type));

@@ -71,6 +71,8 @@ class ClassRegistry {
  public:
   ClassRegistry();
 
+  // Allocates all that Add() will need, so that it cannot fail.
+  void MakeRoomFor(ClassInfo& type);
   // Gives `type` its id, tag and casts. Its bases must have been added.
   void Add(std::unique_ptr<ClassInfo> type);
 

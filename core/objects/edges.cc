@@ -108,25 +108,42 @@ void ObjectTable::QueueTrace(Object& owner) {
   ObjectRecord& record = *owner.record_;
   if ((record.flags & InstanceRecord::kTraceQueued) != 0) return;
   record.flags |= InstanceRecord::kTraceQueued;
-  untraced_.emplace_back(&owner);
+  Enqueue(owner);
+}
+
+void ObjectTable::Enqueue(Object& object) noexcept {
+  Catch([&] { untraced_.emplace_back(&object); },
+        [&](const absl::Status&) { queue_is_short_ = true; });
 }
 
 // A queue, not recursion: a chain of Members may be a million long.
 void ObjectTable::TraceAll() {
   if (std::exchange(tracing_, true)) return;  // The outer call will get there.
   const absl::Cleanup done = [this] { tracing_ = false; };
+  if (std::exchange(queue_is_short_, false)) {
+    ForEachObject([&](ObjectRecord& record) {
+      if ((record.flags & InstanceRecord::kTraceQueued) != 0)
+        Enqueue(*record.object);
+      if (record.object->is_related()) QueuePartsWithEdges(*record.object);
+    });
+  }
   while (!untraced_.empty()) {
     const WeakHandle next = std::move(untraced_.back());
     untraced_.pop_back();
     Object* owner = next.get();
     if (owner == nullptr) continue;
-    if (!owner->is_bound()) {
-      if (!BindPart(*owner)) return;
-      continue;
-    }
-    if (&Of(*owner->record_) != this) continue;
-    owner->record_->flags &= ~InstanceRecord::kTraceQueued;
-    if (!Trace(*owner)) return;
+    const bool had_memory = Catch(
+        [&] {
+          if (!owner->is_bound()) return BindPart(*owner);
+          if (&Of(*owner->record_) != this) return true;
+          owner->record_->flags &= ~InstanceRecord::kTraceQueued;
+          return Trace(*owner);
+        },
+        [&](const absl::Status&) {
+          if (next.get() != nullptr) Enqueue(*next.get());
+          return false;
+        });
+    if (!had_memory) return;
   }
 }
 

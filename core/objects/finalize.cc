@@ -173,12 +173,14 @@ void ObjectTable::RunFinalizers(Object& whole) {
   };
   if (!whole.is_related()) return run(&whole);
   absl::InlinedVector<WeakHandle, 8> objects;
-  Parts::ForEach(whole, [&](const Object& object) {
+  const auto note = [&](const Object& object) {
     if (object.is_bound() &&
         (object.record_->flags & InstanceRecord::kHasFinalizer) != 0) {
       objects.push_back(object.relations_->self);
     }
-  });
+  };
+  // With no memory some are skipped, as Lua's own finalizers are.
+  Catch([&] { Parts::ForEach(whole, note); }, [](const absl::Status&) {});
   for (const WeakHandle& object : objects) run(object.get());
 }
 

@@ -36,7 +36,7 @@ void ObjectTable::OnBindRelated(Object& object) {
 void ObjectTable::QueuePartsWithEdges(Object& whole) {
   Parts::ForEach(whole, [&](Object& part) {
     if (!part.is_bound()) {
-      if (EdgeList::AnyIn(part)) untraced_.emplace_back(&part);
+      if (EdgeList::AnyIn(part)) Enqueue(part);
     } else if (&Of(*part.record_) == this && CanJoin(part)) {
       QueueTrace(part);
     }
@@ -67,7 +67,7 @@ void ObjectTable::OnMove(Object& part) {
 void ObjectTable::BindForEdges(Object& part) {
   ObjectTable* objects = Around(part);
   if (objects == nullptr) return;
-  objects->untraced_.emplace_back(&part);
+  objects->Enqueue(part);
   objects->TracePending();
 }
 
@@ -82,7 +82,7 @@ bool ObjectTable::BindPart(Object& part) {
   const bool bound =
       Protect(main(), 0, 0, [&] { PushOrBind(main(), part); }).ok();
   if (bound || hold.object_ended()) return true;
-  untraced_.emplace_back(&part);
+  Enqueue(part);
   return false;
 }
 

@@ -126,7 +126,7 @@ class ObjectTable : public RefStore {
   void QueueTrace(Object& owner);
   // Traces the edges of newly bound objects, binding their targets in turn.
   void TracePending() {
-    if (!untraced_.empty()) TraceAll();
+    if (!untraced_.empty() || queue_is_short_) TraceAll();
   }
 
   // Counted edges that scripts make. Unpin() is false if there was no pin.
@@ -226,6 +226,7 @@ class ObjectTable : public RefStore {
   absl::Status EditScriptState(Object& owner, absl::FunctionRef<void()> push,
                                absl::FunctionRef<void(int)> edit);
   int LinkPushed(Object& owner, absl::FunctionRef<void()> push);
+  void Enqueue(Object& object) noexcept;
   void TraceAll();
   bool Trace(Object& owner);
 
@@ -264,6 +265,7 @@ class ObjectTable : public RefStore {
 
   std::vector<WeakHandle> untraced_;
   bool tracing_ = false;
+  bool queue_is_short_ = false;  // There was no memory to add to it.
 
   ObjectRecord* rescues_ = nullptr;
   ObjectRecord* held_ = nullptr;

@@ -3,14 +3,15 @@
 #include <cstdint>
 #include <memory>
 #include <utility>
-#include <vector>
 
 #include "absl/cleanup/cleanup.h"
+#include "absl/container/inlined_vector.h"
 #include "ahu/core/detail/edge_list.h"
 #include "ahu/core/detail/userdata.h"
 #include "ahu/core/objects/hold.h"
 #include "ahu/core/objects/keeping.h"
 #include "ahu/core/objects/object_table.h"
+#include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
 
@@ -234,18 +235,26 @@ void Parts::MarkEnded(Object& whole) noexcept {
 }
 
 void Parts::ClearEdges(Object& whole) {
-  // Letting go of these may delete anything, so it comes last.
-  std::vector<EdgeList::Edges> cleared;
-  ForEach(whole, [&](Object& object) {
-    const EdgeList* kept =
-        object.is_related() ? object.relations_->kept.get() : nullptr;
-    for (EdgeList* list = object.edges_; list != nullptr; list = list->next_) {
-      if (list != kept && list->size() > 0) {
-        cleared.emplace_back();
-        cleared.back() = list->TakeAll();
+  const WeakHandle alive =
+      whole.is_related() ? whole.relations_->self : WeakHandle();
+  // One round is enough, unless there is no memory for the list.
+  for (bool is_done = false; !is_done && !alive.has_ended();) {
+    // Letting go of these may delete anything, so it comes last.
+    absl::InlinedVector<EdgeList::Edges, 2> cleared;
+    const auto clear = [&](Object& object) {
+      const EdgeList* kept =
+          object.is_related() ? object.relations_->kept.get() : nullptr;
+      for (EdgeList* list = object.edges_; list != nullptr;
+           list = list->next_) {
+        if (list != kept && list->size() > 0) {
+          cleared.emplace_back();
+          cleared.back() = list->TakeAll();
+        }
       }
-    }
-  });
+    };
+    is_done = Catch([&] { return ForEach(whole, clear), true; },
+                    [](const absl::Status&) { return false; });
+  }
 }
 
 void Parts::UpdateRecords(Object& whole) noexcept {

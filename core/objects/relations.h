@@ -4,9 +4,9 @@
 #define AHU_CORE_OBJECTS_RELATIONS_H_
 
 #include <memory>
+#include <unordered_map>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "ahu/core/detail/edge_list.h"
 #include "ahu/core/detail/weak_handle.h"
 #include "ahu/core/object.h"
@@ -34,7 +34,8 @@ struct Relations {
 
   // See Keeping.
   std::unique_ptr<EdgeList> kept;
-  absl::flat_hash_map<Object*, int> keepers;  // With their numbers of edges.
+  // With their numbers of edges. A flat_hash_map is left broken if it throws.
+  std::unordered_map<Object*, int> keepers;
   const Object* leaving = nullptr;  // A keeper that is about to release it.
   Object* next_stranded = nullptr;
   bool is_stranded = false;

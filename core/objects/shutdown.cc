@@ -9,6 +9,7 @@
 #include "ahu/core/objects/object_table.h"
 #include "ahu/core/objects/parts.h"
 #include "ahu/core/ptr.h"
+#include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
 namespace {
@@ -16,6 +17,10 @@ namespace {
 // Destructors and finalizers may create objects whose own do the same. After
 // this many generations the chain is cut.
 constexpr int kMaxRoundsWithBirths = 64;
+
+// A round of the sweep needs memory. After this many have had none,
+// what is left is leaked.
+constexpr int kMaxFailedRounds = 3;
 
 // Peers are not released during shutdown, so the pointers stay valid.
 std::vector<ObjectRecord*> Snapshot(const ObjectTable& objects) {
@@ -66,7 +71,17 @@ void ObjectTable::RetainHeld() {
 
 void ObjectTable::Sweep() {
   closing_ = true;
-  while (SweepOnce()) {
+  for (int failed = 0; failed < kMaxFailedRounds;) {
+    const auto try_again = [&](const absl::Status&) {
+      unrooted_ = nullptr;
+      ForEachObject([](ObjectRecord& record) {
+        if (record.object->is_related())
+          record.object->relations_->awaits_keepers = false;
+      });
+      ++failed;
+      return true;
+    };
+    if (!Catch([&] { return SweepOnce(); }, try_again)) return;
   }
 }
 
@@ -158,24 +173,31 @@ void ObjectTable::Mark(ObjectRecord& root) {
   }
 }
 
+// With no memory for its lists, it leaks what it would have put in them.
 void ObjectTable::UnbindAll() {
-  const std::vector<ObjectRecord*> records = Snapshot(*this);
-  for (ObjectRecord* record : records) {
-    Untrace(*record->object, false);
-    Unjoin(*record);
-  }
+  const auto add = [](auto& list, auto* item) {
+    const auto attempt = [&] { return list.emplace_back(item), true; };
+    const auto failed = [](const absl::Status&) { return false; };
+    return Catch(attempt, failed) || Catch(attempt, failed);
+  };
+  ForEachObject([&](ObjectRecord& record) {
+    Untrace(*record.object, false);
+    Unjoin(record);
+  });
   // A part that could not be joined may have had the last count on its whole.
   std::vector<Ptr<Object>> wholes;
-  for (ObjectRecord* record : records) {
-    Object* whole = &Parts::Outermost(*record->object);
-    if (record->object->is_lent() && Parts::IsOwned(*whole))
-      wholes.emplace_back(whole);
-  }
-  for (ObjectRecord* record : records) {
-    Object& object = *record->object;
+  ForEachObject([&](ObjectRecord& record) {
+    Object* whole = &Parts::Outermost(*record.object);
+    if (record.object->is_lent() && Parts::IsOwned(*whole) &&
+        !add(wholes, whole)) {
+      whole->Retain();
+    }
+  });
+  ForEachObject([&](ObjectRecord& record) {
+    Object& object = *record.object;
     Detach(object);
     if (object.is_lent()) Parts::PassOnCount(object);
-  }
+  });
   untraced_.clear();
   rescues_ = nullptr;
   held_ = nullptr;
@@ -184,7 +206,7 @@ void ObjectTable::UnbindAll() {
     // The last Hold gives back the slot of a held one.
     if ((static_cast<ObjectRecord&>(slot).flags &
          InstanceRecord::kAwaitsRelease) == 0) {
-      slots.push_back(&slot);
+      add(slots, &slot);
     }
   });
   records_.Close();

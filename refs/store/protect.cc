@@ -83,6 +83,15 @@ int RunJob(lua_State* state) {
   return outcome;
 }
 
+// Copying a status allocates nothing, so this one can always be given.
+const absl::Status& NoMemory() {
+  static const absl::Status kStatus =
+      absl::ResourceExhaustedError("C++ exception: not enough memory");
+  return kStatus;
+}
+// Made as the program starts, while there is memory.
+[[maybe_unused]] const absl::Status& kNoMemory = NoMemory();
+
 }  // namespace
 
 absl::Status Protect(lua_State* state, int arguments, int results,
@@ -109,21 +118,25 @@ absl::Status Protect(lua_State* state, int arguments, int results,
 }
 
 absl::Status ErrorOnTop(lua_State* state, int lua_status) {
-  absl::StatusCode code = absl::StatusCode::kUnknown;
-  if (lua_status == LUA_ERRMEM) code = absl::StatusCode::kResourceExhausted;
-  if (lua_status == LUA_ERRSYNTAX) code = absl::StatusCode::kInvalidArgument;
-  if (lua_type(state, -1) != LUA_TSTRING) {
-    return {code,
-            absl::StrCat("error value of type ", luaL_typename(state, -1))};
-  }
-  std::size_t size = 0;
-  const char* text = lua_tolstring(state, -1, &size);
-  return {code, {text, size}};
+  return Catch([&] {
+    absl::StatusCode code = absl::StatusCode::kUnknown;
+    if (lua_status == LUA_ERRMEM) code = absl::StatusCode::kResourceExhausted;
+    if (lua_status == LUA_ERRSYNTAX) code = absl::StatusCode::kInvalidArgument;
+    if (lua_type(state, -1) != LUA_TSTRING) {
+      return absl::Status(
+          code, absl::StrCat("error value of type ", luaL_typename(state, -1)));
+    }
+    std::size_t size = 0;
+    const char* text = lua_tolstring(state, -1, &size);
+    return absl::Status(code, {text, size});
+  });
 }
 
 absl::Status StackExhausted() {
-  return absl::ResourceExhaustedError(
-      "ahu: the Lua stack cannot grow (stack overflow or not enough memory)");
+  return Catch([&] {
+    return absl::ResourceExhaustedError(
+        "ahu: the Lua stack cannot grow (stack overflow or not enough memory)");
+  });
 }
 
 absl::Status CurrentException() {
@@ -131,12 +144,15 @@ absl::Status CurrentException() {
   try {
     throw;
   } catch (const std::bad_alloc&) {
-    return absl::ResourceExhaustedError("C++ exception: not enough memory");
+    return NoMemory();
   } catch (const std::exception& exception) {
-    return absl::UnknownError(
-        absl::StrCat("C++ exception: ", exception.what()));
+    return Catch([&] {
+      return absl::UnknownError(
+          absl::StrCat("C++ exception: ", exception.what()));
+    });
   } catch (...) {
-    return absl::UnknownError("C++ exception of unknown type");
+    return Catch(
+        [] { return absl::UnknownError("C++ exception of unknown type"); });
   }
 #else
   return absl::InternalError("ahu: built without exceptions");

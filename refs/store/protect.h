@@ -1,5 +1,6 @@
 // Internal. The two fences between Lua's errors and C++'s: Protect() stops a
-// Lua error, and Catch() stops an exception.
+// Lua error, and Catch() stops an exception. Nothing here throws, even with no
+// memory left to word an error.
 
 #ifndef AHU_REFS_STORE_PROTECT_H_
 #define AHU_REFS_STORE_PROTECT_H_
@@ -45,11 +46,11 @@ auto Catch(Body&& body, [[maybe_unused]] Recover&& recover) {
 #endif
 }
 
-// The same for a body that returns a status.
+// The same for a body that returns a Status or a StatusOr.
 template <class Body>
-absl::Status Catch(Body&& body) {
+auto Catch(Body&& body) {
   return Catch(std::forward<Body>(body),
-               [](absl::Status status) { return status; });
+               [](absl::Status status) -> decltype(body()) { return status; });
 }
 
 }  // namespace ahu::internal

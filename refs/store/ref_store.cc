@@ -5,6 +5,8 @@
 #include <new>
 #include <utility>
 
+#include "ahu/refs/store/protect.h"
+
 namespace ahu::internal {
 namespace {
 
@@ -84,12 +86,16 @@ void PushWeakTable(lua_State* state, int array_size, const char* mode) {
 }
 
 absl::Status RuntimeClosed() {
-  return absl::FailedPreconditionError("ahu: the runtime has closed");
+  return Catch([&] {
+    return absl::FailedPreconditionError("ahu: the runtime has closed");
+  });
 }
 
 absl::Status NoRuntime() {
-  return absl::FailedPreconditionError(
-      "ahu: no open Runtime is attached to this Lua state");
+  return Catch([&] {
+    return absl::FailedPreconditionError(
+        "ahu: no open Runtime is attached to this Lua state");
+  });
 }
 
 }  // namespace ahu::internal
