@@ -5,6 +5,7 @@ ahu_cc_library(
     testonly = True,
     srcs = ["target.cc"],
     deps = [
+        "//tests/safety:faulty_state",
         "//tests/safety:misuse",
         "@com_google_absl//absl/status",
     ],

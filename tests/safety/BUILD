@@ -3,10 +3,17 @@ load("//tools:defs.bzl", "ahu_cc_library", "ahu_cc_test")
 ahu_cc_library(
     name = "specimens",
     testonly = True,
-    srcs = ["specimens.cc"],
-    hdrs = ["specimens.h"],
+    srcs = [
+        "part_specimens.cc",
+        "specimens.cc",
+    ],
+    hdrs = [
+        "part_specimens.h",
+        "specimens.h",
+    ],
     deps = [
         "//:ahu",
+        "//binding",
         "@com_google_absl//absl/status",
         "@com_google_absl//absl/status:statusor",
     ],
@@ -15,8 +22,15 @@ ahu_cc_library(
 ahu_cc_library(
     name = "faulty_state",
     testonly = True,
-    srcs = ["faulty_state.cc"],
-    hdrs = ["faulty_state.h"],
+    srcs = [
+        "arena.cc",
+        "faulty_state.cc",
+    ],
+    hdrs = [
+        "arena.h",
+        "faulty_state.h",
+    ],
+    visibility = ["//tests/fuzz:__pkg__"],
     deps = ["//refs:lua"],
 )
 
@@ -36,7 +50,24 @@ ahu_cc_library(
         "//:ahu",
         "//binding",
         "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
         "@com_google_absl//absl/strings",
+    ],
+)
+
+ahu_cc_library(
+    name = "rig",
+    testonly = True,
+    hdrs = ["rig.h"],
+    data = ["scenarios.lua"],
+    deps = [
+        ":faulty_state",
+        ":specimens",
+        "//:ahu",
+        "//addons:matchers",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/strings",
+        "@com_google_googletest//:gtest",
     ],
 )
 
@@ -44,9 +75,9 @@ ahu_cc_test(
     name = "faults_test",
     size = "medium",
     srcs = ["faults_test.cc"],
-    data = ["scenarios.lua"],
     deps = [
         ":faulty_state",
+        ":rig",
         ":specimens",
         "//:ahu",
         "//addons:matchers",
@@ -56,7 +87,22 @@ ahu_cc_test(
 )
 
 ahu_cc_test(
+    name = "cpp_faults_test",
+    size = "medium",
+    srcs = ["cpp_faults_test.cc"],
+    deps = [
+        ":rig",
+        ":specimens",
+        "//:ahu",
+        "//addons:matchers",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+    ],
+)
+
+ahu_cc_test(
     name = "misuse_test",
+    size = "medium",
     srcs = ["misuse_test.cc"],
     data = ["sweep.lua"],
     deps = [

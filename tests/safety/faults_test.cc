@@ -1,39 +1,24 @@
 // Runs each scenario with every allocation failing in turn, and with a full
 // collection at every point where Lua may make one.
 
-#include <functional>
+#include <iterator>
 #include <map>
-#include <optional>
-#include <ostream>
 #include <string>
 #include <tuple>
 #include <vector>
 
 #include "absl/status/status.h"
-#include "absl/strings/match.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/addons/matchers.h"
 #include "ahu/ahu.h"
 #include "ahu/tests/safety/faulty_state.h"
+#include "ahu/tests/safety/rig.h"
 #include "ahu/tests/safety/specimens.h"
 #include "gmock/gmock.h"
 #include "gtest/gtest.h"
 
 namespace ahu::specimens {
 namespace {
-
-using Outage = FaultyState::Outage;
-
-struct Scenario {
-  const char* name;
-  unsigned groups;
-  // If null, it is the function of that name in scenarios.lua.
-  absl::Status (*host)(Runtime& lua) = nullptr;
-};
-
-void PrintTo(const Scenario& scenario, std::ostream* out) {
-  *out << scenario.name;
-}
 
 absl::Status Check(bool holds) {
   return holds ? absl::OkStatus() : absl::DataLossError("a wrong result");
@@ -66,110 +51,11 @@ absl::Status HostValues(Runtime& lua) {
   return next.ok() ? Check(*read == config && *next == 2) : next.status();
 }
 
-constexpr unsigned kBasics = kNodes | kValues | kTools;
-constexpr Scenario kShutdown = {"shutdown", kBasics | kClock};
-constexpr Scenario kScenarios[] = {
-    {"calls", kNodes | kTools},
-    {"errors", kNodes | kTools},
-    {"values", kValues},
-    {"conversions", kBasics},
-    {"edges", kNodes},
-    {"hierarchy", kNodes | kValues | kHierarchy},
-    {"events", kNodes | kClock},
-    {"extend", kNodes},
-    {"coroutines", kNodes | kTools},
-    {"hostObjects", kNodes, HostObjects},
-    {"hostValues", 0, HostValues},
-};
-
-// A state with the libraries that scenarios need, and in time a runtime.
-class Rig {
- public:
-  Rig() {
-    luaL_requiref(state(), LUA_GNAME, luaopen_base, 1);
-    luaL_requiref(state(), LUA_STRLIBNAME, luaopen_string, 1);
-    lua_settop(state(), 0);
-  }
-  Rig(const Rig&) = delete;
-  Rig& operator=(const Rig&) = delete;
-
-  explicit Rig(const Scenario& scenario) : Rig() {
-    EXPECT_THAT(Start(), Succeeds());
-    EXPECT_THAT(Register(lua(), scenario.groups), Succeeds());
-    LoadScenarios();
-  }
-
-  ~Rig() {
-    faults_.Close();
-    EXPECT_EQ(faults_.bytes_in_use(), 0U);
-    EXPECT_EQ(LiveObjects(), 0);
-    EXPECT_TRUE(LiveValues() == 0 || faults_.lost_a_finalizer());
-    ResetStatics();
-  }
-
-  absl::Status Start() {
-    const auto note = [this](const absl::Status& error) {
-      absl::StrAppend(&reported_, error.message(), "\n");
-    };
-    return lua_.emplace(state(), RuntimeOptions{.error_handler = note})
-        .status();
-  }
-
-  void LoadScenarios() {
-    EXPECT_THAT(lua().RunFile("tests/safety/scenarios.lua"), Succeeds());
-  }
-
-  absl::Status Run(const Scenario& scenario) {
-    absl::Status status = scenario.host == nullptr
-                              ? lua().Call("run", scenario.name)
-                              : scenario.host(lua());
-    EXPECT_EQ(lua_gettop(state()), 0);
-    return status;
-  }
-
-  // An error may follow from one that had no caller to return to.
-  void ExpectOkOrOutOfMemory(const absl::Status& status) {
-    if (status.ok()) return;
-    EXPECT_TRUE(faults_.has_failed()) << status;
-    EXPECT_THAT(absl::StrCat(reported_, status.message()),
-                ::testing::HasSubstr("not enough memory"));
-  }
-
-  void ExpectStillWorks(const Scenario& scenario) {
-    EXPECT_THAT(lua().Set("world", nullptr), Succeeds());
-    EXPECT_THAT(Run(scenario), Succeeds());
-    EXPECT_THAT(lua().Set("world", nullptr), Succeeds());
-    for (int round = 0; round < 4; ++round) lua().CollectGarbage();
-    if (faults_.lost_a_finalizer()) return;
-    EXPECT_EQ(LiveObjects(), (scenario.groups & kClock) == 0 ? 0 : 1);
-    EXPECT_EQ(LiveValues(), 0U);
-  }
-
-  int Collections() { return lua().Get<int>("collections").value_or(-1); }
-
-  Runtime& lua() { return *lua_; }
-  lua_State* state() const { return faults_.get(); }
-  FaultyState& faults() { return faults_; }
-
- private:
-  std::string reported_;
-  FaultyState faults_;
-  std::optional<Runtime> lua_;
-};
-
-// Calls `attempt` for each allocation and kind of outage, until it says that it
-// got through with no allocation failing.
-void ForEachFailure(const std::function<bool(int, Outage)>& attempt) {
-  int allowed = 0;
-  for (bool failed = true; failed && !::testing::Test::HasFailure();
-       ++allowed) {
-    SCOPED_TRACE(absl::StrCat("after ", allowed, " allocations"));
-    failed = attempt(allowed, Outage::kBrief);
-    SCOPED_TRACE("and from then on");
-    attempt(allowed, Outage::kLasting);
-  }
-  EXPECT_GT(allowed, 5);
-  ::testing::Test::RecordProperty("allocations", allowed - 1);
+std::vector<Scenario> AllScenarios() {
+  std::vector<Scenario> all(std::begin(kScripted), std::end(kScripted));
+  all.push_back({"hostObjects", kNodes, HostObjects});
+  all.push_back({"hostValues", 0, HostValues});
+  return all;
 }
 
 class ScenarioTest : public ::testing::TestWithParam<Scenario> {};
@@ -209,7 +95,8 @@ TEST_P(ScenarioTest, AFinalizerMayWreckTheArgumentsAtAnyCollection) {
   EXPECT_GT(spoiled, 0);
 }
 
-INSTANTIATE_TEST_SUITE_P(Faults, ScenarioTest, ::testing::ValuesIn(kScenarios),
+INSTANTIATE_TEST_SUITE_P(Faults, ScenarioTest,
+                         ::testing::ValuesIn(AllScenarios()),
                          ::testing::PrintToStringParamName());
 
 TEST(RigTest, CollectsAfterEveryAllocation) {
@@ -257,7 +144,8 @@ TEST(RegistrationTest, AnyAllocationMayFailAndALaterAttemptSucceeds) {
 // Every kind of class, on one state: each attempt gets one allocation further.
 TEST(RegistrationTest, FailedAttemptsLeaveNothingInTheWay) {
   Rig rig(Scenario{"none", 0});
-  for (const Groups group : {kValues, kNodes, kHierarchy, kClock, kTools}) {
+  for (const Groups group :
+       {kValues, kNodes, kHierarchy, kClock, kTools, kParts}) {
     absl::Status status = absl::UnknownError("not tried");
     for (int allowed = 0; !status.ok() && !HasFailure(); ++allowed) {
       rig.faults().FailAfter(allowed, Outage::kLasting);
@@ -266,7 +154,7 @@ TEST(RegistrationTest, FailedAttemptsLeaveNothingInTheWay) {
       rig.ExpectOkOrOutOfMemory(status);
     }
   }
-  for (const Scenario& scenario : kScenarios) {
+  for (const Scenario& scenario : AllScenarios()) {
     EXPECT_THAT(rig.Run(scenario), Succeeds()) << scenario.name;
   }
 }
@@ -293,7 +181,7 @@ TEST(LifetimeTest, WorksFromStartToCloseWithACollectionAtEveryChance) {
   ASSERT_THAT(rig.Start(), Succeeds());
   ASSERT_THAT(Register(rig.lua()), Succeeds());
   rig.LoadScenarios();
-  for (const Scenario& scenario : kScenarios) {
+  for (const Scenario& scenario : AllScenarios()) {
     EXPECT_THAT(rig.Run(scenario), Succeeds()) << scenario.name;
   }
   EXPECT_THAT(rig.Run(kShutdown), Succeeds());

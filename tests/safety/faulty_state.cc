@@ -9,7 +9,8 @@
 
 namespace ahu::specimens {
 
-FaultyState::FaultyState() : state_(lua_newstate(Allocate, this)) {
+FaultyState::FaultyState(Arena* arena)
+    : arena_(arena), state_(lua_newstate(Allocate, this)) {
   lua_setwarnf(state_, Warn, this);
 }
 
@@ -64,8 +65,11 @@ void* FaultyState::Allocate(void* self, void* block, std::size_t old_size,
       lua_gc(state.state_, LUA_GCISRUNNING) == 1) {
     lua_gc(state.state_, LUA_GCRESTART);
   }
-  // For a new block, `old_size` is a type.
-  state.bytes_in_use_ += new_size - (block == nullptr ? 0 : old_size);
+  if (block == nullptr) old_size = 0;  // It was a type.
+  state.bytes_in_use_ += new_size - old_size;
+  if (state.arena_ != nullptr) {
+    return state.arena_->Reallocate(block, old_size, new_size);
+  }
   if (new_size != 0) return std::realloc(block, new_size);
   std::free(block);
   return nullptr;

@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "ahu/tests/safety/arena.h"
+
 struct lua_State;
 
 namespace ahu::specimens {
@@ -17,8 +19,8 @@ class FaultyState {
     kLasting,  // So do all that follow, until Recover().
   };
 
-  // The state has no libraries.
-  FaultyState();
+  // The state has no libraries. Its memory is from `arena`, if there is one.
+  explicit FaultyState(Arena* arena = nullptr);
   FaultyState(const FaultyState&) = delete;
   FaultyState& operator=(const FaultyState&) = delete;
   ~FaultyState() { Close(); }
@@ -55,6 +57,7 @@ class FaultyState {
   const void* refused_block_ = nullptr;
   std::size_t refused_size_ = 0;
   std::size_t bytes_in_use_ = 0;
+  Arena* arena_;
   lua_State* state_;
 };
 

@@ -1,20 +1,25 @@
 #include "ahu/tests/safety/misuse.h"
 
 #include <cstddef>
+#include <cstdlib>
 #include <cstring>
+#include <iostream>
 #include <iterator>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/ahu.h"
 #include "ahu/binding/state/bound_class.h"
 #include "ahu/binding/state/callable.h"
 #include "ahu/binding/state/runtime_state.h"
+#include "ahu/tests/safety/arena.h"
 #include "ahu/tests/safety/faulty_state.h"
 #include "ahu/tests/safety/specimens.h"
 
@@ -29,12 +34,14 @@ using internal::TypeInfo;
 
 // One way into C++ that the registry has.
 struct Entrance {
-  const BoundClass* type;
+  std::string type;
   std::string side;  // "instance", "static" or "operator".
   std::string name;
-  std::string verb;          // "call", "get", "set", "add", "remove" or "fire".
-  const Callable* callable;  // Null for a function that checks for itself.
-  bool is_overloaded;
+  std::string verb;  // "call", "get", "set", "add", "remove" or "fire".
+  bool is_overloaded = false;
+  // Missing for a function that checks for itself.
+  std::optional<std::vector<TypeInfo>> params = std::nullopt;
+  std::size_t defaults = 0;
 };
 
 }  // namespace
@@ -71,18 +78,13 @@ struct ahu::Converter<ahu::specimens::Entrance> {
 
   static void Write(Writer& out, const specimens::Entrance& entrance) {
     out.NewTable();
-    out.SetField("class", entrance.type->name);
+    out.SetField("class", entrance.type);
     out.SetField("side", entrance.side);
     out.SetField("name", entrance.name);
     out.SetField("verb", entrance.verb);
     out.SetField("overloaded", entrance.is_overloaded);
-    if (entrance.callable == nullptr) return;
-    std::vector<internal::TypeInfo> params;
-    for (const internal::Parameter& param : entrance.callable->params) {
-      if (param.index != 0) params.push_back(param.type);
-    }
-    out.SetField("params", params);
-    out.SetField("defaults", entrance.callable->defaults.size());
+    out.SetField("params", entrance.params);
+    out.SetField("defaults", entrance.defaults);
   }
 };
 
@@ -97,12 +99,17 @@ void AddMember(const BoundClass& type, const char* side,
   for (const auto& [verb, callable] : parts) {
     const auto overloads = OverloadsOf(callable);
     for (const auto& overload : overloads) {
-      entrances.push_back({&type, side, member.name, verb, overload.get(),
-                           overloads.size() > 1});
+      std::vector<TypeInfo> params;
+      for (const internal::Parameter& param : overload->params) {
+        if (param.index != 0) params.push_back(param.type);
+      }
+      entrances.push_back({type.name, side, member.name, verb,
+                           overloads.size() > 1, std::move(params),
+                           overload->defaults.size()});
     }
   }
   if (member.raw != nullptr) {
-    entrances.push_back({&type, side, member.name, "call", nullptr, false});
+    entrances.push_back({type.name, side, member.name, "call"});
   }
 }
 
@@ -132,6 +139,43 @@ std::vector<Entrance> ListEntrances(const internal::RuntimeState& runtime) {
   return entrances;
 }
 
+// What is the same for every run, and too slow to make for each. Nothing here
+// belongs to a runtime, so no run can affect another.
+struct Prepared {
+  std::vector<Entrance> entrances[2];  // By edition.
+  std::string misuse;                  // The scripts, compiled.
+  std::string operations;
+};
+
+void CheckOk(const absl::Status& status) {
+  if (status.ok()) return;
+  std::cerr << status << '\n';
+  std::abort();
+}
+
+std::string Compile(const char* path) {
+  Runtime lua;
+  CheckOk(lua.Set("path", path));
+  const absl::StatusOr<std::string> chunk =
+      lua.Run<std::string>("return string.dump(assert(loadfile(path)))");
+  CheckOk(chunk.status());
+  return *chunk;
+}
+
+std::vector<Entrance> ListEntrances(int edition) {
+  Runtime lua({.edition = edition});
+  CheckOk(Register(lua));
+  return ListEntrances(*internal::RuntimeState::Of(lua));
+}
+
+const Prepared& Prepare() {
+  static const Prepared* const kPrepared =
+      new Prepared{{ListEntrances(1), ListEntrances(2)},
+                   Compile("tests/safety/misuse.lua"),
+                   Compile("tests/safety/operations.lua")};
+  return *kPrepared;
+}
+
 // foreign(size): another library's userdata, or with no size a light one.
 int NewForeign(lua_State* state) {
   if (lua_isnoneornil(state, 1)) {
@@ -144,15 +188,30 @@ int NewForeign(lua_State* state) {
 }
 
 absl::Status RunInRuntime(FaultyState& faults, std::string_view script,
-                          std::string_view input) {
+                          int edition, std::string_view input) {
+  lua_gc(faults.get(), LUA_GCSTOP);  // Setting up is the same for every input.
   luaL_openlibs(faults.get());
-  Runtime lua(faults.get(), {.max_container_size = 10'000,
-                             .error_handler = [](const absl::Status&) {}});
-  absl::Status status = Register(lua);
+  Runtime lua(faults.get(), {.allow_binary_chunks = true,
+                             .max_container_size = 10'000,
+                             .error_handler = [](const absl::Status&) {},
+                             .edition = edition});
+  absl::Status status = SetFunctions(lua);
   if (!status.ok()) return status;
 
+  const std::vector<Entrance>& entrances = Prepare().entrances[edition - 1];
+  status.Update(lua.Set("entranceCount", entrances.size()));
+  status.Update(lua.Set("entranceAt", [&entrances](std::size_t position) {
+    return entrances.at(position - 1);
+  }));
   status.Update(
-      lua.Set("entrances", ListEntrances(*internal::RuntimeState::Of(lua))));
+      lua.Set("register", [state = faults.get()](std::string_view name) {
+        Runtime handle(state);
+        return RegisterNamed(handle, name);
+      }));
+  // Edition 2 would refuse the pointer, which would then leak.
+  status.Update(lua.Set("makeWithoutPolicy", [edition] {
+    return edition == 1 ? new Node : nullptr;
+  }));
   status.Update(lua.Set("input", input));
   status.Update(lua.Set("foreign", NewForeign));
   status.Update(lua.Set("liveObjects", LiveObjects));
@@ -161,9 +220,10 @@ absl::Status RunInRuntime(FaultyState& faults, std::string_view script,
                                       : FaultyState::Outage::kBrief);
   }));
   status.Update(lua.Set("recover", [&faults] { faults.Recover(); }));
-  status.Update(lua.RunFile("tests/safety/misuse.lua"));
+  status.Update(lua.Run(Prepare().misuse));
   if (!status.ok()) return status;
 
+  lua_gc(faults.get(), LUA_GCRESTART);
   status = lua.Run(script);
   faults.Recover();
   status.Update(lua.Call("checkRuntimeWorks"));
@@ -173,19 +233,34 @@ absl::Status RunInRuntime(FaultyState& faults, std::string_view script,
   return status;
 }
 
-}  // namespace
-
-absl::Status RunMisuse(std::string_view script, std::string_view input) {
-  FaultyState faults;
-  absl::Status status = RunInRuntime(faults, script, input);
+absl::Status Run(std::string_view script, int edition, std::string_view input,
+                 Arena* arena) {
+  if (arena != nullptr) arena->Reset();
+  FaultyState faults(arena);
+  absl::Status status = RunInRuntime(faults, script, edition, input);
   faults.Close();
 
   if (LiveObjects() != 0 || (LiveValues() != 0 && !faults.lost_a_finalizer())) {
     status.Update(absl::InternalError(absl::StrCat(
         LiveObjects(), " objects and ", LiveValues(), " values leaked")));
   }
+  if (faults.bytes_in_use() != 0) {
+    status.Update(absl::InternalError("some of Lua's memory leaked"));
+  }
   ResetStatics();
   return status;
+}
+
+}  // namespace
+
+absl::Status RunMisuse(std::string_view script, int edition) {
+  return Run(script, edition, {}, nullptr);
+}
+
+absl::Status RunOperations(std::string_view bytes, Arena* arena) {
+  if (bytes.empty()) return absl::OkStatus();
+  const int edition = 1 + (static_cast<unsigned char>(bytes[0]) % 2);
+  return Run(Prepare().operations, edition, bytes.substr(1), arena);
 }
 
 }  // namespace ahu::specimens

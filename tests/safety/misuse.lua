@@ -1,7 +1,23 @@
 -- Right and wrong values for any bound function, and the ways to hand them over. misuse.cc
--- supplies `entrances`, from the class registry.
+-- supplies the entrances, from the class registry.
+--
+-- The fuzzer runs this for each input, so nothing is made before it is needed. That includes each
+-- class, which is registered when it is first named, in the middle of whatever is going on.
 
 misuse = {}
+
+setmetatable(_G, {
+  __index = function(globals, name)
+    if name == "Square" then
+      Shape.extend("Square", function(interface)
+        function interface:area() return 4 end
+      end)
+    else
+      register(name)
+    end
+    return rawget(globals, name)
+  end,
+})
 
 local function nothing() end
 
@@ -28,13 +44,19 @@ function misuse.collectWithoutFinalizers()
   if not entered then collectgarbage() end
 end
 
-local Square = Shape.extend("Square", function(interface)
-  function interface:area() return 4 end
-end)
+--- A function that makes an instance of the class `name`.
+local function maker(name)
+  return function() return _G[name].new() end
+end
+
+local function global(name)
+  return function() return _G[name] end
+end
 
 local instances = {
   Bag = function() return Bag.new({ "a", "b" }) end,
-  Clock = Clock.get,
+  Clock = function() return Clock.get() end,
+  Depot = function() return Depot.get() end,
   Node = function()
     local node = Node.new()
     node:add(Node.new())
@@ -42,7 +64,7 @@ local instances = {
     return node
   end,
   Object = Node.new,
-  Shape = Square.new,
+  Shape = maker("Square"),
 }
 
 local named = {
@@ -88,6 +110,33 @@ local function constant(value)
   return function() return value end
 end
 
+-- Each kind of part, in the same form as the list below.
+misuse.gears = {
+  { "a Gear", maker("Gear") },
+  { "a member Gear", function() return Machine.new().axle end },
+  { "a child Gear", function() return Machine.new():child() end },
+  { "a Gear with no policy", function() return Machine.new():loose() end },
+  { "an element Gear", function() return Machine.new():at(true) end },
+  { "a Gear in a value", function() return Casing.new().gear end },
+  { "a Gear in a Gear", function() return Gear.new():spawn() end },
+  { "a moved Gear", function()
+    local gear = Gear.new():spawn()
+    Machine.new().axle:take(gear)
+    return gear
+  end },
+  { "a detached Gear", function()
+    local gear = Gear.new():spawn()
+    Depot.shelve(gear)
+    return gear
+  end },
+  { "a kept Gear", function()
+    local gear = Gear.new()
+    gear.belt = Belt.new()
+    gear.belt:add(gear)
+    return gear
+  end },
+}
+
 -- Each is a name, a function that makes the value, and "dead" if no parameter takes it.
 misuse.wrong = {
   { "nil", nothing },
@@ -104,7 +153,7 @@ misuse.wrong = {
   { "NaN", constant(0 / 0) },
   { "a numeral", constant("1") },
   { "a format", constant("%s%n\0\255") },
-  { "a long string", constant(("long "):rep(2000)) },
+  { "a long string", function() return ("long "):rep(2000) end },
   { "an empty table", function() return {} end },
   { "a sparse table", function() return { [math.maxinteger] = 1, [2] = 2 } end },
   { "a table in itself", function()
@@ -131,16 +180,16 @@ misuse.wrong = {
   { "a foreign userdata", function() return foreign(64) end },
   { "a file", constant(io.stdin) },
   { "a class", constant(Node) },
-  { "an enum", constant(Blend) },
-  { "an interface", constant(Square.getInterfaceTable()) },
+  { "an enum", global("Blend") },
+  { "an interface", function() return Square.getInterfaceTable() end },
   { "an event", constant(Node.spawned) },
-  { "a Vec2", Vec2.new },
+  { "a Vec2", maker("Vec2") },
   { "a Bag", instances.Bag },
-  { "a Sprite", Sprite.new },
-  { "a Prop", Prop.new },
-  { "a Joint", Joint.new },
-  { "a Square", Square.new },
-  { "the Clock", Clock.get },
+  { "a Sprite", maker("Sprite") },
+  { "a Prop", maker("Prop") },
+  { "a Joint", maker("Joint") },
+  { "a Square", maker("Square") },
+  { "the Clock", instances.Clock },
   { "a part", function() return Sprite.new().anchor end },
   { "a view", function() return Sprite.new().bag.corner end },
   { "a static view", function() return Tools.origin end },
@@ -151,12 +200,27 @@ misuse.wrong = {
     local sprite = Sprite.new()
     return sprite.bag, sprite:destroy()
   end, "dead" },
+  { "an ended Gear", function()
+    local gear = Gear.new():spawn()
+    return gear, Gear.scrap(gear)
+  end, "dead" },
+  { "a Gear of a destroyed Machine", function()
+    local machine = Machine.new()
+    return machine.axle, machine:destroy()
+  end, "dead" },
+  { "a Machine whose driver has ended", function()
+    local machine = Machine.new()
+    machine.driver = machine:at(true)
+    machine:rebuild()
+    return machine
+  end, "dead" },
   { "a Node no longer lent", function()
     local kept
     Tools.lend(function(node) kept = node end)
     return kept
   end, "dead" },
 }
+for _, gear in ipairs(misuse.gears) do table.insert(misuse.wrong, gear) end
 
 local function iterate(value)
   local count = 0
@@ -203,10 +267,6 @@ local function wayInto(entrance)
   return verb == "call" and member or member[verb], true
 end
 
--- Each target has a `label`, `params` and `run`. From the position `strictFrom` on, it must refuse
--- what does not fit.
-misuse.targets = {}
-
 local any, text = { kind = "named", name = "any" }, { kind = "string" }
 local callback = { kind = "function" }
 local guessed = {
@@ -215,14 +275,14 @@ local guessed = {
   on = { instanceOf("Node"), text, callback },
 }
 
-for _, entrance in ipairs(entrances) do
+local function targetFor(entrance)
   local name = entrance.name
   local run, direct = wayInto(entrance)
   local target = {
     label = ("%s %s.%s (%s)"):format(entrance.side, entrance.class, name, entrance.verb),
     params = entrance.params or guessed[name]
       or (entrance.side == "static" and { any } or { instanceOf(entrance.class), any }),
-    defaults = entrance.defaults or 0,
+    defaults = entrance.defaults,
     declared = entrance.params ~= nil,
     run = run,
   }
@@ -233,25 +293,39 @@ for _, entrance in ipairs(entrances) do
     -- An assignment reaches the setter only if self is right.
     target.strictFrom = direct and 1 or entrance.verb == "set" and 2 or nil
   end
-  table.insert(misuse.targets, target)
+  return target
 end
 
-local function addTarget(label, run, ...)
-  table.insert(misuse.targets, { label = label, run = run, params = { ... }, defaults = 0 })
-end
-
+-- The ways in that are not members: each a label, a function, and its parameters.
+local others = {
+  { "twice", twice, text },
+  { "greet", greet, text },
+  { "makeWithoutPolicy", makeWithoutPolicy },
+  { "tostring", tostring, any },
+  { "pairs", iterate, any },
+  { "call", operators.__call, any, any },
+}
 for _, name in ipairs({ "copy", "has", "isA", "isValid", "members" }) do
-  addTarget("ahu." .. name, ahu[name], instanceOf("Bag"), text)
+  table.insert(others, { "ahu." .. name, ahu[name], instanceOf("Bag"), text })
 end
-addTarget("twice", twice, text)
-addTarget("greet", greet, text)
-addTarget("tostring", tostring, any)
-addTarget("pairs", iterate, any)
-addTarget("call", operators.__call, any, any)
 for _, class in ipairs({ "Node", "Prop", "Part", "Square" }) do
-  addTarget("index " .. class, operators["get item"], instanceOf(class), text)
-  addTarget("assign " .. class, operators["set item"], instanceOf(class), text, any)
+  table.insert(others, { "index " .. class, operators["get item"], instanceOf(class), text })
+  table.insert(others, { "assign " .. class, operators["set item"], instanceOf(class), text, any })
 end
+
+misuse.targetCount = entranceCount + #others
+
+-- Each target has a `label`, `params` and `run`. From the position `strictFrom` on, it must refuse
+-- what does not fit.
+misuse.targets = setmetatable({}, {
+  __index = function(targets, position)
+    local other = others[position - entranceCount]
+    targets[position] = other
+        and { label = other[1], run = other[2], params = { table.unpack(other, 3) }, defaults = 0 }
+      or targetFor(entranceAt(position))
+    return targets[position]
+  end,
+})
 
 local luaTypes = {
   boolean = "boolean", enum = "number", float = "number", ["function"] = "function",
@@ -272,13 +346,14 @@ function misuse.mustRefuse(param, value, isDead)
   return param.name ~= "Object" and not ahu.isA(value, _G[param.name])
 end
 
-local newJoint, newNode, newBag = Joint.new, Node.new, Bag.new
-local aim, aimedAt, getItem = newJoint().aim, newJoint().target, newBag().getItem
+-- Taken now, since a script may replace them.
+local newNode, add, getChild = Node.new, Node.new().add, Node.new().getItem
 
 function checkRuntimeWorks()
   misuse.checking = true
-  local joint, node = newJoint(), newNode()
-  aim(joint, node)
-  assert(aimedAt(joint) == node and getItem(newBag({ "x" }), 1) == "x")
+  local parent, child = newNode(), newNode()
+  add(parent, child)
+  assert(getChild(parent, 1) == child)
+  if rawget(_G, "Bag") then assert(Bag.new({ "x" }):getItem(1) == "x") end
   misuse.checking = false
 end

@@ -11,11 +11,15 @@ namespace ahu::specimens {
 namespace {
 
 TEST(MisuseTest, EveryFunctionRefusesOrSurvivesEveryWrongValue) {
-  EXPECT_THAT(RunMisuse("dofile('tests/safety/sweep.lua')"), Succeeds());
+  for (const int edition : {1, 2}) {
+    EXPECT_THAT(RunMisuse("dofile('tests/safety/sweep.lua')", edition),
+                Succeeds())
+        << "edition " << edition;
+  }
 }
 
 TEST(MisuseTest, SeededSequencesOfOperationsBreakNothing) {
-  for (unsigned seed = 1; seed <= 40; ++seed) {
+  for (unsigned seed = 1; seed <= 100; ++seed) {
     std::mt19937 random(seed);
     std::string bytes(1000, '\0');
     for (char& byte : bytes) byte = static_cast<char>(random());

@@ -49,7 +49,7 @@ local function pick(param)
 end
 
 local function callTarget()
-  local target = choose(misuse.targets)
+  local target = misuse.targets[(draw(256) * 256 + draw(256)) % misuse.targetCount + 1]
   local arguments = {}
   for index, param in ipairs(target.params) do arguments[index] = pick(param) end
   local result = target.run(table.unpack(arguments, 1, #target.params))
@@ -59,8 +59,15 @@ end
 local names = {
   "score", "area", "new", "hp", "open", "destroy",
   "name", "parent", "anchor", "bag", "onEnd", "hit",
+  "axle", "driver", "mesh", "held",
 }
-local classes = { Node, Sprite, Prop, Shape, Joint, Clock }
+-- Names, and then the classes that scripts make.
+local classes = { "Node", "Sprite", "Prop", "Shape", "Joint", "Clock", "Gear", "Machine", "Belt" }
+
+local function anyClass()
+  local class = choose(classes)
+  return type(class) == "string" and _G[class] or class
+end
 
 local function anyValue()
   return draw(2) == 1 and intrude or slots[draw(slotCount)]
@@ -71,7 +78,46 @@ local function atDepth(depth)
   return pcall(atDepth, depth - 1)
 end
 
+-- For an operation that costs as much as fifty others.
+local function rarely(operation)
+  return function()
+    if draw(4) == 4 then operation() end
+  end
+end
+
+-- What keeps, moves or ends a gear matters in combination, so these are likelier than other calls.
+local function anyGear()
+  local value = slots[draw(slotCount)]
+  if ahu.isValid(value) and ahu.isA(value, Gear) then return value end
+  value = choose(misuse.gears)[2]()
+  slots[draw(slotCount)] = value
+  return value
+end
+
+local function anyOf(class)
+  return pick({ kind = "instance", name = class })
+end
+
+local relations = {
+  function() anyOf("Belt"):add(anyGear()) end,
+  function() anyOf("Belt"):remove(anyGear()) end,
+  function() anyOf("Belt"):setIdler(anyGear()) end,
+  function() anyOf("Belt").held = anyGear() end,
+  function() anyOf("Machine").driver = anyGear() end,
+  function() anyGear():adopt(anyGear()) end,
+  function() anyGear():take(anyGear()) end,
+  function() anyGear().mesh = anyGear() end,
+  function() anyGear():run(intrude) end,
+  function() anyGear():clear() end,
+  function() slots[draw(slotCount)] = anyGear():spawn() end,
+  function() Gear.scrap(anyGear()) end,
+  function() Depot.shelve(anyGear()) end,
+}
+
+local function relate() choose(relations)() end
+
 local operations = {
+  relate, relate, relate, relate,
   callTarget, callTarget, callTarget, callTarget, callTarget, callTarget, callTarget, callTarget,
   function() slots[draw(slotCount)] = choose(misuse.wrong)[2]() end,
   function() slots[draw(slotCount)] = nil end,
@@ -80,7 +126,7 @@ local operations = {
   function() slots[draw(slotCount)] = slots[draw(slotCount)][choose(names)] end,
   function() slots[draw(slotCount)][choose(names)] = anyValue() end,
   function() collectgarbage() end,
-  misuse.collectWithoutFinalizers,
+  rarely(misuse.collectWithoutFinalizers),
   function() collectgarbage("step", draw(4) - 1) end,
   function() collectgarbage(choose({ "generational", "incremental", "stop", "restart" })) end,
   -- Steps so small that objects stay condemned for a while.
@@ -121,10 +167,10 @@ local operations = {
       for _ = 1, draw(4) - 1 do choose({ interface, class })[choose(names)] = anyValue() end
       intrude(interface, class)
     end
-    classes[#classes + 1] = choose(classes).extend(choose({ "A", "B", "C", "Joint" }), declare)
+    classes[#classes + 1] = anyClass().extend(choose({ "A", "B", "C", "Joint" }), declare)
   end,
-  function() slots[draw(slotCount)] = choose(classes).new() end,
-  function() choose(classes).getInterfaceTable()[choose(names)] = anyValue() end,
+  function() slots[draw(slotCount)] = anyClass().new() end,
+  function() anyClass().getInterfaceTable()[choose(names)] = anyValue() end,
   function()
     local thread = coroutine.create(intrude)
     slots[draw(slotCount)] = thread
@@ -136,7 +182,7 @@ local operations = {
     intrude()
   end,
   -- Near Lua's limit of 200 nested C calls.
-  function() atDepth(183 + draw(16)) end,
+  rarely(function() atDepth(183 + draw(16)) end),
   function()
     local _ <close> = setmetatable({}, { __close = function() recover() end })
     failAfter(draw(32) - 1, draw(2) == 1)

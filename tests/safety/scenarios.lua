@@ -112,6 +112,31 @@ function scenarios.coroutines(w)
   assert(Tools.resume(w.thread) == "a while" and Tools.resume(w.thread, "a ") == "a node")
 end
 
+function scenarios.parts(w)
+  w.child, w.inValue = Machine.new():child(), Casing.new().gear
+  w.first, w.adopted = w.child:spawn(), Gear.new()
+  w.child:adopt(w.adopted)
+  assert(w.first:next() == w.adopted)
+  w.inValue:take(w.adopted)
+  assert(w.adopted:up() == w.inValue)
+  Gear.scrap(w.first)
+  w.inValue:clear()
+  assert(not ahu.isValid(w.first) and not ahu.isValid(w.adopted))
+end
+
+function scenarios.keepers(w)
+  w.belt, w.machine = Belt.new(), Machine.new()
+  w.gear = w.machine:loose():clone()
+  w.belt:add(w.gear)
+  w.belt:add(w.machine:at(true))
+  w.belt:setIdler(Gear.new())
+  w.belt:setIdler(Gear.new())
+  w.belt:remove(w.gear)
+  w.machine.driver = w.gear
+  w.machine:drive()
+  assert(w.gear.teeth == 1)
+end
+
 -- Leaves work for every stage of closing.
 function scenarios.shutdown(w)
   w.root, w.bag, w.kept = Node.new("root"), Bag.new({ "a" }), Node.new("kept")

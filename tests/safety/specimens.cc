@@ -22,6 +22,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "ahu/ahu.h"
+#include "ahu/tests/safety/part_specimens.h"
 
 namespace ahu::specimens {
 
@@ -30,6 +31,7 @@ using Strings = std::vector<std::string>;
 namespace {
 
 thread_local int live_objects = 0;
+thread_local std::size_t counted_values = 0;
 thread_local std::list<Strings> bag_contents;
 // An engine's index of raw pointers, which finds condemned nodes too.
 thread_local std::list<Node*> all_nodes;
@@ -194,16 +196,7 @@ absl::StatusOr<std::remove_cvref_t<T>> EchoAfter(T value,
   return value;
 }
 
-template <class... T>
-absl::Status RegisterRest(Runtime& lua) {
-  absl::Status status;
-  const auto keep = [&](const absl::Status& next) {
-    if (!absl::IsAlreadyExists(next)) status = next;
-    return status.ok();
-  };
-  static_cast<void>((keep(lua.Register<T>()) && ...));
-  return status;
-}
+}  // namespace
 
 absl::Status SetFunctions(Runtime& lua) {
   absl::Status status = lua.Set("twice", [](double n) { return 2 * n; });
@@ -216,16 +209,18 @@ absl::Status SetFunctions(Runtime& lua) {
   return status;
 }
 
-}  // namespace
-
 Counted::Counted() { ++live_objects; }
 Counted::~Counted() { --live_objects; }
 
+CountedValue::CountedValue() { ++counted_values; }
+CountedValue::~CountedValue() { --counted_values; }
+
 int LiveObjects() { return live_objects; }
-std::size_t LiveValues() { return bag_contents.size(); }
+std::size_t LiveValues() { return bag_contents.size() + counted_values; }
 
 void ResetStatics() {
   bag_contents.clear();
+  counted_values = 0;
   spawned.Clear();
   origin = {};
 }
@@ -362,6 +357,7 @@ void Tools::Bind(Class<Tools>& c) {
                       parent.children.push_back(RecentNode(age));
                     })
       .StaticMethod("make", []() -> Node* { return new Node("made"); })
+      .ReturnsOwned()
       .StaticMethod("constant", [] { return Ptr<const Node>(Make<Node>()); })
       .StaticMethod("lend",
                     [](const Function<void(Node&)>& borrow) {
@@ -406,9 +402,29 @@ absl::Status Register(Runtime& lua, unsigned groups) {
     status = RegisterRest<Blend, Layers, Sprite, Joint, Prop, Shape>(lua);
   }
   if (wanted(kClock)) status = RegisterRest<Clock>(lua);
+  if (wanted(kParts)) status = RegisterParts(lua);
   if (wanted(kTools)) status = RegisterRest<Tools>(lua);
   if (wanted(kTools)) status = SetFunctions(lua);
   return status;
+}
+
+absl::Status RegisterNamed(Runtime& lua, std::string_view name) {
+  if (name == "Vec2") return RegisterRest<Vec2>(lua);
+  if (name == "Bag") return RegisterRest<Vec2, Bag>(lua);
+  if (name == "Node") return RegisterRest<Node>(lua);
+  if (name == "Blend") return RegisterRest<Blend>(lua);
+  if (name == "Layers") return RegisterRest<Layers>(lua);
+  if (name == "Tagged") return RegisterRest<Tagged>(lua);
+  if (name == "Part") return RegisterRest<Part>(lua);
+  if (name == "Joint") return RegisterRest<Joint>(lua);
+  if (name == "Prop") return RegisterRest<Prop>(lua);
+  if (name == "Shape") return RegisterRest<Shape>(lua);
+  if (name == "Clock") return RegisterRest<Vec2, Node, Clock>(lua);
+  if (name == "Tools") return RegisterRest<Vec2, Bag, Node, Tools>(lua);
+  if (name == "Sprite") {
+    return RegisterRest<Vec2, Bag, Blend, Layers, Part, Sprite>(lua);
+  }
+  return RegisterNamedPart(lua, name);
 }
 
 }  // namespace ahu::specimens

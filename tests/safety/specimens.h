@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <functional>
 #include <string>
+#include <string_view>
 
 #include "absl/status/status.h"
 #include "ahu/core/event.h"
@@ -28,11 +29,19 @@ enum Groups : std::uint8_t {
   kHierarchy = 1U << 2U,  // Sprite, Tagged, Part, Joint, Prop, Shape, enums.
   kClock = 1U << 3U,      // A singleton.
   kTools = 1U << 4U,      // Static functions that convert, and free functions.
-  kEverything = (1U << 5U) - 1,
+  kParts = 1U << 5U,      // Gear, Machine, Casing, Belt and Depot.
+  kEverything = (1U << 6U) - 1,
 };
 
 // Registers the groups. After a failure, calling it again does the rest.
 absl::Status Register(Runtime& lua, unsigned groups = kEverything);
+
+// Registers the class `name`, and those that its members return, unless they
+// are registered already. Does nothing if no specimen has that name.
+absl::Status RegisterNamed(Runtime& lua, std::string_view name);
+
+// Sets the free functions, which kTools includes.
+absl::Status SetFunctions(Runtime& lua);
 
 // The calling thread's specimens: objects, and values with a destructor.
 int LiveObjects();
@@ -48,6 +57,15 @@ class Counted {
   Counted(const Counted&) = delete;
   Counted& operator=(const Counted&) = delete;
   ~Counted();
+};
+
+// And values with one of these.
+class CountedValue {
+ public:
+  CountedValue();
+  CountedValue(const CountedValue&) = delete;
+  CountedValue& operator=(const CountedValue&) = delete;
+  ~CountedValue();
 };
 
 // Shown so that tests can hold one in C++. The rest are in specimens.cc.

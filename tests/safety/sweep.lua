@@ -60,10 +60,15 @@ local function checkWrecking(target)
   call(target, arguments)
 end
 
+local function isMeantToFail(target, message)
+  return target.label:find("Tools.fail", 1, true) or message:find("the specimen declines", 1, true)
+end
+
 local refusals = 0
-for _, target in ipairs(misuse.targets) do
+for index = 1, misuse.targetCount do
+  local target = misuse.targets[index]
   local ok, message = call(target, fittingArguments(target))
-  assert(ok or not target.declared or target.label:find("Tools.fail"), message)
+  assert(ok or not target.declared or isMeantToFail(target, message), message)
   for position, param in ipairs(target.params) do
     for _, wrong in ipairs(misuse.wrong) do
       if checkMisuse(target, position, wrong) then refusals = refusals + 1 end
@@ -72,4 +77,4 @@ for _, target in ipairs(misuse.targets) do
   end
   checkWrecking(target)
 end
-assert(#misuse.targets > 150 and refusals > 4000, #misuse.targets .. " targets, " .. refusals)
+assert(misuse.targetCount > 190 and refusals > 6000, misuse.targetCount .. " targets, " .. refusals)
