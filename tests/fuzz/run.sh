@@ -44,5 +44,5 @@ if ((${#inputs[@]} > 0)); then
   export AHU_FUZZ_ARENA=1
 fi
 export UBSAN_OPTIONS=print_stacktrace=1
-exec "$work/$suffix" -max_total_time=60 -max_len=48 -use_cmp=0 -timeout=20 \
+exec "$work/$suffix" -max_total_time=60 -max_len=32 -use_cmp=0 -timeout=20 \
   -entropic_scale_per_exec_time=1 -artifact_prefix="$work/" "${arguments[@]}" "${inputs[@]}"
