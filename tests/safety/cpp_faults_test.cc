@@ -88,6 +88,18 @@ void* Allocate(std::size_t size, std::size_t alignment) {
   std::free(block);
 }
 
+// ASan's own forms for arrays would not call those above.
+[[gnu::noinline]] void* operator new[](std::size_t size) {
+  return operator new(size);
+}
+[[gnu::noinline]] void operator delete[](void* block) noexcept {
+  operator delete(block);
+}
+[[gnu::noinline]] void operator delete[](void* block,
+                                         std::size_t /*size*/) noexcept {
+  operator delete(block);
+}
+
 namespace ahu::specimens {
 namespace {
 
