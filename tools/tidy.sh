@@ -29,8 +29,18 @@ for file in "$@"; do
 done
 
 ((${#sources[@]} + ${#headers[@]} > 0)) || exit "$status"
+# Most of the time goes to system headers, so the library's sources are checked
+# a folder at a time. Prints the files of each run on one line.
+runs() {
+  jq --raw-output '
+    map(select(.file | IN($ARGS.positional[])))
+    | group_by(if .file | test("^(refs|core|binding|addons)/") and (endswith("_main.cc") | not)
+               then [(.file | sub("/[^/]*$"; "")), .arguments[:-1]] else [.file] end)
+    | .[] | map(.file) | join(" ")' --args "${sources[@]}" <compile_commands.json
+  printf '%s\n' "${headers[@]}"
+}
 # A finding in a header comes from each file that includes it. Shows it once.
-printf '%s\n' "${sources[@]}" "${headers[@]}" |
-  xargs -d '\n' -n 1 -P "$(nproc)" tools/tidy_file.sh |
+runs |
+  xargs -L 1 -P "$(nproc)" tools/tidy_file.sh |
   awk '/: (error|warning): / { repeated = seen[$0]++ } !repeated'
 exit "$status"

@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
-# Runs clang-tidy on one file, unless the very same input has passed before.
+# Runs clang-tidy on one file, or on several of a folder that have the same flags
+# as if they were one, unless the very same input has passed before.
 # Run from the repository's root, after tools/compile_commands.sh.
-# Usage: tools/tidy_file.sh FILE
+# Usage: tools/tidy_file.sh FILE...
 set -euo pipefail
 
 file=$1
@@ -16,6 +17,16 @@ esac
 passed=
 mapfile -t command < <(jq --raw-output --arg file "$file" \
   '.[] | select(.file == $file) | .arguments[1:][] | select(. != "-c")' compile_commands.json)
+input=(-p . "$file")
+if (($# > 1)); then
+  # The analyzer looks into the .cc files that a file of this name includes.
+  unit=.cache/tidy/UnifiedSource-${file//\//-}
+  mkdir -p "${unit%/*}"
+  printf '#include "ahu/%s"\n' "$@" >"$unit"
+  unset 'command[-1]'
+  input=("$unit" -- "${command[@]}")
+  command+=("$unit")
+fi
 if ((${#command[@]} > 0)) && key=$(
   {
     clang-tidy-19 --version
@@ -28,7 +39,7 @@ if ((${#command[@]} > 0)) && key=$(
   [[ ! -e $passed ]] || exit 0
 fi
 
-if ! report=$(clang-tidy-19 -p . --quiet "${options[@]}" "$file" 2>&1); then
+if ! report=$(clang-tidy-19 --quiet "${options[@]}" "${input[@]}" 2>&1); then
   report=${report//"$PWD/"/}
   report=${report//.cache\/include\/ahu\//}
   # One write, so that parallel reports do not interleave.

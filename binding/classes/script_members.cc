@@ -21,8 +21,8 @@ namespace ahu::internal {
 namespace {
 
 // The arguments of __index and __newindex.
-constexpr int kKey = 2;
-constexpr int kValue = 3;
+constexpr int kKeyArgument = 2;
+constexpr int kValueArgument = 3;
 
 // A draft starts afresh: it sees its base, not the class it will replace.
 const NamedMembers* FindInDraft(const BoundClass& type,
@@ -43,12 +43,12 @@ const NamedMembers* FindInDraft(const BoundClass& type,
 }
 
 absl::Status CheckName(lua_State* state, const BoundClass& type) {
-  if (lua_type(state, kKey) == LUA_TSTRING &&
-      !StringAt(state, kKey).starts_with("__")) {
+  if (lua_type(state, kKeyArgument) == LUA_TSTRING &&
+      !StringAt(state, kKeyArgument).starts_with("__")) {
     return absl::OkStatus();
   }
   return absl::InvalidArgumentError(absl::StrCat(
-      "cannot declare ", KeyText(state, kKey), " in ", type.name,
+      "cannot declare ", KeyText(state, kKeyArgument), " in ", type.name,
       ": a member's name is a string that does not start with __"));
 }
 
@@ -56,15 +56,16 @@ absl::Status CheckName(lua_State* state, const BoundClass& type) {
 // nil. May run the collector.
 absl::Status MakeMember(lua_State* state, BoundClass& type, bool is_static,
                         std::shared_ptr<MemberInfo>& member) {
-  if (lua_isnil(state, kValue)) return absl::OkStatus();
-  const std::string_view name = StringAt(state, kKey);
+  if (lua_isnil(state, kValueArgument)) return absl::OkStatus();
+  const std::string_view name = StringAt(state, kKeyArgument);
   const MemberKind data =
       is_static ? MemberKind::kScriptVariable : MemberKind::kScriptField;
   member = NewMember(
-      type, lua_isfunction(state, kValue) ? MemberKind::kScriptMethod : data,
+      type,
+      lua_isfunction(state, kValueArgument) ? MemberKind::kScriptMethod : data,
       name);
   member->is_static = is_static;
-  lua_pushvalue(state, kValue);
+  lua_pushvalue(state, kValueArgument);
   return Protect(state, 1, 0, [&] {
     if (is_static && name == "new") {
       type.runtime->PushClosure(state, NewScriptInstance, &type, 1);
@@ -85,7 +86,7 @@ void Put(MemberMap& members, std::string_view name,
 // is beneath. It may call that through superInterface, so must not replace it.
 bool OverridesForLayer(lua_State* state, const BoundClass& layer,
                        std::string_view name) {
-  if (!layer.definition.IsFileOf(state, kValue)) return false;
+  if (!layer.definition.IsFileOf(state, kValueArgument)) return false;
   const MemberInfo* beneath = FindInInterface(layer.base(0), name);
   if (beneath == nullptr) return false;
   beneath->value.Push(state);
@@ -110,7 +111,7 @@ BoundClass& HomeFor(lua_State* state, BoundClass& type, std::string_view name) {
 absl::Status DeclareInstanceMember(lua_State* state, BoundClass& shown) {
   absl::Status status = CheckName(state, shown);
   if (!status.ok()) return status;
-  const std::string_view name = StringAt(state, kKey);
+  const std::string_view name = StringAt(state, kKeyArgument);
   BoundClass& type = HomeFor(state, shown, name);
   const NamedMembers* native = FindMembers(
       type.runtime->FindClass(type.descriptor)->layout.instance.members, name);
@@ -139,22 +140,23 @@ absl::Status DeclareInstanceMember(lua_State* state, BoundClass& shown) {
 absl::Status DeclareStatic(lua_State* state, BoundClass& type) {
   absl::Status status = CheckName(state, type);
   if (!status.ok()) return status;
-  const std::string_view name = StringAt(state, kKey);
+  const std::string_view name = StringAt(state, kKeyArgument);
   const auto refuse = [&](const char* reason) {
     return absl::InvalidArgumentError(
         absl::StrCat("static member not writable: ", Brief(name), " (",
                      type.name, "; ", reason, ")"));
   };
   if (name == "open") {
-    if (!lua_isboolean(state, kValue)) return refuse("it takes a boolean");
-    type.draft->is_open = lua_toboolean(state, kValue) != 0;
+    if (!lua_isboolean(state, kValueArgument))
+      return refuse("it takes a boolean");
+    type.draft->is_open = lua_toboolean(state, kValueArgument) != 0;
     return status;
   }
   if (name == "extend" || name == "getInterfaceTable") return refuse("method");
   if (name == "new" && type.kind() == ClassKind::kSingleton) {
     return refuse("a singleton is not constructed");
   }
-  if (name == "new" && !lua_isfunction(state, kValue)) {
+  if (name == "new" && !lua_isfunction(state, kValueArgument)) {
     return refuse("it takes a function");
   }
   std::shared_ptr<MemberInfo> member;
@@ -165,9 +167,9 @@ absl::Status DeclareStatic(lua_State* state, BoundClass& type) {
 
 int IndexInterface(lua_State* state) {
   const auto& type = ClosureData<BoundClass>(state);
-  lua_settop(state, kKey);
-  if (lua_type(state, kKey) == LUA_TSTRING) {
-    const std::string_view name = StringAt(state, kKey);
+  lua_settop(state, kKeyArgument);
+  if (lua_type(state, kKeyArgument) == LUA_TSTRING) {
+    const std::string_view name = StringAt(state, kKeyArgument);
     if (const MemberInfo* member = FindInInterface(type, name)) {
       member->value.Push(state);
       return 1;
@@ -186,7 +188,7 @@ int IndexInterface(lua_State* state) {
 
 int NewIndexInterface(lua_State* state) {
   auto& type = ClosureData<BoundClass>(state);
-  lua_settop(state, kValue);
+  lua_settop(state, kValueArgument);
   RaiseIfError(state, [&] { return DeclareInstanceMember(state, type); });
   return 0;
 }
@@ -221,11 +223,11 @@ void PushInterface(lua_State* state, BoundClass& type) {
 }
 
 int IndexDraft(lua_State* state, BoundClass& type) {
-  lua_settop(state, kKey);
-  if (lua_type(state, kKey) != LUA_TSTRING) {
+  lua_settop(state, kKeyArgument);
+  if (lua_type(state, kKeyArgument) != LUA_TSTRING) {
     RaiseNotFound(state, type.layout.statics);
   }
-  const std::string_view name = StringAt(state, kKey);
+  const std::string_view name = StringAt(state, kKeyArgument);
   if (name == "open") {
     lua_pushboolean(state,
                     type.draft->is_open || type.base(0).layout.is_open ? 1 : 0);
@@ -245,10 +247,10 @@ int IndexDraft(lua_State* state, BoundClass& type) {
 }
 
 int NewIndexDraft(lua_State* state, BoundClass& type) {
-  lua_settop(state, kValue);
+  lua_settop(state, kValueArgument);
   const NamedMembers* named =
-      lua_type(state, kKey) == LUA_TSTRING
-          ? FindInDraft(type, *type.draft, true, StringAt(state, kKey))
+      lua_type(state, kKeyArgument) == LUA_TSTRING
+          ? FindInDraft(type, *type.draft, true, StringAt(state, kKeyArgument))
           : nullptr;
   if (named != nullptr && named->first().setter != nullptr) {
     Callable& setter = *named->first().setter;

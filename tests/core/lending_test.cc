@@ -72,7 +72,6 @@ TEST_P(LendingTest, ScriptCannotPutAnObjectWithNoWholeInAPtr) {
   Node local;
   ASSERT_THAT(lua().Set("a", local), Succeeds());
   EXPECT_THAT(Script("Node.new().owned = a"), Raises("lent"));
-  
 }
 
 TEST_P(LendingTest, MemberAndWeakPtrToALentObjectTurnNull) {
