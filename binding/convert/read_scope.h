@@ -95,8 +95,11 @@ class ReadScope {
   bool CountElements(std::size_t count);
   std::size_t& elements() { return elements_; }
 
-  // Whether a lent object that it found has ended since.
-  bool LostAnObject() const { return AnyEnded(holds_); }
+  // Whether an object that it found has ended since, or been destroyed, by a
+  // finalizer or a metamethod that a conversion ran.
+  bool LostAnObject() const {
+    return std::ranges::any_of(holds_, &Hold::is_unusable);
+  }
 
   template <class T>
   void Keep(T& record_or_object) {

@@ -93,7 +93,7 @@ bool Arguments::Read() {
     cost_ += scope_.TakeCost();
   }
   if (callable_.is_variadic()) cost_ += kVariadicCost;
-  if (scope_.LostAnObject()) {  // To a finalizer that a conversion ran.
+  if (scope_.LostAnObject()) {
     ReadScope::Failure& failure = scope_.NewFailure();
     failure.is_destroyed = true;
     failure.problem = absl::StrCat("attempt to use a destroyed object in '",

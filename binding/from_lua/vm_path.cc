@@ -124,7 +124,7 @@ AhuParameter DescribeParameter(const Parameter& param) {
 }  // namespace
 
 absl::StatusOr<const AhuVmPath*> FindVmPath(lua_State* state, bool any_lua) {
-  const absl::Status version =
+  absl::Status version =
       Protect(state, 0, 0, [&] { luaL_checkversion(state); });
   if (!version.ok()) return version;
   const AhuVmPath* path = nullptr;

@@ -1,12 +1,14 @@
 #include "ahu/binding/ownership/policy_call.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/ownership/policy_check.h"
 #include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/state/value_userdata.h"
 #include "ahu/core/objects/keeping.h"
 #include "ahu/core/objects/lenders.h"
 #include "ahu/core/objects/parts.h"
@@ -27,6 +29,24 @@ const Object* ObjectIn(const Parameter& param, const Argument& argument) {
   return static_cast<const ObjectRecord*>(argument.record)->object;
 }
 
+// A script that assigns a field ends what the old value owned, without a word.
+absl::Status CheckCanOwn(RuntimeState& runtime, lua_State* state, int index,
+                         const Object& part) {
+  const UserdataHeader& value = *runtime.classes().ToHeader(state, index);
+  const BoundClass& type = runtime.ClassOf(value);
+  const std::uintptr_t offset =
+      reinterpret_cast<std::uintptr_t>(&part) -
+      reinterpret_cast<std::uintptr_t>(value.record->instance);
+  if ((value.record->flags & InstanceRecord::kView) == 0 ||
+      !HasFinalizer(type) || offset < type.spec->size) {
+    return absl::OkStatus();
+  }
+  return absl::FailedPreconditionError(
+      absl::StrCat("a ", type.name,
+                   " that is a field cannot show a part that it owns; have it "
+                   "hold an ahu::Ptr"));
+}
+
 }  // namespace
 
 PolicyCall::PolicyCall(lua_State* state, Callable& callable,
@@ -42,6 +62,13 @@ PolicyCall::PolicyCall(lua_State* state, Callable& callable,
     if (policy.is_for_result() && !is_on_nil) result_policy_ = &policy;
   }
   callable.policy_call = this;
+}
+
+PolicyCall::~PolicyCall() {
+  callable_.policy_call = outer_;
+  for (const WeakHandle& doomed : doomed_) {
+    if (doomed.get() != nullptr) --Parts::Relate(*doomed.get()).endings;
+  }
 }
 
 absl::Status PolicyCall::Begin() {
@@ -116,16 +143,42 @@ const char* PolicyCall::Check(const Policy& policy) const {
 const char* PolicyCall::WhyInUse(Object& whole) const {
   const char* problem = nullptr;
   Parts::ForEach(whole, [&](const Object& object) {
-    const auto own = std::ranges::count(objects_, &object, &WeakHandle::get);
-    if ((object.is_bound() &&
-         std::cmp_greater(Access::RecordOf(object)->calls, own)) ||
-        (object.is_lent() && Parts::HoldsOn(object) > own)) {
+    if (IsInOtherCall(object, object.is_lent())) {
       problem = "it is in use by a call that has not returned";
     } else if (object.is_lent() && Parts::IsInPtr(object)) {
       problem = "C++ retains it";
     }
   });
-  return problem;
+  if (problem != nullptr || !whole.is_lent()) return problem;
+  const bool is_released =
+      std::ranges::any_of(*callable_.policies, [&](const Policy& policy) {
+        return policy.kind == Kind::kReleases &&
+               ObjectAt(policy.position) == &whole;
+      });
+  for (const Object* keeper :
+       Keeping::KeepersOf(whole, is_released ? self_.get() : nullptr)) {
+    if (IsInOtherCall(*keeper, true))
+      return "its keeper is in use by a call that has not returned";
+  }
+  return nullptr;
+}
+
+// Holds stand for callbacks, events and the elements of arguments.
+bool PolicyCall::IsInOtherCall(const Object& object,
+                               bool counting_holds) const {
+  const auto own = std::ranges::count(objects_, &object, &WeakHandle::get);
+  if (object.is_lent() && Parts::HoldsOn(object) > own) return true;
+  const ObjectRecord* record = Access::RecordOf(object);
+  return record != nullptr &&
+         (std::cmp_greater(record->calls, own) ||
+          (counting_holds && std::cmp_greater(record->holds, own)));
+}
+
+// So that no callback of this call can put it in a Ptr.
+void PolicyCall::Doom(Object& object) {
+  if (!object.is_lent()) return;
+  doomed_.emplace_back(&object);
+  ++Parts::Relate(object).endings;
 }
 
 void PolicyCall::KeepArguments() {
@@ -154,8 +207,12 @@ void PolicyCall::NoteRelations() {
     } else if (policy.kind == Kind::kReleases) {
       Keeping::SetLeaving(*object, self_.get());
     } else if (policy.kind == Kind::kEndsParts) {
-      Parts::ForEachDetachable(
-          *object, [&](Object& part) { doomed_parts_.emplace_back(&part); });
+      Parts::ForEachDetachable(*object, [&](Object& part) {
+        doomed_parts_.emplace_back(&part);
+        Doom(part);
+      });
+    } else if (policy.kind == Kind::kEnds) {
+      Doom(*object);
     }
   }
 }
@@ -191,6 +248,10 @@ absl::Status PolicyCall::ClaimResult(Object& result) {
     whole = whole_of_argument_.get();
   } else if (argument == nullptr && index != 0 &&
              callable_.runtime->classes().ToHeader(state_, index) != nullptr) {
+    if (absl::Status status =
+            CheckCanOwn(*callable_.runtime, state_, index, result);
+        !status.ok())
+      return status;
     const absl::StatusOr<Object*> found =
         WholeFor(*callable_.runtime, state_, index);
     if (!found.ok()) return found.status();

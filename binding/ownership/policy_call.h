@@ -24,7 +24,7 @@ class PolicyCall {
   PolicyCall(lua_State* state, Callable& callable, const Argument* arguments);
   PolicyCall(const PolicyCall&) = delete;
   PolicyCall& operator=(const PolicyCall&) = delete;
-  ~PolicyCall() { callable_.policy_call = outer_; }
+  ~PolicyCall();
 
   // If this fails, the function must not be called. May run the collector.
   absl::Status Begin();
@@ -48,6 +48,8 @@ class PolicyCall {
   absl::Status CheckAll() const;
   const char* Check(const Policy& policy) const;
   const char* WhyInUse(Object& whole) const;
+  bool IsInOtherCall(const Object& object, bool counting_holds) const;
+  void Doom(Object& object);
   void Release(const Policy& policy, bool succeeded);
   void KeepArguments();
   void NoteRelations();
@@ -64,6 +66,7 @@ class PolicyCall {
   WeakHandle whole_of_argument_;                 // For ReturnsSibling.
   std::vector<WeakHandle> doomed_parts_;         // For EndsParts.
   absl::InlinedVector<const Policy*, 2> begun_;  // Each Adopts and KeepsLast.
+  std::vector<WeakHandle> doomed_;  // The lent objects that the call ends.
   bool has_error_status_ = false;
 };
 

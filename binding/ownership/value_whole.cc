@@ -61,7 +61,7 @@ absl::StatusOr<Object*> WholeFor(RuntimeState& runtime, lua_State* state,
   }
   const Ptr<Object> whole = Make<ValueWhole>();
   const CollectorPause pause(state);
-  const absl::Status status = Protect(state, 1, 0, [&] {
+  absl::Status status = Protect(state, 1, 0, [&] {
     constexpr int kValue = 1;
     constexpr int kWhole = 2;
     runtime.Push(state, *whole, true);

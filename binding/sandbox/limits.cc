@@ -43,7 +43,7 @@ void HookCoroutines(lua_State* main, lua_Hook hook, int count) {
 
 // Calls the function that the running one replaced. Lua's own run in the same
 // frame, so that their errors name the function and the script's line.
-int CallOriginal(lua_State* state) {
+int CallWrapped(lua_State* state) {
   const int original = lua_upvalueindex(1);
   const int arguments = lua_gettop(state);
   if (lua_iscfunction(state, original) &&
@@ -76,7 +76,7 @@ int RunBody(lua_State* state) {
 int Close(lua_State* state) {
   lua_State* thread = lua_tothread(state, 1);
   if (thread == nullptr || !Limits::WasKilled(thread)) {
-    return CallOriginal(state);
+    return CallWrapped(state);
   }
   lua_pushboolean(state, 0);
   lua_pushliteral(state, "ahu: coroutine stopped by the instruction budget");
@@ -99,44 +99,25 @@ void WrapCoroutineFunction(lua_State* state, const char* name,
 
 }  // namespace
 
-// A userdata that is the state's only way to the Limits, and the data of its
-// allocator. An allocator that the host has installed since goes on calling
-// that one to the last free, which is long after the Limits have gone. So the
-// allocator puts off freeing its anchor until the state itself is freed.
+// The state's only way to the Limits, and the data of its allocator. An
+// allocator that the host has installed since goes on calling that one long
+// after the Limits have gone, so the anchor then lasts until the state is
+// freed.
 struct Limits::Anchor {
-  struct Block {
-    bool Holds(const void* inner) const {
-      return reinterpret_cast<std::uintptr_t>(inner) -
-                 reinterpret_cast<std::uintptr_t>(address) <
-             size;
-    }
-
-    void* address = nullptr;
-    std::size_t size = 0;
-  };
-
   void* PassOn(void* block, std::size_t old_size, std::size_t new_size) {
-    if (block == nullptr || new_size != 0) {
-      return next(next_data, block, old_size, new_size);
-    }
-    const Block freed = {block, old_size};
-    if (freed.Holds(this)) {
-      own_block = freed;
-      return nullptr;
-    }
-    const bool is_last = freed.Holds(main);
-    next(next_data, block, old_size, 0);
-    if (is_last && own_block.address != nullptr) {
-      next(next_data, own_block.address, own_block.size, 0);
-    }
-    return nullptr;
+    const bool frees_state = new_size == 0 && block != nullptr &&
+                             reinterpret_cast<std::uintptr_t>(main) -
+                                     reinterpret_cast<std::uintptr_t>(block) <
+                                 old_size;
+    void* result = next(next_data, block, old_size, new_size);
+    if (frees_state && limits == nullptr) delete this;
+    return result;
   }
 
   Limits* limits = nullptr;  // Null unless they are installed.
   lua_State* main = nullptr;
   lua_Alloc next = nullptr;  // The allocator that Install found.
   void* next_data = nullptr;
-  Block own_block;  // Once Lua has freed it.
 };
 
 Limits* Limits::Of(lua_State* state) {
@@ -151,7 +132,7 @@ void Limits::Install(lua_State* main, const RuntimeOptions& options) {
   luaL_checkstack(main, LUA_MINSTACK, "installing limits");
   if (Of(main) != nullptr)
     luaL_error(main, "ahu: the state already has limits");
-  auto* anchor = new (lua_newuserdatauv(main, sizeof(Anchor), 0)) Anchor;
+  lua_pushboolean(main, 0);  // Makes room for the anchor.
   lua_rawsetp(main, LUA_REGISTRYINDEX, &kAnchorKey);
   stride_ = static_cast<int>(
       std::clamp<std::int64_t>(options.max_instructions, 1, kStride));
@@ -162,7 +143,15 @@ void Limits::Install(lua_State* main, const RuntimeOptions& options) {
     HookCoroutines(main, OnCount, stride_);
   }
 
+  auto* anchor = new (std::nothrow) Anchor;
+  if (anchor == nullptr) {
+    luaL_error(main, "not enough memory");
+    return;
+  }
+
   // Nothing below raises.
+  lua_pushlightuserdata(main, anchor);
+  lua_rawsetp(main, LUA_REGISTRYINDEX, &kAnchorKey);
   main_ = main;
   anchor_ = anchor;
   anchor->limits = this;
@@ -190,8 +179,12 @@ void Limits::Uninstall(lua_State* main) {
   budget_spent_ = false;
   anchor_->limits = nullptr;  // Each coroutine drops its hook when that runs.
   void* data = nullptr;
-  if (lua_getallocf(main, &data) == Allocate && data == anchor_) {
+  if (lua_getallocf(main, &data) == Allocate && data == anchor_ &&
+      lua_checkstack(main, 1) != 0) {
     lua_setallocf(main, anchor_->next, anchor_->next_data);
+    lua_pushnil(main);
+    lua_rawsetp(main, LUA_REGISTRYINDEX, &kAnchorKey);
+    delete std::exchange(anchor_, nullptr);
   }
   if (lua_gethook(main) == OnCount) {
     lua_sethook(main, host_hook_.function, host_hook_.mask, host_hook_.count);
@@ -397,7 +390,7 @@ void Limits::Stop(lua_State* state) {
 int Limits::Create(lua_State* state) {
   Limits* limits = Of(state);
   if (limits != nullptr && !limits->CanPayForThread()) limits->Stop(state);
-  return CallOriginal(state);
+  return CallWrapped(state);
 }
 
 int Limits::Wrap(lua_State* state) {

@@ -40,7 +40,7 @@ std::optional<lua_Debug> FindRun(lua_State* state, const char* source) {
 }
 
 // Needs a free stack slot.
-lua_Debug Describe(lua_State* state, int function) {
+lua_Debug DescribeFunction(lua_State* state, int function) {
   lua_Debug info;
   lua_pushvalue(state, function);
   lua_getinfo(state, ">S", &info);
@@ -66,7 +66,7 @@ bool SamePath(const std::string& a, const std::string& b) {
 
 absl::StatusOr<DefinitionSite> DefinitionSite::Of(lua_State* state,
                                                   int extender) {
-  const lua_Debug function = Describe(state, extender);
+  const lua_Debug function = DescribeFunction(state, extender);
   DefinitionSite definition;
   definition.file_ = FileOf(function);
   definition.extender_line_ = function.linedefined;
@@ -87,7 +87,7 @@ bool DefinitionSite::SameFile(const DefinitionSite& other) const {
 
 bool DefinitionSite::IsFileOf(lua_State* state, int index) const {
   return lua_isfunction(state, index) && lua_iscfunction(state, index) == 0 &&
-         SamePath(file_, FileOf(Describe(state, index)));
+         SamePath(file_, FileOf(DescribeFunction(state, index)));
 }
 
 bool DefinitionSite::SameRun(const DefinitionSite& other) const {

@@ -1,6 +1,7 @@
 #include "ahu/binding/to_lua/lua_call.h"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "absl/strings/str_cat.h"
@@ -88,7 +89,15 @@ absl::Status ReadValues(RuntimeState& runtime, lua_State* state, int first,
   ReadScope scope(runtime, state, last);
   return Catch(
       [&] {
-        if (read.Take(scope.At(first))) return absl::OkStatus();
+        // The metamethods that reading runs share one budget.
+        std::optional<Running> running;
+        if (runtime.options().max_instructions != 0 &&
+            runtime.calls().depth == 0)
+          running.emplace(runtime);
+        if (read.Take(scope.At(first))) {
+          if (!scope.LostAnObject()) return absl::OkStatus();
+          scope.NewFailure().problem = "an object in it has been destroyed";
+        }
         const absl::Status& fatal = scope.failure().fatal;
         return absl::Status(
             fatal.ok() ? absl::StatusCode::kInvalidArgument : fatal.code(),

@@ -35,6 +35,7 @@ void WriteKey(Writer& out, const Key& key) {
   if (key.is_name) return out.Push(key.name);
   if (key.kind == Key::Kind::kText) {
     const auto size = key.name.size() / static_cast<std::size_t>(key.form);
+    // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): it has a size.
     WriteText(out, {key.name.data(), size, key.form});
   } else if (key.kind == Key::Kind::kUnsigned) {
     out.Push(static_cast<std::uint64_t>(key.position));

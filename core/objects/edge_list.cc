@@ -39,7 +39,9 @@ void EdgeList::Insert(std::size_t position, const Ref& function,
 
 void EdgeList::Assign(const Object* target, const void* address) {
   if (target == nullptr) return Clear();
-  if (size() == 1 && edges_[0].target.get() == target) return;
+  // A lent object may have got a new userdata since.
+  if (size() == 1 && edges_[0].target.get() == target && !target->is_lent())
+    return;
   const Hold hold = Hold::Of(owner_);
   Replace(MakeEdge(target, address));
 }

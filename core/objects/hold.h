@@ -48,6 +48,12 @@ class Hold {
   // Whether the object has ended all the same, as a lent one can.
   bool object_ended() const;
 
+  // Whether that has happened, or scripts may no longer use it.
+  bool is_unusable() const {
+    return object_ended() || (record_ != nullptr &&
+                              (record_->flags & InstanceRecord::kDead) != 0);
+  }
+
   // Undoes one increment of `record.holds`.
   static void Release(InstanceRecord& record) noexcept {
     if (--record.holds == 0 &&

@@ -71,6 +71,10 @@ void ObjectTable::BindForEdges(Object& part) {
   objects->TracePending();
 }
 
+void ObjectTable::TraceAround(const Object& part) {
+  if (ObjectTable* objects = Around(part)) objects->TracePending();
+}
+
 // For an unbound object in the queue. False if it ran out of memory, and queued
 // the object again.
 bool ObjectTable::BindPart(Object& part) {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
+#include "absl/container/flat_hash_set.h"
 #include "absl/container/inlined_vector.h"
 #include "ahu/core/detail/edge_list.h"
 #include "ahu/core/objects/parts.h"
@@ -54,19 +55,50 @@ void Keeping::Settle(Object& keeper, bool added, const void* slot,
   }
 }
 
-void Keeping::SetLeaving(Object& kept, const Object* keeper) {
-  if (kept.is_related()) kept.relations_->leaving = keeper;
-}
-
-void Keeping::Release(Object& keeper, const Object* kept) {
-  if (!keeper.is_related() || keeper.relations_->kept == nullptr) return;
+// The position of the last edge to `kept` that has no slot.
+std::optional<std::size_t> Keeping::Find(const Object& keeper,
+                                         const Object* kept) {
+  if (!keeper.is_related() || keeper.relations_->kept == nullptr)
+    return std::nullopt;
   const EdgeList& edges = *keeper.relations_->kept;
   for (std::size_t position = edges.size(); position-- > 0;) {
     if (edges[position].target.get() == kept &&
-        edges[position].address == nullptr) {
-      return Erase(keeper, position);
-    }
+        edges[position].address == nullptr)
+      return position;
   }
+  return std::nullopt;
+}
+
+void Keeping::SetLeaving(Object& kept, const Object* keeper) {
+  if (!kept.is_related()) return;
+  kept.relations_->leaving =
+      keeper != nullptr && Find(*keeper, &kept).has_value() ? keeper : nullptr;
+}
+
+void Keeping::Release(Object& keeper, const Object* kept) {
+  if (const auto position = Find(keeper, kept)) Erase(keeper, *position);
+}
+
+std::vector<Object*> Keeping::KeepersOf(Object& whole, const Object* leaving) {
+  std::vector<Object*> found;
+  absl::flat_hash_set<Object*> seen;
+  const auto add_keepers = [&](Object& kept) {
+    if (!kept.is_related()) return;
+    for (const auto& [keeper, edges] : kept.relations_->keepers) {
+      if ((&kept == &whole && keeper == leaving && edges == 1 &&
+           Find(*keeper, &kept).has_value()) ||
+          Parts::IsWithin(*keeper, whole) || seen.contains(keeper)) {
+        continue;
+      }
+      Parts::ForEach(*keeper, [&](Object& part) {
+        if (seen.insert(&part).second) found.push_back(&part);
+      });
+    }
+  };
+  Parts::ForEach(whole, add_keepers);
+  for (std::size_t next = 0; next < found.size(); ++next)
+    add_keepers(*found[next]);
+  return found;
 }
 
 void Keeping::ReleaseAll(Object& keeper) noexcept {

@@ -8,6 +8,8 @@
 #define AHU_CORE_OBJECTS_KEEPING_H_
 
 #include <cstddef>
+#include <optional>
+#include <vector>
 
 #include "absl/functional/function_ref.h"
 #include "ahu/core/detail/userdata.h"
@@ -33,6 +35,10 @@ class Keeping {
   // For ~Object().
   static void ReleaseAll(Object& keeper) noexcept;
 
+  // What the end of `whole` would strand, with their parts. `leaving` is taken
+  // not to keep `whole` itself.
+  static std::vector<Object*> KeepersOf(Object& whole, const Object* leaving);
+
   // Strands those that keep `kept`, and then those that keep them.
   static void StrandKeepers(Object& kept) noexcept;
   // The same for `whole` and its parts, leaving out the keepers among those.
@@ -46,6 +52,8 @@ class Keeping {
                          absl::FunctionRef<void(ObjectRecord&)> end);
 
  private:
+  static std::optional<std::size_t> Find(const Object& keeper,
+                                         const Object* kept);
   static void Erase(Object& keeper, std::size_t position);
   static void Forget(Object& keeper, Object* kept) noexcept;
   static void Strand(Object& kept, const Object* spared) noexcept;

@@ -143,7 +143,8 @@ Object*& Object::NextInQueue() {
 
 bool internal::Access::CountKeeps(const Object& object) {
   const Object& outermost = Parts::Outermost(object);
-  return !outermost.is_lent() && Parts::IsOwned(outermost);
+  return !outermost.is_lent() && Parts::IsOwned(outermost) &&
+         !Parts::IsEnding(object);
 }
 
 }  // namespace ahu

@@ -145,6 +145,8 @@ class ObjectTable : public RefStore {
   // Binds a part that has gained an edge, if a whole of its is bound: the
   // collector must see that edge. May run the collector.
   static void BindForEdges(Object& part);
+  // TracePending(), in the runtime of the part or its whole if there is one.
+  static void TraceAround(const Object& part);
   // Of `whole` and its parts, as Destroy() does. May run the collector.
   static void DropScriptStates(Object& whole);
 

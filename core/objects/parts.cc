@@ -39,12 +39,22 @@ bool Parts::Contains(const Object& object, const void* address) {
 }
 
 bool Parts::IsInPtr(const Object& object) {
+  if (object.weak_block_ == nullptr) return false;
   int others = object.weak_block_->root_edges;
   for (const Object* part = object.relations_->first_part; part != nullptr;
        part = part->relations_->next_part) {
     others += part->relations_->retains_whole ? 1 : 0;
   }
   return object.count_ > others;
+}
+
+bool Parts::IsEnding(const Object& object) {
+  const Object* around = &object;
+  while (around != nullptr &&
+         !(around->is_related() && around->relations_->endings > 0)) {
+    around = WholeOf(*around);
+  }
+  return around != nullptr;
 }
 
 bool Parts::IsUnclaimed(const Object& object) {
@@ -115,9 +125,10 @@ void Parts::PassOnCount(Object& part) noexcept {
   for (Object* object = &part;;) {
     Relations& relations = *object->relations_;
     Object* whole = relations.whole;
+    if (whole == nullptr) return;
     const ObjectRecord* record = object->record_;
     const bool wanted =
-        whole != nullptr && (relations.retains_whole || IsOwned(*whole)) &&
+        (relations.retains_whole || IsOwned(*whole)) &&
         (object->count_ > 0 || (record != nullptr && record->whole_ref == 0));
     if (std::exchange(relations.retains_whole, wanted) == wanted) return;
     if (!whole->is_lent()) return wanted ? whole->Retain() : whole->Release();
@@ -155,6 +166,7 @@ void Parts::Move(Object& part, Object* whole) {
   Relink(part, whole);
   if (part.is_bound()) ObjectTable::Of(*part.record_).Root(*part.record_);
   PassOnCount(part);
+  CollectCounts(part);
   UpdateRecords(part);
 
   // An edge within one whole does not retain, and all others do.
@@ -205,18 +217,19 @@ void Parts::End(Object& object) {
   Keeping::StrandKeepersOutside(object);
   if (!object.is_lent()) return object.Destroy();
   const Hold hold(Outermost(object));
-  Withdraw(object);
+  Withdraw(object, /*keep_functions=*/true);
   object.relations_->was_ended = true;
   ObjectTable::OnMove(object);
+  ObjectTable::TraceAround(object);
 }
 
 // Takes a lent object and its parts out of Lua. Deletes nothing, since each
 // whole that it lets go of is lent, or is held by the caller.
-void Parts::Withdraw(Object& object) {
-  ForEach(object, [](Object& part) {
+void Parts::Withdraw(Object& object, bool keep_functions) {
+  ForEach(object, [&](Object& part) {
     if (!part.is_bound()) return;
     ObjectTable& objects = ObjectTable::Of(*part.record_);
-    objects.Untrace(part, false);
+    objects.Untrace(part, keep_functions);
     objects.Unjoin(*part.record_);
   });
   ForEach(object, [](Object& part) {
@@ -282,7 +295,7 @@ void Parts::OnDestruct(Object& object) noexcept {
   // Those that it has not destructed stand alone, and are over for scripts.
   while (Object* part = relations.first_part) {
     Keeping::StrandKeepersOutside(*part);
-    Withdraw(*part);
+    Withdraw(*part, /*keep_functions=*/false);
     part->relations_->is_embedded = false;
     part->relations_->retains_whole = false;
     Relink(*part, nullptr);

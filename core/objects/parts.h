@@ -43,6 +43,8 @@ class Parts {
   // For a lent object: whether a Ptr has it, and how many Holds do.
   static bool IsInPtr(const Object& object);
   static int HoldsOn(const Object& object) { return object.relations_->holds; }
+  // Whether a running call is to end it, or a whole of it.
+  static bool IsEnding(const Object& object);
   // Whether it is lent, and a result policy may say whose it is.
   static bool IsUnclaimed(const Object& object);
 
@@ -87,7 +89,7 @@ class Parts {
   static void Move(Object& part, Object* whole);
   static void Relink(Object& part, Object* whole) noexcept;
   static void ReconsiderEdges(Object& within, Object& outermost);
-  static void Withdraw(Object& object);
+  static void Withdraw(Object& object, bool keep_functions);
 };
 
 }  // namespace ahu::internal

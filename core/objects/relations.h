@@ -27,6 +27,7 @@ struct Relations {
 
   bool was_ended = false;  // C++ may have given it to another since.
   int holds = 0;           // While it is lent.
+  int endings = 0;         // The running calls that are to end it.
 
   // See Lenders.
   bool takes_lenders = false;

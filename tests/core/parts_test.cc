@@ -18,6 +18,24 @@ struct Case {
   Node part{"part"};
 };
 
+// A value type that owns an object.
+struct Bag {
+  std::shared_ptr<Node> item = std::make_shared<Node>("item");
+};
+
+}  // namespace ahu::test
+
+AHU_VALUE(ahu::test::Case);
+AHU_VALUE(ahu::test::Bag);
+
+void ahu::Binding<ahu::test::Bag>::Bind(Class<test::Bag>& c) {
+  c.Method("item", [](test::Bag& self) {
+     return self.item.get();
+   }).ReturnsPart();
+}
+
+namespace ahu::test {
+
 // Shows parts in the ways that take no policy.
 class Shelf : public Object {
   AHU_FACTORY(Shelf, Object);
@@ -27,9 +45,11 @@ class Shelf : public Object {
 
   Node lent{"lent"};
   std::optional<Node> later;
+  Bag bag;
 };
 
 void Shelf::Bind(Class<Shelf>& c) {
+  c.Field("bag", &Shelf::bag);
   c.Method("lent", [](Shelf& self) -> Node& { return self.lent; });
   c.Method("later", [](Shelf& self) { return &self.later.emplace("later"); });
   c.Method("visit", [](Shelf& self, const Function<void(Node*)>& visit) {
@@ -38,8 +58,6 @@ void Shelf::Bind(Class<Shelf>& c) {
 }
 
 }  // namespace ahu::test
-
-AHU_VALUE(ahu::test::Case);
 
 void ahu::Binding<ahu::test::Case>::Bind(Class<test::Case>& c) {
   c.Field("part", &test::Case::part);
@@ -175,11 +193,11 @@ TEST_P(PartsTest, LendWithNoWholeDetachesAPart) {
 TEST_P(PartsTest, ObjectInAnothersMemoryIsItsPartByEveryRoute) {
   for (const int edition : {1, 2}) {
     Reopen(edition);
-    ASSERT_THAT((lua().Register<Shelf, Case>()), Succeeds());
+    ASSERT_THAT((lua().Register<Shelf, Case, Bag>()), Succeeds());
     for (const char* show :
          {"part = Shelf.new():lent()", "part = Shelf.new():later()",
           "Shelf.new():visit(function(p) part = p end)",
-          "part = Case.new().part"}) {
+          "part = Case.new().part", "part = Bag.new():item()"}) {
       SCOPED_TRACE(show);
       ASSERT_THAT(Script(show), Succeeds());
       Collect();
@@ -212,6 +230,22 @@ TEST_P(PartsTest, PtrToAPartKeepsAWholeThatIsCountedOnlyLater) {
   EXPECT_THAT(Node::deleted(), IsEmpty());
   part.reset();
   EXPECT_THAT(Node::deleted(), ElementsAre("part"));
+}
+
+TEST_P(PartsTest, ValueThatAScriptCanOverwriteShowsNoPartThatItOwns) {
+  ASSERT_THAT((lua().Register<Shelf, Bag>()), Succeeds());
+  EXPECT_THAT(Script("Shelf.new().bag:item()"),
+              Raises("a Bag that is a field cannot show a part"));
+}
+
+TEST_P(PartsTest, PtrToAPartKeepsAWholeThatItsOwnWholeGetsLater) {
+  Keeper middle;
+  middle.part->Lend(&middle);
+  Ptr<Node> part = middle.part.get();
+  middle.Lend(Make<Node>("outer").get());
+  EXPECT_THAT(Node::deleted(), IsEmpty());
+  part.reset();
+  EXPECT_THAT(Node::deleted(), ElementsAre("outer"));
 }
 
 TEST_P(PartsTest, RetainedPartTakesItsWholeOutOfTheRuntime) {

@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -155,6 +156,78 @@ TEST_P(PoliciesTest, ObjectCannotBeEndedWhileCppReliesOnIt) {
   unbound->next = &part;
   EXPECT_THAT(DeletedBy("remove()"), ElementsAre("b", "a"));
   EXPECT_EQ(unbound->next, nullptr);
+}
+
+TEST_P(PoliciesTest, ObjectCannotBeEndedUnderAnEarlierHoldOrACallOnItsKeeper) {
+  ASSERT_THAT(lua().Set("each", [](const std::vector<Rig*>&,
+                                   const Function<void()>& f) { return f(); }),
+              Succeeds());
+  EXPECT_THAT(Script("rig, a = Rig.new(), Rig.new(); each({a}, function() "
+                     "rig:adopt(a); rig:remove(a) end)"),
+              Raises("it is in use by a call"));
+  EXPECT_THAT(Script(R"(
+      local inner, outer = Rig.new("", a), Rig.new()
+      outer:keep(inner)
+      outer.callback = function() rig:remove(a) end
+      outer:call())"),
+              Raises("its keeper is in use by a call"));
+}
+
+TEST_P(PoliciesTest, ObjectThatIsBeingEndedIsRefusedAsAPtr) {
+  EXPECT_THAT(DeletedBy(R"(
+      rig = Rig.new()
+      local a, other = rig:create('a'), Rig.new()
+      local function retain() other.owned = a end
+      rig:on('hit', function() was_retained = pcall(retain) end)
+      rig:remove(a)
+      assert(was_retained == false))"),
+              ElementsAre("a"));
+}
+
+TEST_P(PoliciesTest, CallIsRefusedIfAMetamethodDestroysAnArgument) {
+  ASSERT_THAT(lua().Set("sum", [](Rig&, const std::vector<int>&) { FAIL(); }),
+              Succeeds());
+  ASSERT_THAT(Script(R"(
+      function destroying(rig)
+        return setmetatable({1}, {__len = function() rig:destroy(); return 1 end})
+      end)"),
+              Succeeds());
+  EXPECT_THAT(Script("local rig = Rig.new(); sum(rig, destroying(rig))"),
+              Raises("destroyed object in 'sum'"));
+  using Pair = std::tuple<Rig*, std::vector<int>>;
+  EXPECT_THAT(
+      lua()
+          .Run<Pair>("local rig = Rig.new(); return rig, destroying(rig)")
+          .status(),
+      Raises("has been destroyed"));
+}
+
+TEST_P(PoliciesTest, ReleasesDoesNotUndoKeepsLast) {
+  ASSERT_THAT(Script("rig = Rig.new(); rig.target = rig:create('a')"),
+              Succeeds());
+  RigIn("rig").uses_pointers_at_end = false;
+  EXPECT_THAT(
+      Script("rig:releaseAndRemove(rig.target); assert(not ahu.isValid(rig))"),
+      Succeeds());
+}
+
+TEST_P(PoliciesTest, CycleThroughAnEndedPartIsCollected) {
+  EXPECT_THAT(DeletedBy(R"(
+      local rig = Rig.new('rig')
+      local a = rig:create('a')
+      a.callback = function() return rig.value end
+      rig:recycle(a))"),
+              ElementsAre("a", "rig"));
+}
+
+TEST_P(PoliciesTest, MemberThatIsAssignedAReusedPartKeepsItsWhole) {
+  EXPECT_THAT(DeletedBy(R"(
+      local rig = Rig.new('rig')
+      other = Node.new()
+      other.next = rig:create('a')
+      rig:recycle(other.next)
+      other.next = rig:parts()[1])"),
+              IsEmpty());
 }
 
 TEST_P(PoliciesTest, OverloadedFunctionMayEndItsArgument) {

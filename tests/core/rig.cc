@@ -62,6 +62,7 @@ void Rig::Bind(Class<Rig>& c) {
      return absl::AbortedError("refused");
    }).Adopts(1);
   c.Method("remove", [](Rig& self, Rig* part) {
+     self.hit.Fire(0);
      delete self.Detach(part);
    }).Ends(1);
   c.Method("clear", [](Rig& self) { self.parts.clear(); }).EndsParts();

@@ -196,10 +196,12 @@ typedef struct AhuMemberCache {
 // The entry for `name`, or an unused one.
 static inline const AhuMember* AhuFindMember(const AhuMemberCache* cache,
                                              const void* name) {
+  // NOLINTBEGIN(google-readability-casting): this is C too.
   size_t offset = (uint32_t)((uintptr_t)name * 0x9e3779b1U) >> 11U;
   for (;; offset += sizeof(AhuMemberSlot)) {
     const AhuMember* member = (const AhuMember*)((const char*)cache->entries +
                                                  (offset & cache->mask));
+    // NOLINTEND(google-readability-casting)
     if (AHU_LIKELY(member->name == name)) return member;
     if (!member->is_used) return member;
   }

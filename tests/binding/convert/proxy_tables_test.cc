@@ -140,6 +140,17 @@ TEST_F(ProxyTablesTest, MetamethodsRunUnderTheBudget) {
   EXPECT_THAT(Read<Style>("", "__index" + spin), Raises("budget exceeded"));
 }
 
+TEST(ProxyBudgetTest, MetamethodsOfOneResultShareABudget) {
+  Runtime lua({.max_instructions = 100'000});
+  EXPECT_THAT(lua.Run<std::vector<std::vector<int>>>(R"(
+      local slow = {__len = function() for _ = 1, 20000 do end return 1 end}
+      local rows = {}
+      for i = 1, 100 do rows[i] = setmetatable({1}, slow) end
+      return rows)")
+                  .status(),
+              Raises("budget exceeded"));
+}
+
 TEST_F(ProxyTablesTest, TableForEachStaysRaw) {
   int sum = 0;
   const Table table =

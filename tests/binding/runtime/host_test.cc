@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdlib>
+#include <cstring>
 #include <memory>
 #include <set>
 #include <string>
@@ -34,6 +35,8 @@ struct Tracker {
   static void* Allocate(void* self, void* block, std::size_t old_size,
                         std::size_t new_size) {
     Tracker& tracker = *static_cast<Tracker*>(self);
+    // As a debugging allocator does.
+    if (block != nullptr && new_size == 0) std::memset(block, 0xdd, old_size);
     void* result = tracker.next(tracker.next_data, block, old_size, new_size);
     if (result != nullptr || new_size == 0) tracker.live.erase(block);
     if (result != nullptr) tracker.live.insert(result);
