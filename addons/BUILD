@@ -1,6 +1,6 @@
 # What most programs never link. Each add-on is a target of its own.
 
-load("//tools:defs.bzl", "ahu_cc_library")
+load("//tools:defs.bzl", "ahu_cc_layer", "ahu_cc_library")
 
 package(default_visibility = ["//visibility:public"])
 
@@ -61,7 +61,7 @@ ahu_cc_library(
     ],
 )
 
-ahu_cc_library(
+ahu_cc_layer(
     name = "stubs",
     srcs = glob(
         ["stubs/*.cc"],
@@ -93,7 +93,7 @@ ahu_cc_library(
     alwayslink = True,
 )
 
-ahu_cc_library(
+ahu_cc_layer(
     name = "leaks",
     srcs = glob(["leaks/*.cc"]),
     hdrs = ["leaks.h"] + glob(["leaks/*.h"]),

@@ -1,7 +1,7 @@
 # The layers, lowest first. Each is a folder of internal files and the public
 # headers beside this file that belong to it, and sees only the layers before it.
 
-load("//tools:defs.bzl", "ahu_cc_library")
+load("//tools:defs.bzl", "ahu_cc_layer", "ahu_cc_library")
 
 package(default_visibility = [
     "//:__pkg__",
@@ -17,7 +17,7 @@ ahu_cc_library(
 )
 
 # Messages, raising errors, and reading script files.
-ahu_cc_library(
+ahu_cc_layer(
     name = "support",
     srcs = glob(["support/*.cc"]),
     hdrs = glob(["support/*.h"]),
@@ -34,7 +34,7 @@ ahu_cc_library(
 )
 
 # The standard libraries, and the limits on memory and instructions.
-ahu_cc_library(
+ahu_cc_layer(
     name = "sandbox",
     srcs = glob(["sandbox/*.cc"]),
     hdrs = glob(["sandbox/*.h"]),
@@ -68,7 +68,7 @@ ahu_cc_library(
 )
 
 # What one runtime stores.
-ahu_cc_library(
+ahu_cc_layer(
     name = "state",
     srcs = glob(["state/*.cc"]),
     hdrs = glob(["state/*.h"]),
@@ -88,7 +88,7 @@ ahu_cc_library(
 )
 
 # Policies, and who owns an object that reaches Lua.
-ahu_cc_library(
+ahu_cc_layer(
     name = "ownership",
     srcs = glob(["ownership/*.cc"]),
     hdrs = ["policies.h"] + glob(["ownership/*.h"]),
@@ -103,7 +103,7 @@ ahu_cc_library(
 )
 
 # Reading and writing Lua values.
-ahu_cc_library(
+ahu_cc_layer(
     name = "convert",
     srcs = glob(["convert/*.cc"]),
     hdrs = ["returns.h"] + glob(["convert/*.h"]),
@@ -119,7 +119,7 @@ ahu_cc_library(
 )
 
 # Lua calls C++.
-ahu_cc_library(
+ahu_cc_layer(
     name = "from_lua",
     srcs = glob(["from_lua/*.cc"]),
     hdrs = ["native_function.h"] + glob(["from_lua/*.h"]),
@@ -133,7 +133,7 @@ ahu_cc_library(
 )
 
 # C++ calls Lua.
-ahu_cc_library(
+ahu_cc_layer(
     name = "to_lua",
     srcs = glob(["to_lua/*.cc"]),
     hdrs = [
@@ -153,7 +153,7 @@ ahu_cc_library(
 )
 
 # Declaring, registering and extending classes, and finding their members.
-ahu_cc_library(
+ahu_cc_layer(
     name = "classes",
     srcs = glob(["classes/*.cc"]),
     hdrs = [
@@ -171,7 +171,7 @@ ahu_cc_library(
 )
 
 # Start-up and shutdown.
-ahu_cc_library(
+ahu_cc_layer(
     name = "runtime",
     srcs = glob(["runtime/*.cc"]),
     hdrs = ["runtime.h"] + glob(["runtime/*.h"]),

@@ -1,7 +1,7 @@
-load("//tools:defs.bzl", "ahu_cc_library")
+load("//tools:defs.bzl", "ahu_cc_layer")
 
 # Public, so that a library of engine headers can depend on this layer alone.
-ahu_cc_library(
+ahu_cc_layer(
     name = "core",
     srcs = glob(["objects/*.cc"]),
     hdrs = glob(["**/*.h"]),

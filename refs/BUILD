@@ -1,4 +1,4 @@
-load("//tools:defs.bzl", "ahu_cc_library")
+load("//tools:defs.bzl", "ahu_cc_layer", "ahu_cc_library")
 
 package(default_visibility = [
     "//:__pkg__",
@@ -15,7 +15,7 @@ ahu_cc_library(
     deps = ["//:lua"],
 )
 
-ahu_cc_library(
+ahu_cc_layer(
     name = "refs",
     srcs = glob(["store/*.cc"]),
     hdrs = ["ref.h"] + glob(["store/*.h"]),

@@ -14,6 +14,7 @@ log=.cache/aquery.log
 if ! {
   output_base=$(bazel info output_base) &&
     actions=$(bazel aquery --output=jsonproto --noinclude_artifacts --build_manual_tests \
+      --//tools:separate_sources \
       'mnemonic("CppCompile", //... except attr(tags, "no-tidy", //...))')
 } 2>"$log"; then
   cat "$log" >&2

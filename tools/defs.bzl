@@ -27,6 +27,33 @@ def ahu_cc_library(name, copts = [], **kwargs):
         **kwargs
     )
 
+def ahu_cc_layer(name, srcs, **kwargs):
+    """An ahu_cc_library whose sources are compiled as one file.
+
+    Most of a file's time goes to system headers, so this is several times faster.
+    `--//tools:separate_sources` compiles them one by one.
+
+    Args:
+      name: The library's name.
+      srcs: Its `.cc` files, no two of which define the same private name.
+      **kwargs: Attributes of `cc_library`.
+    """
+    native.genrule(
+        name = name + "_joined",
+        srcs = srcs,
+        outs = [name + "_joined.cc"],
+        cmd = 'for file in $(SRCS); do echo "#line 1 \\"$$file\\""; cat "$$file"; done >$@',
+        visibility = ["//visibility:private"],
+    )
+    ahu_cc_library(
+        name = name,
+        srcs = select({
+            str(Label("//tools:compiles_separately")): srcs,
+            "//conditions:default": [name + "_joined.cc"],
+        }),
+        **kwargs
+    )
+
 def ahu_cc_binary(name, copts = [], **kwargs):
     """A cc_binary with Ahu's language level and warnings."""
     cc_binary(name = name, copts = _COPTS + copts, **kwargs)

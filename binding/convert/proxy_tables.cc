@@ -22,6 +22,10 @@ absl::StatusOr<bool> RunScript(ReadScope& scope, int arguments, int results,
   lua_State* state = scope.state();
   absl::Status status = CheckCanCall(&scope.runtime());
   if (!status.ok()) return lua_pop(state, arguments), status;
+  if (auto* shared = scope.shared_budget();
+      shared != nullptr && !shared->has_value()) {
+    shared->emplace(scope.runtime(), state);
+  }
   const Running running(scope.runtime(), state);
   status = Protect(state, arguments, results, body);
   const bool exhausted = absl::IsResourceExhausted(status);

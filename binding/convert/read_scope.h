@@ -8,10 +8,12 @@
 #include <cstdint>
 #include <forward_list>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "absl/status/status.h"
+#include "ahu/binding/convert/entering_lua.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/core/objects/hold.h"
@@ -57,6 +59,11 @@ class ReadScope {
   // How far past its first value a read of several has got.
   int position() const { return position_; }
   void set_position(int position) { position_ = position; }
+
+  // The metamethods that reading runs then count as one call, which the first
+  // of them starts in `running`.
+  void ShareOneBudget(std::optional<Running>& running) { running_ = &running; }
+  std::optional<Running>* shared_budget() const { return running_; }
 
   // In a trial a mismatch is expected, and is not put into words.
   bool is_trial() const { return is_trial_; }
@@ -115,6 +122,7 @@ class ReadScope {
   RuntimeState& runtime_;
   lua_State* state_;
   int last_;
+  std::optional<Running>* running_ = nullptr;
   int position_ = 0;
   bool is_trial_ = false;
   bool is_raw_ = false;

@@ -86,14 +86,11 @@ absl::Status CallEdge(const EdgeList& edges, std::size_t position,
 absl::Status ReadValues(RuntimeState& runtime, lua_State* state, int first,
                         int last, ReadResults read,
                         absl::FunctionRef<std::string(int)> subject) {
+  std::optional<Running> running;
   ReadScope scope(runtime, state, last);
+  scope.ShareOneBudget(running);
   return Catch(
       [&] {
-        // The metamethods that reading runs share one budget.
-        std::optional<Running> running;
-        if (runtime.options().max_instructions != 0 &&
-            runtime.calls().depth == 0)
-          running.emplace(runtime);
         if (read.Take(scope.At(first))) {
           if (!scope.LostAnObject()) return absl::OkStatus();
           scope.NewFailure().problem = "an object in it has been destroyed";

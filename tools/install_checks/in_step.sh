@@ -5,6 +5,7 @@ source "$(dirname "$0")/lib/common.sh"
 
 all='deps(//:ahu + //addons:lua_module + //addons:leaks + //addons:stubs + //vm:hooks)'
 (cd "$AHU_ROOT" && bazel query "deps(filter('^//', kind(cc_library, $all)), 1)" --noimplicit_deps) |
+  grep -v '_joined\.cc$' |
   sed -En 's|^//:?(.*\.(cc\|h))$|\1|p; s|^@.*com_google_absl//.*:|absl::|p' |
   sed '/^absl::/! s|:|/|' | sort -u >bazel.txt
 [[ -s bazel.txt ]] || fail "Bazel lists no file"
