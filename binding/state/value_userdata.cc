@@ -2,12 +2,57 @@
 
 #include <memory>
 #include <new>
+#include <utility>
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
+namespace {
+
+// [-0, +1, m]
+ValueHeader& PushDeadValue(lua_State* state, const BoundClass& type,
+                           std::size_t room) {
+  auto* header =
+      new (lua_newuserdatauv(state, sizeof(ValueHeader) + room,
+                             type.has_script_state ? 1 : 0)) ValueHeader;
+  header->class_tag = type.class_tag;
+  header->record = &header->own_record;
+  header->own_record.flags = InstanceRecord::kDead;
+  type.metatable.Push(state);
+  lua_setmetatable(state, -2);
+  return *header;
+}
+
+// Anchors the value on top of the stack, whose header is `body`, and puts a
+// handle to it in its place. [-1, +1, m]
+void ReplaceWithHandle(lua_State* state, const BoundClass& type,
+                       ValueHeader& body) {
+  luaL_checkstack(state, 3, nullptr);
+  ValueHeader& handle = PushDeadValue(state, type, 0);
+  lua_insert(state, -2);
+  lua_rawsetp(state, LUA_REGISTRYINDEX, body.record);
+  handle.record = body.record;
+}
+
+// Whether a handle has yet to let go of this one. [-0, +0, -]
+bool IsAnchoredBody(lua_State* state, const ValueHeader& header) {
+  const bool found =
+      lua_rawgetp(state, LUA_REGISTRYINDEX, &header.own_record) != LUA_TNIL;
+  lua_pop(state, 1);
+  return found;
+}
+
+// Lets go of the body, if it is a handle. [-0, +0, -]
+void ReleaseBody(lua_State* state, ValueHeader& header) {
+  if (header.record == &header.own_record) return;
+  lua_pushnil(state);
+  lua_rawsetp(state, LUA_REGISTRYINDEX,
+              std::exchange(header.record, &header.own_record));
+}
+
+}  // namespace
 
 bool HasFinalizer(const BoundClass& type) {
   return type.spec->storage != nullptr &&
@@ -32,20 +77,14 @@ InstanceRecord& PushValueStorage(lua_State* state, const BoundClass& type) {
                                   ? ops.alignment - alignof(ValueHeader)
                                   : 0;
   std::size_t room = padding + ops.size;
-  auto* header =
-      new (lua_newuserdatauv(state, sizeof(ValueHeader) + room,
-                             type.has_script_state ? 1 : 0)) ValueHeader;
-  void* address = header + 1;
-  header->class_tag = type.class_tag;
-  header->record = &header->own_record;
-  header->own_record.instance =
+  ValueHeader& header = PushDeadValue(state, type, room);
+  void* address = &header + 1;
+  header.own_record.instance =
       std::align(ops.alignment, ops.size, address, room);
-  header->own_record.flags = InstanceRecord::kDead;
-  type.metatable.Push(state);
-  lua_setmetatable(state, -2);
-  if (ops.destroy != nullptr && runtime.is_closing())
-    runtime.AdoptLateValue(state);
-  return header->own_record;
+  if (ops.destroy == nullptr) return header.own_record;
+  if (ops.size >= sizeof(Object)) ReplaceWithHandle(state, type, header);
+  if (runtime.is_closing()) runtime.AdoptLateValue(state);
+  return header.own_record;
 }
 
 ObjectRecord* StandInOf(const RuntimeState& runtime, lua_State* state,
@@ -80,6 +119,8 @@ int FinalizeValue(lua_State* state) {
       runtime == nullptr ? nullptr : runtime->classes().ToHeader(state, 1);
   if (header == nullptr) return 0;
   InstanceRecord& record = *header->record;
+  if ((record.flags & InstanceRecord::kIsObject) != 0) return 0;
+  auto& value = static_cast<ValueHeader&>(*header);
   if (runtime->is_closing()) {
     // Objects' finalizers and destructors have yet to run, and may use it.
     lua_settop(state, 1);
@@ -93,8 +134,10 @@ int FinalizeValue(lua_State* state) {
       if (!record.is_held()) runtime->CollectEarly(state, *whole);
     }
     if (record.is_held() || StandInOf(*runtime, state, 1) != nullptr ||
-        (record.flags & InstanceRecord::kSpared) != 0) {
-      // A call is using it, or a rescued object leads to it. Try again later.
+        (record.flags & InstanceRecord::kSpared) != 0 ||
+        IsAnchoredBody(state, value)) {
+      // A call is using it, a rescued object leads to it, or the state is being
+      // closed. Try again later.
       record.flags &= ~InstanceRecord::kSpared;
       lua_getmetatable(state, 1);
       lua_setmetatable(state, 1);
@@ -106,6 +149,7 @@ int FinalizeValue(lua_State* state) {
     }
   }
   DestructValue(runtime->ClassOf(*header), *header);
+  ReleaseBody(state, value);
   return 0;
 }
 

@@ -13,6 +13,11 @@ namespace ahu::internal {
 // Followed by the value itself, suitably aligned. If that has a destructor, or
 // a field that is shown in place, the userdata has a script state, as an
 // object's does, for what Ahu keeps with it.
+//
+// Lua frees a userdata even if it had to skip the finalizer, and C++ may point
+// at an Object inside a value. So a value that could hold one, having a
+// destructor and the size for it, is a *body* that the registry anchors.
+// Scripts get a *handle*, which shares the body's record until it is finalized.
 struct ValueHeader : UserdataHeader {
   InstanceRecord own_record;
 };

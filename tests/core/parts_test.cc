@@ -248,6 +248,26 @@ TEST_P(PartsTest, PtrToAPartKeepsAWholeThatItsOwnWholeGetsLater) {
   EXPECT_THAT(Node::deleted(), ElementsAre("outer"));
 }
 
+TEST_P(PartsTest, ObjectInAValueOutlivesAFinalizerThatLuaSkips) {
+  ASSERT_THAT(lua().Register<Case>(), Succeeds());
+  ASSERT_THAT(Script("case = Case.new(); case.part.mark = 1"), Succeeds());
+  // At the limit of nested C calls, Lua cannot call a finalizer.
+  ASSERT_THAT(Script(R"(
+      local function dive()
+        if pcall(dive) or not case then return end
+        case = nil
+        collectgarbage()
+      end
+      dive())"),
+              Succeeds());
+  Collect();
+  Collect();
+  ASSERT_THAT(Node::deleted(), IsEmpty());
+  EXPECT_EQ(Node::Find("part")->name, "part");
+  Close();
+  EXPECT_THAT(Node::deleted(), ElementsAre("part"));
+}
+
 TEST_P(PartsTest, RetainedPartTakesItsWholeOutOfTheRuntime) {
   const Ptr<Node> part = NodeFrom("return Machine.new().part");
   Close();
