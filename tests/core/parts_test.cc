@@ -250,7 +250,9 @@ TEST_P(PartsTest, PtrToAPartKeepsAWholeThatItsOwnWholeGetsLater) {
 
 TEST_P(PartsTest, ObjectInAValueOutlivesAFinalizerThatLuaSkips) {
   ASSERT_THAT(lua().Register<Case>(), Succeeds());
-  ASSERT_THAT(Script("case = Case.new(); case.part.mark = 1"), Succeeds());
+  const Node* part =
+      lua().Run<Node*>("case = Case.new(); return case.part").value();
+  Node::deleted().clear();
   // At the limit of nested C calls, Lua cannot call a finalizer.
   ASSERT_THAT(Script(R"(
       local function dive()
@@ -263,7 +265,7 @@ TEST_P(PartsTest, ObjectInAValueOutlivesAFinalizerThatLuaSkips) {
   Collect();
   Collect();
   ASSERT_THAT(Node::deleted(), IsEmpty());
-  EXPECT_EQ(Node::Find("part")->name, "part");
+  EXPECT_EQ(part->name, "part");
   Close();
   EXPECT_THAT(Node::deleted(), ElementsAre("part"));
 }
