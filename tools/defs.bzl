@@ -58,11 +58,12 @@ def ahu_cc_binary(name, copts = [], **kwargs):
     """A cc_binary with Ahu's language level and warnings."""
     cc_binary(name = name, copts = _COPTS + copts, **kwargs)
 
-def ahu_cc_test(name, copts = [], deps = [], size = "small", **kwargs):
+def ahu_cc_test(name, copts = [], deps = [], size = "small", timeout = "moderate", **kwargs):
     """A cc_test with GoogleTest, GoogleMock and their main()."""
     cc_test(
         name = name,
         size = size,
+        timeout = timeout,
         copts = _COPTS + copts,
         deps = deps + ["@com_google_googletest//:gtest_main"],
         **kwargs

@@ -163,7 +163,7 @@ absl::Status RegisterOne(RuntimeState& runtime, const ClassSpec& spec,
         RegisterOne(runtime, *spec.bases[base], placement, false);
     if (!status.ok()) return status;
   }
-  const absl::Status status = ChangeClasses(runtime, [&] {
+  absl::Status status = ChangeClasses(runtime, [&] {
     return Declare(runtime, spec, placement, name, full_name);
   });
   if (status.ok()) {

@@ -101,8 +101,8 @@ absl::Status RunWithoutDeclining(const std::string& code,
 
 TEST(VmPathTest, OrdinaryOperationsCallNoMetamethod) {
   for (const char* code : {
-           "for _, k in ipairs{'i8', 'u8', 'i16', 'u16', 'i32', 'u32', 'i64',"
-           " 'u64', 'f32', 'f64', 'letter'} do heavy[k] = thing[k] end",
+           ("for _, k in ipairs{'i8', 'u8', 'i16', 'u16', 'i32', 'u32', 'i64',"
+            " 'u64', 'f32', 'f64', 'letter'} do heavy[k] = thing[k] end"),
            "thing.flag = not thing.flag  heavy.weight = point.x",
            "thing.text = thing.text  thing.side = thing.side",
            "hero.hp = hero.hp + Hero.new().hp  hero:greet()",
