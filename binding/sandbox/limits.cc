@@ -110,7 +110,7 @@ struct Limits::Anchor {
                                      reinterpret_cast<std::uintptr_t>(block) <
                                  old_size;
     void* result = next(next_data, block, old_size, new_size);
-    if (frees_state && limits == nullptr) delete this;
+    if (frees_state) delete this;
     return result;
   }
 
