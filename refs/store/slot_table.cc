@@ -4,6 +4,7 @@
 #include <iterator>
 #include <utility>
 
+#include "ahu/refs/store/protect.h"
 #include "ahu/refs/store/ref_store.h"
 
 namespace ahu::internal {
@@ -192,19 +193,30 @@ void SlotTable::AddPage(lua_State* state) {
     }
   }
 
-  auto page = std::make_unique<SlotPage>();
-  page->store = &store_;
-  page->table = this;
-  page->listed = std::exchange(next_refs_[0], LUA_NOREF);
-  page->strong = std::exchange(next_refs_[1], LUA_NOREF);
-  page->weak = std::exchange(next_refs_[2], LUA_NOREF);
-  page->live.resize(page_size_);
-  page->records.resize(page_size_ * record_size_);
-  page->size = page_size_;
-  page->free_count = page_size_;
-  page->free.reserve(page_size_);
-  for (int index = page_size_; index > 0; --index) page->free.push_back(index);
-  pages_.push_back(std::move(page));
+  // An exception must not unwind Lua's frames, and the caller may be one.
+  const bool added = Catch(
+      [&] {
+        auto page = std::make_unique<SlotPage>();
+        page->live.resize(page_size_);
+        page->records.resize(page_size_ * record_size_);
+        page->free.reserve(page_size_);
+        pages_.push_back(std::move(page));
+        return true;
+      },
+      [](const absl::Status&) { return false; });
+  if (!added) {
+    lua_pushliteral(state, "not enough memory");
+    lua_error(state);
+  }
+  SlotPage& page = *pages_.back();
+  page.store = &store_;
+  page.table = this;
+  page.listed = std::exchange(next_refs_[0], LUA_NOREF);
+  page.strong = std::exchange(next_refs_[1], LUA_NOREF);
+  page.weak = std::exchange(next_refs_[2], LUA_NOREF);
+  page.size = page_size_;
+  page.free_count = page_size_;
+  for (int index = page_size_; index > 0; --index) page.free.push_back(index);
   ++empty_pages_;
 }
 
