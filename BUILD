@@ -22,6 +22,7 @@ ahu_cc_library(
     deps = [
         "//binding",
         "//core",
+        "//core:release_queue",
         "//refs",
         "//refs:lua",
     ],

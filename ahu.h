@@ -24,6 +24,7 @@
 #include "ahu/core/member.h"
 #include "ahu/core/object.h"
 #include "ahu/core/ptr.h"
+#include "ahu/core/release_queue.h"
 #include "ahu/core/version.h"
 #include "ahu/core/weak_ptr.h"
 #include "ahu/refs/lua.h"

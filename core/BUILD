@@ -1,10 +1,13 @@
-load("//tools:defs.bzl", "ahu_cc_layer")
+load("//tools:defs.bzl", "ahu_cc_layer", "ahu_cc_library")
 
 # Public, so that a library of engine headers can depend on this layer alone.
 ahu_cc_layer(
     name = "core",
     srcs = glob(["objects/*.cc"]),
-    hdrs = glob(["**/*.h"]),
+    hdrs = glob(
+        ["**/*.h"],
+        exclude = ["release_queue.h"],
+    ),
     visibility = ["//visibility:public"],
     deps = [
         "//refs",
@@ -18,4 +21,13 @@ ahu_cc_layer(
         "@com_google_absl//absl/status:statusor",
         "@com_google_absl//absl/strings",
     ],
+)
+
+# Apart, so that only a program that uses it links it.
+ahu_cc_library(
+    name = "release_queue",
+    srcs = ["threads/release_queue.cc"],
+    hdrs = ["release_queue.h"],
+    visibility = ["//visibility:public"],
+    deps = [":core"],
 )
