@@ -83,6 +83,7 @@ ahu_cc_layer(
         "@com_google_absl//absl/status",
         "@com_google_absl//absl/status:statusor",
         "@com_google_absl//absl/strings",
+        "@com_google_absl//absl/strings:cord",
         "@com_google_absl//absl/strings:str_format",
     ],
 )
@@ -144,6 +145,7 @@ ahu_cc_layer(
     ] + glob(["to_lua/*.h"]),
     deps = [
         ":from_lua",
+        "@com_google_absl//absl/container:inlined_vector",
         "@com_google_absl//absl/functional:function_ref",
         "@com_google_absl//absl/status",
         "@com_google_absl//absl/status:statusor",

@@ -34,14 +34,29 @@ CallResult<T> Read(lua_State* state, int index) {
 // Pushes `value`, or on failure nothing. [-0, +(1|0), -]
 template <class T>
 absl::Status Push(lua_State* state, T&& value) {
-  return internal::WriteStack(
-      state, [&](Writer& out) { out.Push(std::forward<T>(value)); });
+  const auto write = [&](Writer& out) { out.Push(std::forward<T>(value)); };
+  return internal::WriteStack(state, internal::WithDirectWay(write, value));
 }
 
 // The value of a handle, as a T. An empty handle is an error.
 template <class T>
 CallResult<T> Read(const Ref& ref) {
   return internal::ReadOne<T>([&](internal::ReadResults read) {
+    return internal::ReadHandle(ref, read);
+  });
+}
+
+// Each is Read(), but any failure gives nullopt. It words no error for a value
+// of another type, and so is much cheaper where that is expected.
+template <class T>
+std::optional<T> TryRead(lua_State* state, int index) {
+  return internal::TryReadOne<T>([&](internal::ReadResults read) {
+    return internal::ReadStack(state, index, read);
+  });
+}
+template <class T>
+std::optional<T> TryRead(const Ref& ref) {
+  return internal::TryReadOne<T>([&](internal::ReadResults read) {
     return internal::ReadHandle(ref, read);
   });
 }

@@ -6,6 +6,7 @@
 #include <functional>
 #include <initializer_list>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -92,8 +93,10 @@ class Runtime {
         }
         return Set(name, nullptr);
       } else {
-        return SetValue(name,
-                        [&](Writer& out) { out.Push(std::forward<V>(value)); });
+        const auto write = [&](Writer& out) {
+          out.Push(std::forward<V>(value));
+        };
+        return SetValue(name, internal::WithDirectWay(write, value));
       }
     }
   }
@@ -103,6 +106,19 @@ class Runtime {
   CallResult<T> Get(std::string_view name) {
     return internal::ReadOne<T>(
         [&](internal::ReadResults read) { return GetValue(name, read); });
+  }
+
+  // The same, but any failure gives nullopt. It words no error for a value of
+  // another type, and so is much cheaper where that is expected.
+  template <class T>
+  std::optional<T> TryGet(std::string_view name) {
+    return internal::TryReadOne<T>(
+        [&](internal::ReadResults read) { return GetValue(name, read); });
+  }
+  // Whether Get() would succeed.
+  template <class T>
+  bool Is(std::string_view name) {
+    return TryGet<T>(name).has_value();
   }
 
   // Calls a global function.
@@ -117,10 +133,13 @@ class Runtime {
   template <class R = void, class Self, class... Args>
   CallResult<R> CallMethod(Self&& self, std::string_view name, Args&&... args) {
     return internal::ReadAll<R>([&](internal::ReadResults read) {
-      return CallNamedMethod(name, internal::Writing(name, self, args...),
-                             read);
+      return CallNamedMethod(name, internal::Writing(self, args...), read);
     });
   }
+
+  // The value that a script raised, if `error` or a copy of it came from this
+  // runtime and that value is not a string. Otherwise it is empty.
+  Ref ErrorObject(const absl::Status& error) const;
 
   // The instance of a registered singleton, created on first use.
   template <class T>

@@ -23,7 +23,7 @@ namespace ahu {
 // A Lua table held as a root. Nothing here raises or throws: a failure, a value
 // of the wrong type or a closed runtime comes back as a status. Get(), Set()
 // and Call() honour metamethods; Length() and ForEach() are raw. Keys are
-// strings or integers, and positions count from 1.
+// strings, integers or enums, and positions count from 1.
 class Table {
  public:
   Table() = default;
@@ -40,12 +40,30 @@ class Table {
     });
   }
 
+  // The same, but any failure gives nullopt. It words no error for a value of
+  // another type, and so is much cheaper where that is expected.
+  template <class T, class... Keys>
+  std::optional<T> TryGet(const Keys&... keys) const {
+    static_assert(sizeof...(Keys) > 0, "ahu: Table::TryGet needs a key");
+    const internal::Key path[] = {keys...};
+    return internal::TryReadOne<T>([&](internal::ReadResults read) {
+      return internal::GetPath(ref(), path, read);
+    });
+  }
+  // Whether Get() would succeed.
+  template <class T, class... Keys>
+  bool Is(const Keys&... keys) const {
+    return TryGet<T>(keys...).has_value();
+  }
+
   template <class V>
   absl::Status Set(internal::Key key, V&& value) const {
-    return internal::SetPath(ref(), {&key, 1}, [&](Writer& out) {
+    const auto write = [&](Writer& out) {
       if (key.is_name) internal::NameFunctions(out, key.name);
       out.Push(std::forward<V>(value));
-    });
+    };
+    return internal::SetPath(ref(), {&key, 1},
+                             internal::WithDirectWay(write, value));
   }
 
   // Calls the function at `key`. For a method, see Runtime::CallMethod().

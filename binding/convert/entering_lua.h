@@ -15,7 +15,7 @@
 
 namespace ahu::internal {
 
-// The free stack slots that Ahu's own work on the main thread needs.
+// The free stack slots that Ahu's own work on a thread needs.
 inline constexpr int kCallSlots = 20;
 
 // Puts a thread's stack back as it was.
@@ -27,6 +27,7 @@ class StackGuard {
   StackGuard& operator=(const StackGuard&) = delete;
   ~StackGuard() { lua_settop(state_, top_); }
 
+  lua_State* state() const { return state_; }
   int top() const { return top_; }
 
  private:
@@ -36,8 +37,24 @@ class StackGuard {
 
 // Why Lua cannot be entered now, if it cannot: the runtime has closed, which a
 // null `runtime` means too, or calls are nested too deeply. Reserves
-// kCallSlots.
-inline absl::Status CheckCanCall(RuntimeState* runtime);
+// kCallSlots on `state`, or else on the main thread.
+inline absl::Status CheckCanCall(RuntimeState* runtime,
+                                 lua_State* state = nullptr);
+
+// Sets the Origin for as long as it lasts.
+class ScopedOrigin {
+ public:
+  ScopedOrigin(RuntimeState& runtime, Origin origin)
+      : origin_(runtime.calls().origin),
+        outer_(std::exchange(origin_, origin)) {}
+  ScopedOrigin(const ScopedOrigin&) = delete;
+  ScopedOrigin& operator=(const ScopedOrigin&) = delete;
+  ~ScopedOrigin() { origin_ = outer_; }
+
+ private:
+  Origin& origin_;
+  Origin outer_;
+};
 
 // Spans one lua_pcall() or lua_resume(), and applies the limits to it.
 class Running {
@@ -72,10 +89,11 @@ inline bool IsNestedTooDeeply(RuntimeState& runtime) {
 
 [[gnu::cold]] absl::Status NestingError(RuntimeState& runtime);
 
-inline absl::Status CheckCanCall(RuntimeState* runtime) {
+inline absl::Status CheckCanCall(RuntimeState* runtime, lua_State* state) {
   if (runtime == nullptr) return RuntimeClosed();
   runtime->DebugCheckThread();
-  if (lua_checkstack(runtime->main(), kCallSlots) == 0) return StackExhausted();
+  if (state == nullptr) state = runtime->main();
+  if (lua_checkstack(state, kCallSlots) == 0) return StackExhausted();
   return IsNestedTooDeeply(*runtime) ? NestingError(*runtime)
                                      : absl::OkStatus();
 }

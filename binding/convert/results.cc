@@ -25,6 +25,13 @@ int ReturnError(lua_State* state, const Callable& callable,
                 const absl::Status& status) {
   return Catch(
       [&] {
+        ErrorObjects& errors = callable.runtime->error_objects();
+        if (const Ref* object = errors.Find(status)) {
+          RefAccess::Push(state, *object);
+          const absl::string_view report = status.message();
+          errors.NoteRaisedAgain(state, {report.data(), report.size()});
+          return kRaise;
+        }
         return Fail(state, absl::StrCat("'", callable.name, "' failed: "),
                     status);
       },

@@ -88,9 +88,9 @@ template <Expect kExpect>
   }
 }
 
-[[gnu::always_inline]] inline int Invoke(lua_State* state,
-                                         const Callable& callable,
-                                         Argument* arguments) {
+[[gnu::always_inline]] inline int RunThunk(lua_State* state,
+                                           const Callable& callable,
+                                           Argument* arguments) {
 #ifdef __cpp_exceptions
   try {
     return callable.thunk(state, callable, callable.function, arguments);
@@ -100,6 +100,21 @@ template <Expect kExpect>
 #else
   return callable.thunk(state, callable, callable.function, arguments);
 #endif
+}
+
+// Makes this call the Origin meanwhile. Only a program's coroutines need that.
+int RunThunkAsOrigin(lua_State* state, const Callable& callable,
+                     Argument* arguments);
+
+[[gnu::always_inline]] inline int Invoke(lua_State* state,
+                                         const Callable& callable,
+                                         Argument* arguments) {
+  const RuntimeState& runtime = *callable.runtime;
+  if (state != runtime.main() || state != runtime.calling_thread())
+      [[unlikely]] {
+    return RunThunkAsOrigin(state, callable, arguments);
+  }
+  return RunThunk(state, callable, arguments);
 }
 
 // The fast path for up to two parameters. May answer kDeclined.

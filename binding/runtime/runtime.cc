@@ -2,9 +2,7 @@
 
 #include <cstdio>
 
-#include "absl/container/inlined_vector.h"
 #include "absl/strings/str_cat.h"
-#include "absl/strings/str_split.h"
 #include "ahu/binding/classes/registration.h"
 #include "ahu/binding/convert/read_scope.h"
 #include "ahu/binding/from_lua/write_function.h"
@@ -29,32 +27,6 @@ using internal::Prefixed;
 using internal::RuntimeState;
 
 constexpr std::string_view kCannotStart = "cannot start a runtime: ";
-
-absl::InlinedVector<internal::Key, 4> PathOf(std::string_view name) {
-  absl::InlinedVector<internal::Key, 4> path;
-  for (const absl::string_view part :
-       absl::StrSplit(internal::Piece(name), '.')) {
-    path.emplace_back(std::string_view(part.data(), part.size()));
-  }
-  return path;
-}
-
-// Takes the name, self and then the arguments.
-int CallByName(lua_State* state) {
-  constexpr int kName = 1;
-  constexpr int kSelf = 2;
-  lua_pushvalue(state, kName);
-  if (lua_gettable(state, kSelf) == LUA_TNIL) {
-    internal::Raise(state, [&] {
-      return absl::StrCat("there is no method '",
-                          internal::Brief(internal::StringAt(state, kName)),
-                          "' to call");
-    });
-  }
-  lua_replace(state, kName);
-  lua_call(state, lua_gettop(state) - 1, LUA_MULTRET);
-  return lua_gettop(state);
-}
 
 // Whether closing the state would free the stack of something that is running.
 bool IsInUse(RuntimeState& runtime) {
@@ -206,10 +178,9 @@ absl::Status Runtime::RunPath(std::string_view path,
 
 absl::Status Runtime::SetValue(std::string_view name,
                                internal::WriteArguments write) {
-  return Catch([&] {
-    if (!status().ok()) return status();
-    return SetPath(runtime_->globals(), PathOf(name), write);
-  });
+  RuntimeState* runtime = RuntimeState::Of(*this);
+  if (runtime == nullptr) return status();
+  return internal::SetGlobal(*runtime, {name}, write);
 }
 
 absl::Status Runtime::SetFunction(std::string_view name,
@@ -233,26 +204,32 @@ absl::Status Runtime::SetFunction(std::string_view name,
 
 absl::Status Runtime::GetValue(std::string_view name,
                                internal::ReadResults read) {
-  return Catch([&] {
-    if (!status().ok()) return status();
-    return GetPath(runtime_->globals(), PathOf(name), read);
-  });
+  RuntimeState* runtime = RuntimeState::Of(*this);
+  if (runtime == nullptr) return status();
+  return internal::GetGlobal(*runtime, {name}, read);
 }
 
 absl::Status Runtime::CallGlobal(std::string_view name,
                                  internal::WriteArguments write,
                                  internal::ReadResults read) {
-  return Catch([&] {
-    if (!status().ok()) return status();
-    return CallPath(runtime_->globals(), PathOf(name), write, read);
-  });
+  RuntimeState* runtime = RuntimeState::Of(*this);
+  if (runtime == nullptr) return status();
+  return internal::CallGlobal(*runtime, {name}, write, read);
 }
 
 absl::Status Runtime::CallNamedMethod(std::string_view name,
                                       internal::WriteArguments write,
                                       internal::ReadResults read) {
-  if (!status().ok()) return status();
-  return CallLua(runtime_.get(), CallByName, write, read, name);
+  RuntimeState* runtime = RuntimeState::Of(*this);
+  if (runtime == nullptr) return status();
+  return internal::CallMethodOfFirst(*runtime, name, write, read);
+}
+
+Ref Runtime::ErrorObject(const absl::Status& error) const {
+  RuntimeState* runtime = RuntimeState::Of(*this);
+  const Ref* object =
+      runtime == nullptr ? nullptr : runtime->error_objects().Find(error);
+  return object == nullptr ? Ref() : *object;
 }
 
 absl::StatusOr<void*> Runtime::SingletonOf(
@@ -299,6 +276,7 @@ void Runtime::CollectGarbage() {
   if (!status().ok()) return;
   runtime_->DebugCheckThread();
   runtime_->TracePending();
+  runtime_->error_objects().Prune();
   lua_gc(state(), LUA_GCCOLLECT);
 }
 

@@ -43,6 +43,8 @@ absl::StatusOr<std::shared_ptr<RuntimeState>> RuntimeState::For(
 absl::Status RuntimeState::Build(lua_State* thread) {
   absl::Status status = Protect(thread, 0, 2, [&] {
     Open(thread);
+    calls_.origin.thread = main();
+    keys_.Open(*this, thread);
     PushWeakTable(thread, 0, "k");
     closures_.Set(*this, thread);
     PushWeakTable(thread, 0, "k");
@@ -83,6 +85,7 @@ absl::Status RuntimeState::Start(lua_State* thread) {
 void RuntimeState::CallFinalizer() {
   lua_State* state = main();
   const int function = lua_gettop(state) - 1;
+  const ScopedOrigin no_script_led_here(*this, {state});
   const absl::Status status = CallLua(
       this,
       [&](lua_State*) {

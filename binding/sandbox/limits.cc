@@ -165,9 +165,7 @@ void Limits::Install(lua_State* main, const RuntimeOptions& options) {
   lua_setallocf(main, Allocate, anchor);
   host_hook_ = {};
   if (has_budget()) {
-    host_hook_ = {.function = lua_gethook(main),
-                  .mask = lua_gethookmask(main),
-                  .count = lua_gethookcount(main)};
+    host_hook_ = Hook::Of(main);
     lua_sethook(main, OnCount, LUA_MASKCOUNT, stride_);
   }
 }
@@ -237,6 +235,12 @@ void Limits::Begin(lua_State* thread) {
   stop_line_ = 0;
   instructions_left_ = max_instructions_;
   if (has_budget()) lua_sethook(main_, OnCount, LUA_MASKCOUNT, stride_);
+  if (has_budget() && thread != nullptr && lua_gethook(thread) != OnCount &&
+      IsRunning(thread)) {
+    borrowed_ = thread;
+    borrowed_hook_ = Hook::Of(thread);
+    lua_sethook(thread, OnCount, LUA_MASKCOUNT, stride_);
+  }
   if (max_memory_ == 0) return;
 
   reserve_open_ = IsNearlyFull();
@@ -246,6 +250,15 @@ void Limits::Begin(lua_State* thread) {
   } else {
     CloseReserve();
   }
+}
+
+void Limits::End() {
+  in_call_ = false;
+  object_ceiling_ = max_memory_;
+  block_ceiling_ = max_memory_;
+  if (borrowed_ == nullptr) return;
+  lua_sethook(std::exchange(borrowed_, nullptr), borrowed_hook_.function,
+              borrowed_hook_.mask, borrowed_hook_.count);
 }
 
 std::size_t Limits::reserve() const {

@@ -50,15 +50,13 @@ class Limits {
   void Uninstall(lua_State* main);
 
   // Bracket each outermost call from C++ into Lua. Pass `thread` if the call
-  // resumes it directly, or its script can use up the memory reserve. Neither
+  // resumes it or runs on it, or its script can escape the limits. Neither
   // raises, but BeginCall may collect garbage, and so run finalizers.
   void BeginCall(lua_State* thread = nullptr) {
     if (main_ != nullptr) Begin(thread);
   }
   void EndCall() {
-    in_call_ = false;
-    object_ceiling_ = max_memory_;
-    block_ceiling_ = max_memory_;
+    if (main_ != nullptr) End();
   }
 
   // Whether the budget has stopped the latest call. If so the call has failed,
@@ -87,6 +85,11 @@ class Limits {
  private:
   struct Anchor;
   struct Hook {
+    static Hook Of(lua_State* thread) {
+      return {lua_gethook(thread), lua_gethookmask(thread),
+              lua_gethookcount(thread)};
+    }
+
     lua_Hook function = nullptr;
     int mask = 0;
     int count = 0;
@@ -103,6 +106,7 @@ class Limits {
 
   bool IsExempt() const;
   void Begin(lua_State* thread);
+  void End();
   void Collect(lua_State* state);
   bool IsNearlyFull() const;
   bool MayGrow(std::size_t growth, bool is_object);
@@ -117,6 +121,9 @@ class Limits {
   lua_State* main_ = nullptr;  // Null unless a limit is installed.
   Anchor* anchor_ = nullptr;   // In the registry; how hooks find this object.
   Hook host_hook_;
+  // A coroutine whose own hook has given way to the budget's for one call.
+  lua_State* borrowed_ = nullptr;
+  Hook borrowed_hook_;
   bool in_call_ = false;
 
   std::int64_t max_instructions_ = 0;

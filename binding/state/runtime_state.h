@@ -13,6 +13,7 @@
 #include "ahu/binding/options.h"
 #include "ahu/binding/sandbox/limits.h"
 #include "ahu/binding/state/bound_class.h"
+#include "ahu/binding/state/error_objects.h"
 #include "ahu/binding/state/key_cache.h"
 #include "ahu/binding/state/pending_result.h"
 #include "ahu/core/objects/object_table.h"
@@ -36,8 +37,17 @@ struct BodyRequest {
   const OverrideSite* first_site;  // The most derived one, once it is reached.
 };
 
+// Where the C++ code that is running was entered from, and so where its calls
+// into Lua run. That thread is in the middle of a call, and cannot yield or be
+// collected until the C++ code returns.
+struct Origin {
+  lua_State* thread = nullptr;
+  const Callable* function = nullptr;  // Known only on a coroutine.
+};
+
 // The calls from C++ into Lua that are in progress.
 struct CallState {
+  Origin origin;
   int depth = 0;
   std::uintptr_t outermost_frame = 0;
   BodyRequest* body_request = nullptr;
@@ -110,6 +120,8 @@ class RuntimeState final : public ObjectTable {
   Limits& limits() { return limits_; }
   KeyCache& keys() { return keys_; }
   CallState& calls() { return calls_; }
+  lua_State* calling_thread() const { return calls_.origin.thread; }
+  ErrorObjects& error_objects() { return error_objects_; }
   PendingResult& pending_result() { return pending_result_; }
   // The views of static fields. Empty until one is read.
   RegistryRef& static_views() { return static_views_; }
@@ -143,8 +155,9 @@ class RuntimeState final : public ObjectTable {
   RuntimeOptions options_;
   const AhuVmPath* const path_;
   Limits limits_;
-  KeyCache keys_{*this};
+  KeyCache keys_;
   CallState calls_;
+  ErrorObjects error_objects_{*this};
   PendingResult pending_result_;
   ClassInfo no_class_;
   Ref globals_;

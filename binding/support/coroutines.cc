@@ -5,14 +5,11 @@
 #include "ahu/refs/store/value_graph.h"
 
 namespace ahu::internal {
-namespace {
 
 bool IsRunning(lua_State* thread) {
   lua_Debug call;
   return lua_status(thread) == LUA_OK && lua_getstack(thread, 0, &call) != 0;
 }
-
-}  // namespace
 
 void ForEachCoroutine(lua_State* main,
                       absl::FunctionRef<void(lua_State*)> visit) {

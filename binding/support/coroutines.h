@@ -8,6 +8,9 @@
 
 namespace ahu::internal {
 
+// Whether the thread has a call in progress, and is not suspended or dead.
+bool IsRunning(lua_State* thread);
+
 // Visits each coroutine that can be reached from the registry or from the main
 // thread's calls, through weak tables too. [-0, +0, m]
 void ForEachCoroutine(lua_State* main,

@@ -189,8 +189,7 @@ int AddTraceback(lua_State* state) {
   return 1;
 }
 
-void PushCoroutineError(lua_State* state, lua_State* coroutine) {
-  luaL_checkstack(state, LUA_MINSTACK, "describing an error");
+void PushErrorOf(lua_State* state, lua_State* coroutine) {
   if (lua_gettop(coroutine) == 0) {
     lua_pushnil(state);
   } else {
@@ -199,6 +198,11 @@ void PushCoroutineError(lua_State* state, lua_State* coroutine) {
     lua_pushvalue(state, -1);
     lua_xmove(state, coroutine, 1);
   }
+}
+
+void PushCoroutineError(lua_State* state, lua_State* coroutine) {
+  luaL_checkstack(state, LUA_MINSTACK, "describing an error");
+  PushErrorOf(state, coroutine);
   ReplaceWithMessage(state, coroutine, /*level=*/0);
 }
 

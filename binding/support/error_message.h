@@ -20,8 +20,10 @@ namespace ahu::internal {
 // A message handler for lua_pcall. Lua calls no handler for a memory error.
 int AddTraceback(lua_State* state);
 
-// Pushes the message of a `coroutine` that has just failed in lua_resume, and
-// leaves its error object in place. May run a __tostring. [-0, +1, m]
+// Pushes the error value of a `coroutine` that has just failed in lua_resume,
+// and leaves it in place too. Needs two free stack slots. [-0, +1, -]
+void PushErrorOf(lua_State* state, lua_State* coroutine);
+// The same for its message. May run a __tostring. [-0, +1, m]
 void PushCoroutineError(lua_State* state, lua_State* coroutine);
 
 }  // namespace ahu::internal

@@ -7,7 +7,7 @@
 
 namespace ahu::internal {
 
-inline constexpr int kRaise = -1;  // The message is on top of the stack.
+inline constexpr int kRaise = -1;  // The error is on top of the stack.
 inline constexpr int kOutOfMemory = -2;
 inline constexpr int kOutOfStack = -3;
 // A constructor's object, with a count of 1, is in its first Argument.

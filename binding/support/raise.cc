@@ -60,9 +60,7 @@ void FinishOutcome(lua_State* state, int outcome) {
   if (outcome <= kYield) {
     if (lua_isyieldable(state) != 0) lua_yield(state, kYield - outcome);
     lua_settop(state, 0);
-    lua_pushliteral(state,
-                    "ahu: this function yields, so call it from a coroutine, "
-                    "with no C++ call in between");
+    lua_pushstring(state, kCannotYieldHere);
   } else if (outcome == kOutOfMemory) {
     lua_settop(state, 0);
     lua_pushstring(state, kMemoryError);
@@ -70,6 +68,8 @@ void FinishOutcome(lua_State* state, int outcome) {
   } else if (outcome == kOutOfStack) {
     lua_settop(state, 0);
     lua_pushliteral(state, "ahu: C stack overflow");
+  } else if (lua_type(state, -1) != LUA_TSTRING) {
+    lua_error(state);  // An error object has no position.
   }
   luaL_checkstack(state, 2, nullptr);
   const std::optional<ScriptLine> line = NearestScriptLine(state);

@@ -16,6 +16,10 @@
 
 namespace ahu::internal {
 
+inline constexpr char kCannotYieldHere[] =
+    "ahu: this function yields, so call it from a coroutine, with no C++ call "
+    "in between";
+
 // Pushes "ahu: <problem>" and returns kRaise; or kOutOfMemory. [-0, +(1|0), -]
 int Fail(lua_State* state, std::string_view problem);
 // The same for "<context><message of status>". Lua's memory error stays one.

@@ -2,7 +2,6 @@
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/state/runtime_state.h"
-#include "ahu/binding/support/error_message.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/to_lua/lua_call.h"
 #include "ahu/refs/store/protect.h"
@@ -31,10 +30,10 @@ absl::Status CannotResume(const char* what) {
   });
 }
 
-// Resumes with the top `count` values of the main thread's stack, and updates
-// `count` to the number that it leaves on its own.
-absl::Status Run(RuntimeState& runtime, lua_State* thread, int& count) {
-  lua_State* state = runtime.main();
+// Resumes with the top `count` values of `state`, and updates `count` to the
+// number that it leaves on its own stack.
+absl::Status Run(RuntimeState& runtime, lua_State* state, lua_State* thread,
+                 int& count) {
   // This may run finalizers, which may resume the thread themselves.
   const internal::Running running(runtime, thread);
   const Phase phase = PhaseOf(runtime, thread);
@@ -42,7 +41,10 @@ absl::Status Run(RuntimeState& runtime, lua_State* thread, int& count) {
   if (phase == Phase::kActive) return CannotResume("a running");
   if (lua_checkstack(thread, count) == 0) return internal::StackExhausted();
   lua_xmove(state, thread, count);
-  const int outcome = lua_resume(thread, state, count, &count);
+  const int outcome = [&] {
+    const internal::ScopedOrigin origin(runtime, {thread});
+    return lua_resume(thread, state, count, &count);
+  }();
   const bool failed = outcome != LUA_OK && outcome != LUA_YIELD;
   absl::Status status = running.LimitReached(failed ? outcome : LUA_OK);
   if (!failed) {
@@ -50,9 +52,7 @@ absl::Status Run(RuntimeState& runtime, lua_State* thread, int& count) {
     return status;
   }
   if (!status.ok()) return status;
-  status = internal::Protect(
-      state, 0, 1, [&] { internal::PushCoroutineError(state, thread); });
-  return status.ok() ? internal::ErrorOnTop(state, outcome) : status;
+  return FailureOfCoroutine(runtime, state, thread, outcome);
 }
 
 }  // namespace
@@ -85,21 +85,18 @@ absl::Status Coroutine::ResumeWith(internal::WriteArguments write,
   return internal::Catch([&] {
     if (!RefAccess::WasSet(ref())) return CannotResume("an empty");
     RuntimeState* runtime = RuntimeState::Of(ref());
-    absl::Status status = CheckCanCall(runtime);
+    if (runtime == nullptr) return internal::RuntimeClosed();
+    lua_State* state = runtime->calling_thread();
+    absl::Status status = CheckCanCall(runtime, state);
     if (!status.ok()) return status;
-    lua_State* state = runtime->main();
     const internal::StackGuard guard(state);
     // The thread stays on the stack, since the script may drop this handle.
     const int anchor = guard.top() + 1;
     RefAccess::Push(state, ref());
     lua_State* thread = lua_tothread(state, anchor);
-    status = PushValues(*runtime, state, write);
-    if (!status.ok()) {
-      return internal::Prefixed(status, "cannot pass a value to Lua: ");
-    }
-
-    int count = lua_gettop(state) - anchor;
-    status = Run(*runtime, thread, count);
+    int count = 0;
+    status = PushForHost(*runtime, state, anchor, write, count);
+    if (status.ok()) status = Run(*runtime, state, thread, count);
     if (!status.ok()) return status;
 
     if (lua_checkstack(state, count + internal::kCallSlots) == 0) {
@@ -107,6 +104,11 @@ absl::Status Coroutine::ResumeWith(internal::WriteArguments write,
       return internal::StackExhausted();
     }
     lua_xmove(thread, state, count);
+    if (read.is_ignored() ||
+        (read.is_direct() &&
+         read.TakeDirectly(state, anchor + 1, lua_type(state, anchor + 1)))) {
+      return status;
+    }
     return ReadValues(
         *runtime, state, anchor + 1, anchor + count, read, [](int number) {
           return absl::StrCat("bad result #", number, " from a coroutine");

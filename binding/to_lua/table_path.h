@@ -15,10 +15,18 @@
 
 namespace ahu::internal {
 
+class RuntimeState;
+
 // One step of a lookup. Only a name or a position can be looked up as it is;
 // any other key has to be converted, which may fail.
 struct Key {
-  enum class Kind : std::uint8_t { kPosition, kSigned, kUnsigned, kText };
+  enum class Kind : std::uint8_t {
+    kPosition,
+    kSigned,
+    kUnsigned,
+    kText,
+    kConverted,  // An enum that has a Converter of the user's.
+  };
 
   template <class T>
     requires std::is_convertible_v<const T&, std::string_view>
@@ -30,6 +38,16 @@ struct Key {
           position < LUA_MININTEGER) {
         kind = std::is_signed_v<T> ? Kind::kSigned : Kind::kUnsigned;
       }
+    }
+  }
+  template <class T>
+    requires std::is_enum_v<T>
+  Key(T value) : Key(static_cast<std::int64_t>(value)) {
+    if constexpr (kTypeOf<T>.kind != TypeKind::kEnum) {
+      kind = Kind::kConverted;
+      write = [](Writer& out, std::int64_t number) {
+        out.Push(static_cast<T>(number));
+      };
     }
   }
   template <UnicodeUnit C, class Traits>
@@ -48,6 +66,7 @@ struct Key {
 
   std::string_view name;  // For kText, the bytes of its code units.
   std::int64_t position = 0;
+  void (*write)(Writer& out, std::int64_t position) = nullptr;
   bool is_name = false;
   Kind kind = Kind::kPosition;  // Unless `is_name`.
   TextForm form = TextForm::kBytes;
@@ -60,6 +79,29 @@ absl::Status SetPath(const Ref& table, absl::Span<const Key> path,
                      WriteArguments write_value);
 absl::Status CallPath(const Ref& table, absl::Span<const Key> path,
                       WriteArguments write, ReadResults read);
+
+// A path of names, as in "config.window.width".
+struct DottedName {
+  std::string_view text;
+};
+
+absl::Status GetPath(const Ref& table, DottedName name, ReadResults read);
+absl::Status SetPath(const Ref& table, DottedName name,
+                     WriteArguments write_value);
+absl::Status CallPath(const Ref& table, DottedName name, WriteArguments write,
+                      ReadResults read);
+
+// The same from the globals of an open runtime.
+absl::Status GetGlobal(RuntimeState& runtime, DottedName name,
+                       ReadResults read);
+absl::Status SetGlobal(RuntimeState& runtime, DottedName name,
+                       WriteArguments write_value);
+absl::Status CallGlobal(RuntimeState& runtime, DottedName name,
+                        WriteArguments write, ReadResults read);
+
+// Calls the method `name` of the first value that `write` gives.
+absl::Status CallMethodOfFirst(RuntimeState& runtime, std::string_view name,
+                               WriteArguments write, ReadResults read);
 
 }  // namespace ahu::internal
 

@@ -10,12 +10,12 @@
 #include <type_traits>
 #include <utility>
 
-#include "absl/functional/function_ref.h"
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "ahu/binding/containers.h"
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/converter.h"
+#include "ahu/binding/to_lua/direct_values.h"
 #include "ahu/binding/types/destination.h"
 #include "ahu/binding/types/primitives.h"
 #include "ahu/core/event.h"
@@ -25,7 +25,7 @@
 
 namespace ahu::internal {
 
-using WriteArguments = absl::FunctionRef<void(Writer&)>;
+using WriteArguments = OutgoingValues;
 
 absl::Status CallFunction(const Ref& function, WriteArguments write,
                           ReadResults read);
@@ -39,26 +39,94 @@ absl::Status ReadStack(lua_State* state, int index, ReadResults read);
 absl::Status ReadHandle(const Ref& ref, ReadResults read);
 absl::Status WriteStack(lua_State* state, WriteArguments write);
 
+// From now on, a mismatch is not put into words.
+void BeginTrial(Reader in);
+
+// The ways to fill a std::optional<T>.
+template <class T>
+struct Fill {
+  static std::optional<T>& ResultAt(void* target) {
+    return *static_cast<std::optional<T>*>(target);
+  }
+  static bool Directly(void* target, lua_State* state, int index, int type) {
+    return ReadDirectly(state, index, type, ResultAt(target));
+  }
+  static bool FromOne(void* target, Reader in) {
+    if (auto value = in.AsOwned<T>()) {
+      return ResultAt(target).emplace(std::move(*value)), true;
+    }
+    return false;
+  }
+  static bool FromSeveral(void* target, Reader first) {
+    auto values = Converter<T>::ReadEach(
+        [&]<class U>(std::optional<U>& result, int offset) {
+          auto value = ValueAfter(first, offset).AsOwned<U>();
+          if (value.has_value()) result.emplace(std::move(*value));
+        });
+    if (values.has_value()) ResultAt(target).emplace(std::move(*values));
+    return values.has_value();
+  }
+  // For these two a mismatch is no error, and leaves the result empty.
+  static bool DirectlyIfItFits(void* target, lua_State* state, int index,
+                               int type) {
+    return RulesOut<T>(type) || Directly(target, state, index, type);
+  }
+  static bool IfItFits(void* target, Reader in) {
+    BeginTrial(in);
+    FromOne(target, in);
+    return true;
+  }
+};
+
+template <class T>
+inline constexpr Destination::Ways kOneValue = {nullptr, Fill<T>::FromOne};
+template <class T>
+  requires kReadsDirectly<T>
+inline constexpr Destination::Ways kOneValue<T> = {Fill<T>::Directly,
+                                                   Fill<T>::FromOne};
+
+template <class T>
+inline constexpr Destination::Ways kTrial = {nullptr, Fill<T>::IfItFits};
+template <class T>
+  requires kReadsDirectly<T>
+inline constexpr Destination::Ways kTrial<T> = {Fill<T>::DirectlyIfItFits,
+                                                Fill<T>::IfItFits};
+
+template <class T>
+inline constexpr Destination::Ways kAllResults = kOneValue<T>;
+template <class... T>
+inline constexpr Destination::Ways kAllResults<std::tuple<T...>> = [] {
+  using Filled = Fill<std::tuple<T...>>;
+  if constexpr (sizeof...(T) <= kMaxDirectValues && (PlainType<T> && ...)) {
+    return Destination::Ways{Filled::Directly, Filled::FromSeveral};
+  } else {
+    return Destination::Ways{nullptr, Filled::FromSeveral};
+  }
+}();
+
+template <class T, class Run>
+absl::StatusOr<T> ReadBy(const Destination::Ways& ways, Run run) {
+  std::optional<T> result;
+  absl::Status status = run({&result, ways});
+  if (!status.ok() || !result.has_value()) [[unlikely]] {
+    return status;
+  }
+  // Not by conversion, which would be ambiguous for a T such as optional.
+  return absl::StatusOr<T>(absl::in_place, std::move(*result));
+}
+
 // Calls `run` with a ReadResults that takes one T.
 template <class Asked, class Run, class T = Result<Asked>>
 absl::StatusOr<T> ReadOne(Run run) {
-  if constexpr (IsPlain(kTypeOf<T>)) {
-    Argument argument = {};
-    absl::Status status = run({kTypeOf<T>, argument});
-    if (!status.ok()) return status;
-    return Converter<T>::FromArgument(argument);
-  } else {
-    std::optional<T> result;
-    absl::Status status = run([&](Reader in) {
-      if (auto value = in.AsOwned<T>()) result.emplace(std::move(*value));
-      return result.has_value();
-    });
-    if (!status.ok() || !result.has_value()) return status;
-    // Not by conversion, which would be ambiguous for a T such as optional.
-    absl::StatusOr<T> answer;
-    answer.emplace(std::move(*result));
-    return answer;
-  }
+  return ReadBy<T>(kOneValue<T>, run);
+}
+
+// The same, with nothing in place of any error.
+template <class Asked, class Run, class T = Result<Asked>>
+std::optional<T> TryReadOne(Run run) {
+  std::optional<T> result;
+  if (!run({&result, kTrial<T>}).ok()) result.reset();
+  return result;
 }
 
 // The same for a call's results: none for void, and several for a tuple.
@@ -66,21 +134,8 @@ template <class R, class Run>
 CallResult<R> ReadAll(Run run) {
   if constexpr (std::is_void_v<R>) {
     return run(kIgnoreResults);
-  } else if constexpr (kIsA<R, std::tuple>) {
-    std::optional<R> results;
-    absl::Status status = run([&](Reader first) {
-      auto values = Converter<R>::ReadEach(
-          [&]<class U>(std::optional<U>& result, int offset) {
-            auto value = ValueAfter(first, offset).AsOwned<U>();
-            if (value.has_value()) result.emplace(std::move(*value));
-          });
-      if (values.has_value()) results.emplace(std::move(*values));
-      return results.has_value();
-    });
-    if (!status.ok() || !results.has_value()) return status;
-    return std::move(*results);
   } else {
-    return ReadOne<R>(run);
+    return ReadBy<Result<R>>(kAllResults<Result<R>>, run);
   }
 }
 
@@ -102,15 +157,18 @@ constexpr void CheckOwnedResult() {
 
 template <class... Args>
 auto Writing(Args&... args) {
-  return [&]([[maybe_unused]] Writer& out) { (Spread(out, args), ...); };
+  return WithDirectWay(
+      [&]([[maybe_unused]] Writer& out) { (Spread(out, args), ...); }, args...);
 }
 
 // The same for arguments that a signature declares as Args.
 template <class... Args>
 auto WritingDeclared(Args&... args) {
-  return [&]([[maybe_unused]] Writer& out) {
-    (SpreadDeclared<Args>(out, args), ...);
-  };
+  return WithDirectWay(
+      [&]([[maybe_unused]] Writer& out) {
+        (SpreadDeclared<Args>(out, args), ...);
+      },
+      args...);
 }
 
 // Args is given, as the signature declares it.

@@ -6,8 +6,6 @@
 #include <type_traits>
 
 #include "ahu/binding/converter.h"
-#include "ahu/binding/types/plain_values.h"
-#include "ahu/binding/types/type_info.h"
 #include "ahu/refs/lua.h"
 
 namespace ahu::internal {
@@ -15,42 +13,48 @@ namespace ahu::internal {
 // It refers to what it was made from, as a FunctionRef does.
 class Destination {
  public:
+  // Each is given the first value, and returns whether it would do.
+  struct Ways {
+    // Null, or a way with no Reader, given the value's Lua type. It runs no
+    // code of the user's, and false says only that `take` must decide.
+    // [-0, +0, -]
+    bool (*take_directly)(void* target, lua_State* state, int index, int type);
+    bool (*take)(void* target, Reader in);
+  };
+
   // The values are ignored.
   constexpr Destination() = default;
 
-  // The first value is a boolean or a number of `type`.
-  Destination(const TypeInfo& type, Argument& argument)
-      : plain_type_(&type), argument_(&argument) {}
+  Destination(void* target, const Ways& ways) : target_(target), ways_(&ways) {}
 
-  // `read` is given the first value, and returns whether it would do.
   template <class F>
     requires std::is_invocable_r_v<bool, const F&, Reader>
-  Destination(const F& read)
-      : function_(&read), call_([](const void* function, Reader in) -> bool {
-          return (*static_cast<const F*>(function))(in);
-        }) {}
+  Destination(const F& take)
+      : Destination(const_cast<F*>(&take), kFunctionWays<F>) {}
 
-  bool is_plain() const { return plain_type_ != nullptr; }
-
-  // Takes the value at `index`, if that needs no Reader. [-0, +0, -]
-  bool TryTake(lua_State* state, int index) const {
-    return is_plain() ? ReadPlain(state, index, *plain_type_, *argument_)
-                      : call_ == nullptr;
+  bool is_ignored() const { return ways_ == nullptr; }
+  bool is_direct() const {
+    return !is_ignored() && ways_->take_directly != nullptr;
   }
-
+  bool TakeDirectly(lua_State* state, int index, int type) const {
+    return ways_->take_directly(target_, state, index, type);
+  }
   bool Take(Reader in) const {
-    return is_plain() ? ReadScalar(in, *plain_type_, *argument_)
-                      : call_ == nullptr || call_(function_, in);
+    return is_ignored() || ways_->take(target_, in);
   }
 
  private:
-  const TypeInfo* plain_type_ = nullptr;
-  Argument* argument_ = nullptr;
-  const void* function_ = nullptr;
-  bool (*call_)(const void* function, Reader in) = nullptr;
+  template <class F>
+  static constexpr Ways kFunctionWays = {
+      nullptr, [](void* take, Reader in) -> bool {
+        return (*static_cast<const F*>(take))(in);
+      }};
+
+  void* target_ = nullptr;
+  const Ways* ways_ = nullptr;
 };
 
-using ReadResults = const Destination&;
+using ReadResults = Destination;
 
 inline constexpr Destination kIgnoreResults;
 

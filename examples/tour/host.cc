@@ -34,6 +34,20 @@ void UseTables(ahu::Runtime& lua) {
             << "\n";
 }
 
+void AskForTypes(ahu::Runtime& lua) {
+  const ahu::Table config = lua.Get<ahu::Table>("config").value();
+  const int scale = config.TryGet<int>("title").value_or(1);
+  const bool has_window = lua.Is<ahu::Table>("config.window");
+  std::cout << scale << " " << has_window << "\n";
+}
+
+void ReadErrorObject(ahu::Runtime& lua) {
+  const absl::Status error = lua.Run("error({code = 404})");
+  const auto object = ahu::Read<ahu::Table>(lua.ErrorObject(error));
+  const int code = object.value().Get<int>("code").value();
+  std::cout << code << "\n";
+}
+
 void CallFunctions(ahu::Runtime& lua) {
   const auto [quotient, remainder] =
       lua.Call<std::tuple<int, int>>("divide", 7, 2).value();
@@ -68,6 +82,8 @@ int main() {
     return 1;
   }
   UseTables(lua);
+  AskForTypes(lua);
+  ReadErrorObject(lua);
   CallFunctions(lua);
   RunCoroutine(lua);
 }

@@ -117,6 +117,10 @@ class SlotTable {
     }
     return PushOverPage(state, slot);
   }
+  // How many values the next PushQuickly() would leave under its own.
+  static int PushesUnder(const Slot& slot) {
+    return slot.hot == LUA_NOREF ? 1 : 0;
+  }
   static bool HasValue(const Slot& slot) noexcept;
   // Copies the weak slot to the strong one. False if it was empty.
   static bool Root(const Slot& slot) noexcept;

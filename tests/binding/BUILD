@@ -93,11 +93,15 @@ ahu_cc_test(
 
 ahu_cc_test(
     name = "host_test",
-    srcs = ["runtime/host_test.cc"],
+    srcs = [
+        "runtime/host_access_test.cc",
+        "runtime/host_test.cc",
+    ],
     deps = [
         "//:ahu",
         "//addons:matchers",
         "@com_google_absl//absl/status",
+        "@com_google_absl//absl/strings",
     ],
 )
 
