@@ -123,7 +123,10 @@ ahu_cc_layer(
 ahu_cc_layer(
     name = "from_lua",
     srcs = glob(["from_lua/*.cc"]),
-    hdrs = ["native_function.h"] + glob(["from_lua/*.h"]),
+    hdrs = [
+        "markers.h",
+        "native_function.h",
+    ] + glob(["from_lua/*.h"]),
     deps = [
         ":convert",
         "@com_google_absl//absl/container:inlined_vector",

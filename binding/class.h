@@ -14,6 +14,7 @@
 #include "ahu/binding/classes/builder.h"
 #include "ahu/binding/classes/fields.h"
 #include "ahu/binding/from_lua/thunk.h"
+#include "ahu/binding/markers.h"
 #include "ahu/binding/policies.h"
 #include "ahu/core/class_descriptor.h"
 #include "ahu/core/event.h"
@@ -25,13 +26,13 @@ enum class Firing : std::uint8_t { kCppOnly, kScriptsToo };
 
 // Declares the members of T. Members of the bases named in T's macro are
 // inherited. A mistake, such as a name declared twice, is returned by
-// Runtime::Register(). A policy may follow any function; see Policies.
+// Runtime::Register(). Any function may be followed by Markers and Policies.
 //
 // Wherever a member function is wanted, a function or lambda that takes the
 // object first will do. A function reports failure by returning Status or
 // StatusOr, or by throwing.
 template <class T>
-class Class : public Policies<Class<T>> {
+class Class : public Markers<Class<T>>, public Policies<Class<T>> {
  public:
   explicit Class(internal::ClassBuilder& builder) : builder_(builder) {}
 
@@ -281,8 +282,10 @@ class Class : public Policies<Class<T>> {
   }
 
  private:
+  friend class Markers<Class>;
   friend class Policies<Class>;
 
+  void AddMarker(internal::Marker marker) { builder_.AddMarker(marker); }
   void AddPolicy(internal::Policy policy) { builder_.AddPolicy(policy); }
 
   template <class F, class C>

@@ -44,14 +44,14 @@ class ConstValues;
 
 template <class T>
 struct Converter {
-  static_assert(internal::kNever<T>,
-                "ahu: this type has no conversion to or from Lua. Declare it "
-                "with AHU_FACTORY, AHU_VALUE or AHU_ENUM, or specialize "
-                "ahu::Converter for it");
-  // These keep the compiler to that one message.
-  static constexpr std::string_view kName = "?";
+  // The type has no conversion. Ahu may ask about that, so it is the use of a
+  // member that fails to compile.
+  using AhuIsMissing = void;
+  static constexpr std::string_view kName = internal::NoConversion<T>();
   static std::optional<T> Read(Reader in);
-  static void Write(Writer& out, const T& value);
+  static void Write(Writer& /*out*/, const T& /*value*/) {
+    internal::NoConversion<T>();
+  }
 };
 
 // One Lua value being converted. A function that fails records why and where,
@@ -72,6 +72,8 @@ class Reader {
         return std::nullopt;
       }
       return std::optional<T>(std::in_place, C::FromArgument(argument));
+    } else if constexpr (requires { typename C::AhuIsMissing; }) {
+      return Expected(C::kName);
     } else if constexpr (requires { C::Read(*this); }) {
       return C::Read(*this);
     } else {

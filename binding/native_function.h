@@ -11,16 +11,18 @@
 
 #include "ahu/binding/converter.h"
 #include "ahu/binding/from_lua/thunk.h"
+#include "ahu/binding/markers.h"
 #include "ahu/binding/policies.h"
 #include "ahu/binding/types/primitives.h"
 
 namespace ahu {
 
 // A function pointer or lambda converts as it is. Wrap it in this only to add
-// defaults, policies or documentation:
+// defaults, markers, policies or documentation:
 //
 //   lua.Set("spawn", ahu::NativeFunction(&Spawn).Defaults(1).Doc("Spawns."));
-class NativeFunction : public Policies<NativeFunction> {
+class NativeFunction : public Markers<NativeFunction>,
+                       public Policies<NativeFunction> {
  public:
   template <internal::HasSignature F>
   explicit NativeFunction(F function)
@@ -40,9 +42,11 @@ class NativeFunction : public Policies<NativeFunction> {
   const absl::Status& status() const { return status_; }
 
  private:
+  friend class Markers<NativeFunction>;
   friend class Policies<NativeFunction>;
 
   explicit NativeFunction(const internal::FunctionSpec& spec);
+  void AddMarker(internal::Marker marker);
   void AddPolicy(internal::Policy policy);
   NativeFunction& SetDefaults(
       std::initializer_list<internal::DefaultSpec> values);

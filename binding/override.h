@@ -15,7 +15,8 @@
 // body for its result. A function that returns a status returns the error.
 //
 // The script gets copies of all but objects. A copy of a value type is const,
-// since a write to it would be lost.
+// since a write to it would be lost. To let the script change a parameter, wrap
+// it in ahu::InOut() or ahu::Out().
 
 #ifndef AHU_BINDING_OVERRIDE_H_
 #define AHU_BINDING_OVERRIDE_H_
@@ -50,5 +51,24 @@
   return ::ahu::internal::DefaultResult<Result>()
 
 #define AHU_INTERNAL_FIRST(first, ...) first
+
+namespace ahu {
+
+// For an argument of AHU_OVERRIDE that is a reference or a pointer. The script
+// is given its value, and its next further result is assigned to it. A result
+// that is missing leaves it alone, as does a nil that its type cannot hold. A
+// null pointer is nil, and its result is ignored.
+template <class T>
+auto InOut(T& argument) {
+  return internal::MakeOutput<true>(argument);
+}
+
+// The same, except that the script is not given it.
+template <class T>
+auto Out(T& argument) {
+  return internal::MakeOutput<false>(argument);
+}
+
+}  // namespace ahu
 
 #endif  // AHU_BINDING_OVERRIDE_H_

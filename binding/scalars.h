@@ -1,9 +1,10 @@
-// Converters for booleans, numbers, strings, enums and nil.
+// Converters for booleans, numbers, strings, enums, handles and nil.
 
 #ifndef AHU_BINDING_SCALARS_H_
 #define AHU_BINDING_SCALARS_H_
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -21,7 +22,27 @@
 #include "ahu/binding/types/type_info.h"
 #include "ahu/core/class_descriptor.h"
 
+// At global scope, for a type of 64 bits, such as a hash or an id that is an
+// enum or a struct. Scripts see it as the Lua integer with the same bits.
+#define AHU_BITS64(Type) \
+  template <>            \
+  struct ahu::Converter<Type> : ::ahu::internal::BitsConverter<Type> {}
+
 namespace ahu {
+
+// A uint64_t that scripts see as the Lua integer with the same bits:
+//
+//   lua.Set("seed", ahu::Bits64(seed));
+//   std::uint64_t seed = lua.Get<ahu::Bits64>("seed").value();
+struct Bits64 {
+  constexpr Bits64() = default;
+  // NOLINTBEGIN(google-explicit-constructor): it stands in for the integer.
+  constexpr Bits64(std::uint64_t bits) : value(bits) {}
+  constexpr operator std::uint64_t() const { return value; }
+  // NOLINTEND(google-explicit-constructor)
+
+  std::uint64_t value = 0;
+};
 
 template <>
 struct Converter<bool> {
@@ -186,6 +207,19 @@ struct Converter<T> {
   }
 };
 
+// A handle that scripts can only compare and pass on: a light userdata, which
+// only C or C++ can make. Null is nil.
+template <class T>
+  requires std::is_void_v<T>
+struct Converter<T*> {
+  static constexpr internal::TypeInfo kType = {.nullable = true,
+                                               .name = "lightuserdata"};
+  static std::optional<T*> Read(Reader in) { return internal::ReadOpaque(in); }
+  static void Write(Writer& out, T* handle) {
+    internal::WriteOpaque(out, handle);
+  }
+};
+
 template <>
 struct Converter<std::nullptr_t> {
   static constexpr std::string_view kName = "nil";
@@ -198,6 +232,27 @@ struct Converter<std::nullopt_t> {
   static void Write(Writer& out, std::nullopt_t) { internal::WriteNil(out); }
 };
 
+namespace internal {
+
+template <class T>
+struct BitsConverter {
+  static_assert(sizeof(T) == sizeof(std::int64_t) &&
+                    std::has_unique_object_representations_v<T> &&
+                    (std::is_class_v<T> || std::is_enum_v<T>),
+                "ahu: AHU_BITS64 takes an enum or a plain struct of 64 bits; "
+                "for a uint64_t, use AllBits() or ahu::Bits64");
+  static constexpr TypeInfo kType = kTypeOf<std::int64_t>;
+  static T FromArgument(const Argument& a) {
+    return std::bit_cast<T>(a.integer);
+  }
+  static void Write(Writer& out, T value) {
+    WriteInteger(out, std::bit_cast<std::int64_t>(value));
+  }
+};
+
+}  // namespace internal
 }  // namespace ahu
+
+AHU_BITS64(ahu::Bits64);
 
 #endif  // AHU_BINDING_SCALARS_H_

@@ -93,10 +93,13 @@ StubSignature StubTypes::Signature(const Callable& callable, bool as_method) {
   if (callable.has_self && !as_method && callable.singleton == nullptr) {
     signature.parameters.push_back({"self", Name(callable.params[0].type)});
   }
+  std::size_t omissible = 0;  // How many at the end.
   std::set<std::string> taken = {"self"};
   for (std::size_t position = first; position < callable.params.size();
        ++position) {
-    const TypeInfo& type = callable.params[position].type;
+    const Parameter& param = callable.params[position];
+    if (param.source != Source::kScript) continue;
+    const TypeInfo& type = param.type;
     const std::size_t number = position - first;
     std::string name = absl::StrCat("arg", number + 1);
     if (type.kind == TypeKind::kVarargs) {
@@ -109,6 +112,13 @@ StubSignature StubTypes::Signature(const Callable& callable, bool as_method) {
     while (!taken.insert(name).second) name += '_';
     signature.parameters.push_back(
         {name, Name(type), callable.DefaultFor(position) != nullptr});
+    omissible =
+        param.may_be_omitted() || signature.parameters.back().has_default
+            ? omissible + 1
+            : 0;
+  }
+  for (auto& parameter : std::span(signature.parameters).last(omissible)) {
+    parameter.has_default = true;
   }
   const std::span<const TypeInfo* const> results =
       callable.result->kind == TypeKind::kMultiple

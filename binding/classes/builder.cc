@@ -1,6 +1,7 @@
 #include "ahu/binding/classes/builder.h"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 #include <utility>
 
@@ -9,6 +10,7 @@
 #include "ahu/binding/classes/builtins.h"
 #include "ahu/binding/ownership/policy_check.h"
 #include "ahu/binding/state/bound_class.h"
+#include "ahu/binding/state/marked_parameters.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
 #include "ahu/binding/types/name_hash.h"
@@ -56,7 +58,7 @@ void TakeAnyIndex(TypeInfo& index) {
 }
 
 bool TakesIndex(const FunctionSpec& spec, int arity) {
-  return Arity(spec) == arity &&
+  return Arity(spec) == arity && spec.shape->params[0]->pointee == nullptr &&
          spec.shape->params[0]->type->kind == TypeKind::kInteger;
 }
 
@@ -307,6 +309,29 @@ void ClassBuilder::SetDoc(std::string_view text,
 void ClassBuilder::OfferSetter(const FunctionSpec& setter) {
   if (last_member_ == nullptr) return;
   offered_setter_ = MakeCallable(Role::kSetter, last_member_->name, setter);
+}
+
+// After a pair of accessors, it is enough that it applies to one of them.
+void ClassBuilder::AddMarker(Marker marker) {
+  std::array<Callable*, 2> marked = {last_callable_, indexed_setter_};
+  if (last_callable_ == nullptr) {
+    if (last_member_ == nullptr || marker.kind != Marker::Kind::kAllBits ||
+        (last_member_->getter == nullptr && last_member_->setter == nullptr)) {
+      return Fail(
+          "a marker must follow a constructor or a function; AllBits() "
+          "may also follow a field, a property or a constant");
+    }
+    marked = {last_member_->getter.get(), last_member_->setter.get()};
+  }
+  std::string problem;
+  bool applies = false;
+  for (Callable* callable : marked) {
+    if (callable == nullptr) continue;
+    const absl::Status status = internal::AddMarker(*callable, marker);
+    applies = applies || status.ok();
+    problem = absl::StrCat("'", callable->name, "': ", status.message());
+  }
+  if (!applies) Fail(problem);
 }
 
 // Of a getter and a setter, the one has the result and the other the value.

@@ -13,6 +13,7 @@
 #include "absl/status/status.h"
 #include "ahu/binding/class_builder.h"
 #include "ahu/binding/from_lua/thunk.h"
+#include "ahu/binding/types/marker.h"
 #include "ahu/binding/types/policy.h"
 #include "ahu/core/class_descriptor.h"
 
@@ -50,6 +51,7 @@ class ClassBuilder {
               std::initializer_list<std::string_view> parameters);
   // The setter that KeepsLast() would give the field just declared.
   void OfferSetter(const FunctionSpec& setter);
+  void AddMarker(Marker marker);
   void AddPolicy(Policy policy);
   void SetOpen();
   void SetDestroyable();
@@ -68,7 +70,7 @@ class ClassBuilder {
 
   BoundClass& type_;
   absl::Status status_;
-  // What Doc(), Defaults() and policies apply to.
+  // What Doc(), Defaults(), markers and policies apply to.
   MemberInfo* last_member_ = nullptr;
   Callable* last_callable_ = nullptr;
   std::shared_ptr<Callable> offered_setter_;

@@ -89,6 +89,7 @@ absl::Status CheckMembers(const BoundClass& type) {
   const auto check = [&](const std::shared_ptr<MemberInfo>& member) {
     if (member == nullptr) return;
     status.Update(CheckSignatures(*type.runtime, member->call));
+    status.Update(CheckSignatures(*type.runtime, member->setter));
   };
   check(type.constructors);
   const Declarations& declared = type.declared;

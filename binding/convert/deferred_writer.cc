@@ -69,6 +69,13 @@ void DeferredWriter::AddString(std::string_view value) {
   recording_->text.append(value);
 }
 
+void DeferredWriter::AddOpaque(const void* handle) {
+  if (CanPushNow()) {
+    return ++count_, lua_pushlightuserdata(state_, const_cast<void*>(handle));
+  }
+  Record(Code::kOpaque).address = handle;
+}
+
 void DeferredWriter::AddRef(const Ref& value) {
   const RefStore* store = RefAccess::StoreOf(value);
   if (store == nullptr) return AddNil();
@@ -157,6 +164,8 @@ void DeferredWriter::Play(const Step& step, std::size_t& text_offset) {
       lua_pushlstring(state, recording_->text.data() + text_offset, step.size);
       text_offset += step.size;
       return;
+    case Code::kOpaque:
+      return lua_pushlightuserdata(state, const_cast<void*>(step.address));
     case Code::kRef:
       RefAccess::Push(state, recording_->refs[step.size]);
       return;
@@ -209,7 +218,8 @@ void WriteInteger(Writer& out, std::int64_t value) {
 }
 
 void WriteUnsigned(Writer& out, std::uint64_t value) {
-  if (!std::in_range<lua_Integer>(value)) {
+  if (!std::in_range<lua_Integer>(value) &&
+      !DeferredWriter::Of(out).keeps_all_bits()) {
     return out.Fail(absl::StrCat(value, " is too large for a Lua integer"));
   }
   WriteInteger(out, static_cast<std::int64_t>(value));
@@ -229,6 +239,11 @@ void WriteWideNumber(Writer& out, long double value) {
 
 void WriteString(Writer& out, std::string_view value) {
   DeferredWriter::Of(out).AddString(value);
+}
+
+void WriteOpaque(Writer& out, const void* handle) {
+  if (handle == nullptr) return WriteNil(out);
+  DeferredWriter::Of(out).AddOpaque(handle);
 }
 
 void WriteRef(Writer& out, const Ref& value) {
@@ -274,7 +289,7 @@ void Writer::Store() { DeferredWriter::Of(*this).AddStore(0); }
 void Writer::StoreAt(std::size_t position) {
   if (position == 0) return Fail("Writer::SetAt() counts from 1");
   if (!std::in_range<lua_Integer>(position)) {
-    return internal::WriteUnsigned(*this, position);  // Words the error.
+    return Fail(absl::StrCat(position, " is too large for a Lua integer"));
   }
   DeferredWriter::Of(*this).AddStore(position);
 }

@@ -31,7 +31,10 @@ class DeferredWriter : public Writer {
       : runtime_(runtime), state_(state) {}
   // For the results of `source`, which is running on `state`.
   DeferredWriter(const Callable& source, lua_State* state)
-      : runtime_(*source.runtime), state_(state), source_(&source) {}
+      : runtime_(*source.runtime),
+        state_(state),
+        source_(&source),
+        keeps_all_bits_(source.keeps_all_bits) {}
   static DeferredWriter& Of(Writer& out) {
     return static_cast<DeferredWriter&>(out);
   }
@@ -47,6 +50,7 @@ class DeferredWriter : public Writer {
   void AddInteger(std::int64_t value);
   void AddNumber(double value);
   void AddString(std::string_view value);
+  void AddOpaque(const void* handle);
   void AddRef(const Ref& value);
   void AddCFunction(lua_CFunction function);
   void AddObject(const Object& object, bool as_const);
@@ -63,6 +67,9 @@ class DeferredWriter : public Writer {
   // For copies to which a write would be lost.
   void MakeValuesConst() { const_values_ = true; }
   void KeepValuesMutable() { mutable_values_ = true; }
+  // Whether a uint64_t becomes the Lua integer with the same bits.
+  bool keeps_all_bits() const { return keeps_all_bits_; }
+  void set_keeps_all_bits(bool keeps) { keeps_all_bits_ = keeps; }
   // Adds a hold on each object from now on, for a caller that goes on using
   // them after a script has had its turn.
   void HoldObjectsIn(Holds& holds) { callers_holds_ = &holds; }
@@ -80,6 +87,7 @@ class DeferredWriter : public Writer {
     kInteger,
     kNumber,
     kString,
+    kOpaque,
     kRef,
     kCFunction,
     kObject,
@@ -124,6 +132,7 @@ class DeferredWriter : public Writer {
   lua_State* state_;
   const Callable* source_ = nullptr;
   Holds* callers_holds_ = nullptr;
+  bool keeps_all_bits_ = false;
   bool mutable_values_ = false;
   std::string_view function_name_;
   std::unique_ptr<Recording> recording_;

@@ -73,7 +73,9 @@ bool ReadWholeNumber(Reader in, const TypeInfo& type, Argument& argument) {
 
 bool ReadInteger(Reader in, const TypeInfo& type, Argument& argument) {
   if (!ReadWholeNumber(in, type, argument)) return false;
-  if (argument.integer < type.min || argument.integer > type.max) {
+  ReadScope& scope = ReadScope::Of(in);
+  if ((argument.integer < type.min || argument.integer > type.max) &&
+      !(scope.keeps_all_bits() && IsUnsigned64(type))) {
     return BadNumber(
         in, "",
         absl::StrCat(" is out of the range ", type.min, " to ", type.max));
@@ -81,7 +83,6 @@ bool ReadInteger(Reader in, const TypeInfo& type, Argument& argument) {
   // An enum fits best, then the widest type, signed before unsigned.
   const int unused_bits =
       std::countl_zero(static_cast<std::uint64_t>(type.max));
-  ReadScope& scope = ReadScope::Of(in);
   scope.AddCost(scope.worst_cost() >= 2 * kConversionCost
                     ? 2 * kConversionCost + 2 * unused_bits
                     : 2 * unused_bits + (type.min == 0 ? 3 : 0));
@@ -118,6 +119,7 @@ bool ReadFloat(Reader in, const TypeInfo& type, Argument& argument) {
 bool ReadString(Reader in, const TypeInfo& type, Argument& argument) {
   if (in.type() != LUA_TSTRING) {
     argument.text = nullptr;
+    argument.size = 0;
     // A script cannot pass a null C string, but a default can be one.
     return (type.c_string && in.is_nil() && ReadScope::IsDefault(in)) ||
            Mismatch(in, type);
@@ -131,7 +133,14 @@ bool ReadString(Reader in, const TypeInfo& type, Argument& argument) {
   constexpr std::size_t kBytesPerElement = 32;
   ReadScope& scope = ReadScope::Of(in);
   const bool one_of_many = ReadScope::IsInTable(in) || scope.position() > 0;
-  return !one_of_many || scope.CountElements(argument.size / kBytesPerElement);
+  if (one_of_many && !scope.CountElements(argument.size / kBytesPerElement)) {
+    return false;
+  }
+  if (type.borrows && ReadScope::IsInTable(in)) {  // A script may drop it.
+    argument.text = static_cast<const char*>(std::memcpy(
+        scope.Allocate(argument.size + 1), argument.text, argument.size));
+  }
+  return true;
 }
 
 bool ReadUserdata(Reader in, const TypeInfo& type, Argument& argument) {

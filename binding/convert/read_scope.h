@@ -50,6 +50,10 @@ class ReadScope {
   Reader At(int index) { return {this, index > last_ ? 0 : index, nullptr}; }
   // A parameter's default, which the caller has pushed above `last`.
   Reader Pushed(int index) { return {this, index, nullptr}; }
+  static void VisitElement(Reader table, std::size_t position,
+                           absl::FunctionRef<bool(Reader)> visit) {
+    table.VisitElement(position, visit);
+  }
   static bool IsDefault(Reader in) {
     return !IsInTable(in) && in.index_ > in.scope_->last_;
   }
@@ -68,6 +72,10 @@ class ReadScope {
   // In a trial a mismatch is expected, and is not put into words.
   bool is_trial() const { return is_trial_; }
   void set_trial(bool trial) { is_trial_ = trial; }
+
+  // Whether a negative integer stands for the uint64_t with the same bits.
+  bool keeps_all_bits() const { return keeps_all_bits_; }
+  void set_keeps_all_bits(bool keeps) { keeps_all_bits_ = keeps; }
 
   // Has the next Reader::ForEach() ignore its table's metatable.
   void RequestRaw() { is_raw_ = true; }
@@ -126,6 +134,7 @@ class ReadScope {
   int position_ = 0;
   bool is_trial_ = false;
   bool is_raw_ = false;
+  bool keeps_all_bits_ = false;
   int small_ = 0;
   std::int64_t worst_ = 0;
   std::size_t elements_ = 0;

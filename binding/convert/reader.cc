@@ -247,6 +247,17 @@ bool ExpectLength(Reader in, std::size_t length) {
   return false;
 }
 
+bool ForEachElement(Reader table, std::size_t length,
+                    absl::FunctionRef<bool(Reader)> visit) {
+  bool ok = true;
+  for (std::size_t position = 1; ok && position <= length; ++position) {
+    ok = false;
+    ReadScope::VisitElement(
+        table, position, [&](Reader element) { return ok = visit(element); });
+  }
+  return ok;
+}
+
 bool ForEachRaw(Reader table, absl::FunctionRef<bool(Reader, Reader)> visit) {
   ReadScope::Of(table).RequestRaw();
   return table.ForEach(visit);
@@ -279,6 +290,13 @@ std::optional<Ref> ReadRef(Reader in, int lua_type) {
   if (ref.ok()) return *std::move(ref);
   Abandon(scope, ref.status());
   return std::nullopt;
+}
+
+std::optional<void*> ReadOpaque(Reader in) {
+  ReadScope& scope = ReadScope::Of(in);
+  if (in.is_nil()) return scope.AddCost(kConversionCost), nullptr;
+  if (in.type() != LUA_TLIGHTUSERDATA) return in.Expected("lightuserdata");
+  return lua_touserdata(scope.state(), ReadScope::IndexOf(in));
 }
 
 Reader ValueAfter(Reader first, int offset) {

@@ -1,5 +1,6 @@
 #include "ahu/binding/from_lua/arguments.h"
 
+#include <optional>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
@@ -7,6 +8,7 @@
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/from_lua/fast_path.h"
+#include "ahu/binding/from_lua/moved_values.h"
 #include "ahu/binding/from_lua/vm_path.h"
 #include "ahu/binding/ownership/policy_call.h"
 #include "ahu/binding/state/class_marks.h"
@@ -25,7 +27,7 @@ constexpr char kUseDot[] = "; call it with '.' in place of ':'";
 // Whether `Class:function()` passed the class to a function that takes nothing.
 bool HasStrayClass(lua_State* state, const Callable& callable) {
   return callable.owner != nullptr && callable.role != Role::kGetter &&
-         (callable.params.empty() || callable.params.back().index == 0) &&
+         callable.last_index() == 0 &&
          ToClass(*callable.runtime, state, 1) != nullptr &&
          CalledWithColon(state);
 }
@@ -75,21 +77,26 @@ Arguments::Arguments(lua_State* state, Callable& callable, int count,
       // A constructor returns its object in the first.
       values_(std::max<std::size_t>(callable.params.size(), 1)) {
   scope_.set_trial(trial);
+  scope_.set_keeps_all_bits(callable.keeps_all_bits);
 }
 
 Arguments::~Arguments() {
-  while (converted_ > 0) {
-    const ParamInfo& info = *callable_.params[--converted_].info;
-    if (info.read != nullptr && info.storage->destroy != nullptr &&
-        values_[converted_].address != nullptr) {
-      info.storage->destroy(values_[converted_].address);
+  for (std::size_t position = callable_.params.size(); position-- > 0;) {
+    const Parameter& param = callable_.params[position];
+    const Argument& value = values_[position];
+    const ParamInfo& info = *param.info;
+    if (info.read == nullptr || info.storage->destroy == nullptr) continue;
+    if (param.pointee != nullptr) {
+      DestroyIndirect(param, value);
+    } else if (value.address != nullptr) {
+      info.storage->destroy(value.address);
     }
   }
 }
 
 bool Arguments::Read() {
-  for (; converted_ < callable_.params.size(); ++converted_) {
-    if (!ReadOne(converted_)) return false;
+  for (; position_ < callable_.params.size(); ++position_) {
+    if (!ReadOne(position_)) return false;
     cost_ += scope_.TakeCost();
   }
   if (callable_.is_variadic()) cost_ += kVariadicCost;
@@ -99,6 +106,15 @@ bool Arguments::Read() {
     failure.problem = absl::StrCat("attempt to use a destroyed object in '",
                                    callable_.name, "'");
     return false;
+  }
+  return !callable_.moves_values || scope_.is_trial() || CheckMoves();
+}
+
+// Comes last, when the call holds all that it will.
+bool Arguments::CheckMoves() {
+  for (position_ = 0; position_ < callable_.params.size(); ++position_) {
+    const Parameter& param = callable_.params[position_];
+    if (param.info->moves && !CanMove(scope_.At(param.index))) return false;
   }
   return true;
 }
@@ -113,24 +129,36 @@ bool Arguments::ReadOne(std::size_t position) {
     }
   }
   if (param.index == 0) return scope_.is_trial() || ReadSingleton();
+  if (param.source == Source::kCount) return true;  // Its array sets it.
+  if (param.source == Source::kNew) {
+    return scope_.is_trial() || ConvertIndirect(nullptr, position);
+  }
 
   const Reader passed = scope_.At(param.index);
+  const int type = passed.type();
   const DefaultValue* fallback = callable_.DefaultFor(position);
-  const bool takes_nil =
-      param.type.nullable || param.type.kind == TypeKind::kOptional;
-  if (fallback == nullptr ||
-      !(takes_nil ? passed.type() == LUA_TNONE : passed.is_nil())) {
-    return Convert(passed, position);
+  if (fallback != nullptr &&
+      (type == LUA_TNONE || (type == LUA_TNIL && !TakesNil(param.type)))) {
+    cost_ += kDefaultCost;
+    return scope_.is_trial() || callable_.MayBeNull(position) ||
+           ReadDefault(*fallback, position);
   }
-  cost_ += kDefaultCost;
-  if (scope_.is_trial()) return true;
+  if (type == LUA_TNONE && param.may_be_omitted()) {
+    cost_ += kDefaultCost;
+    return ConvertIndirect(nullptr, position);
+  }
+  return Convert(passed, position);
+}
+
+bool Arguments::ReadDefault(const DefaultValue& value, std::size_t position) {
   lua_State* state = scope_.state();
   absl::Status status;
   if (lua_checkstack(state, LUA_MINSTACK + 1) == 0) {
     status = StackExhausted();
   } else {
     DeferredWriter writer(scope_.runtime(), state);
-    fallback->write(writer, fallback->value.get());
+    writer.set_keeps_all_bits(callable_.keeps_all_bits);
+    value.write(writer, value.value.get());
     status = writer.Finish();
   }
   if (!status.ok()) {
@@ -157,21 +185,29 @@ bool Arguments::Convert(Reader in, std::size_t position) {
   const Parameter& param = callable_.params[position];
   const ParamInfo& info = *param.info;
   Argument& value = values_[position];
-  if (info.read == nullptr) return ReadScalar(in, param.type, value);
-  value.address = Allocate(*info.storage);
-  return info.read(in, value.address);
+  if (info.read == nullptr) {
+    return ReadScalar(in, param.type, value) &&
+           (param.extent != Extent::kCounted ||
+            SetCount(in, param, value.size));
+  }
+  if (param.pointee != nullptr) return ConvertIndirect(&in, position);
+  void* address = Allocate(*info.storage, 1);
+  if (!info.read(in, address)) return false;
+  value.address = address;
+  return true;
 }
 
-void* Arguments::Allocate(const StorageOps& ops) {
+void* Arguments::Allocate(const StorageOps& ops, std::size_t count) {
+  const std::size_t size = ops.size * count;
   void* address = storage_ + used_;
   std::size_t room = sizeof(storage_) - used_;
-  if (std::align(ops.alignment, ops.size, address, room) != nullptr) {
-    used_ = sizeof(storage_) - room + ops.size;
+  if (std::align(ops.alignment, size, address, room) != nullptr) {
+    used_ = sizeof(storage_) - room + size;
     return address;
   }
-  room = ops.size + ops.alignment;
+  room = size + ops.alignment;
   address = overflow_.emplace_back(std::make_unique<std::byte[]>(room)).get();
-  return std::align(ops.alignment, ops.size, address, room);
+  return std::align(ops.alignment, size, address, room);
 }
 
 int Arguments::Invoke() {
@@ -207,6 +243,13 @@ int Arguments::Invoke() {
 }
 
 int Arguments::Call(PolicyCall* policies) {
+  std::optional<MovedValues> moved;
+  if (callable_.moves_values) moved.emplace(scope_.state(), callable_);
+  const int outcome = CallFunction(policies);
+  return callable_.has_further_results ? AddFurtherResults(outcome) : outcome;
+}
+
+int Arguments::CallFunction(PolicyCall* policies) {
   lua_State* state = scope_.state();
   Argument& first = values_[0];
   void* const first_address = first.address;
@@ -246,11 +289,11 @@ int Arguments::Fail() {
   if (failure.is_destroyed && failure.path.empty()) {
     return internal::Fail(state, failure.problem);
   }
-  const Parameter& param = callable_.params[converted_];
+  const Parameter& param = callable_.params[position_];
   const bool is_self = failed_at_self() && (callable_.role != Role::kFunction &&
                                             callable_.role != Role::kOperator);
   std::string subject;
-  if (param.index == 0) {
+  if (param.index <= 0) {
     subject = "cannot use";
   } else if (callable_.role == Role::kSetter) {
     subject = is_self ? "cannot set" : "bad value for";
@@ -283,7 +326,9 @@ std::string CallingHint(lua_State* state, const Callable& callable, int count,
       return "; call it with ':' in place of '.'";
     }
     // The first argument may have stood in for self.
-    const bool too_few = count < static_cast<int>(callable.params.size());
+    const bool too_few =
+        count < std::ranges::count(callable.params, Source::kScript,
+                                   &Parameter::source);
     return too_few && CalledWithDot(state)
                ? "; did you call it with '.' in place of ':'?"
                : "";

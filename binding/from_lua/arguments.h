@@ -32,21 +32,33 @@ class Arguments {
 
   // After it has failed.
   bool is_hopeless() const { return scope_.is_hopeless(); }
-  bool failed_at_self() const { return callable_.has_self && converted_ == 0; }
+  bool failed_at_self() const { return callable_.has_self && position_ == 0; }
   int Fail();
 
  private:
   bool ReadOne(std::size_t position);
   bool ReadSingleton();
   bool Convert(Reader in, std::size_t position);
-  void* Allocate(const StorageOps& ops);
+  bool ReadDefault(const DefaultValue& value, std::size_t position);
+  bool CheckMoves();
+  void* Allocate(const StorageOps& ops, std::size_t count);
   int CheckIndex();
   int Call(PolicyCall* policies);
+  int CallFunction(PolicyCall* policies);
+
+  // indirect_arguments.cc
+  bool ConvertIndirect(const Reader* in, std::size_t position);
+  bool ConvertArray(const Reader* in, std::size_t position);
+  bool SetCount(Reader in, const Parameter& array, std::size_t length);
+  bool ReadSize(const Parameter& buffer, std::size_t& length);
+  static void DestroyIndirect(const Parameter& param, const Argument& value);
+  // Takes the outcome of the function's own result, and gives that of all.
+  int AddFurtherResults(int outcome);
 
   ReadScope scope_;
   Callable& callable_;
   const int count_;
-  std::size_t converted_ = 0;
+  std::size_t position_ = 0;  // Of the parameter that is being read.
   std::int64_t cost_ = 0;
   absl::InlinedVector<Argument, 8> values_;
   std::size_t used_ = 0;

@@ -30,9 +30,10 @@ Expect ExpectOf(const Parameter& param) {
 
 bool IsFast(const Callable& callable) {
   return callable.size == nullptr && callable.policies == nullptr &&
-         callable.params.size() <= kMaxFastParams &&
+         !callable.moves_values && callable.params.size() <= kMaxFastParams &&
          std::ranges::all_of(callable.params, [](const Parameter& param) {
-           return param.info->read == nullptr && !param.type.retains;
+           return param.info->read == nullptr && !param.type.retains &&
+                  param.source == Source::kScript;
          });
 }
 
@@ -244,7 +245,8 @@ void Prepare(Callable& callable, RuntimeState& runtime) {
   if (callable.size != nullptr) Prepare(*callable.size, runtime);
   int index = callable.singleton == nullptr ? 1 : 0;
   for (Parameter& param : callable.params) {
-    param.index = index++;
+    param.index =
+        param.source == Source::kScript ? index++ : Parameter::kNotPassed;
     param.singleton = param.index == 0 ? callable.singleton : nullptr;
     const ClassInfo* bound = runtime.FindClass(param.type.descriptor);
     param.bound = bound == nullptr ? &runtime.no_class() : bound;

@@ -38,6 +38,7 @@ std::string SignatureText(const Callable& callable) {
   const bool skip_self = callable.has_self && callable.role != Role::kOperator;
   for (std::size_t position = skip_self ? 1 : 0;
        position < callable.params.size(); ++position) {
+    if (callable.params[position].source != Source::kScript) continue;
     const std::string name =
         TypeName(*callable.runtime, callable.params[position].type);
     types.push_back(callable.DefaultFor(position) == nullptr

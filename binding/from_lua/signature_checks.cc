@@ -13,6 +13,7 @@
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/convert/entering_lua.h"
 #include "ahu/binding/convert/read_scope.h"
+#include "ahu/binding/state/marked_parameters.h"
 #include "ahu/binding/state/type_names.h"
 #include "ahu/refs/store/collector_pause.h"
 #include "ahu/refs/store/protect.h"
@@ -52,11 +53,23 @@ bool NeverFits(const TypeInfo& given, const TypeInfo& wanted) {
          wanted.kind == TypeKind::kInstance;
 }
 
+std::vector<TypeInfo> PassedTypes(const Callable& callable) {
+  std::vector<TypeInfo> types;
+  for (const Parameter& param : callable.params) {
+    if (param.source == Source::kScript) types.push_back(param.type);
+  }
+  return types;
+}
+
 // Converts the value as a call would.
 bool Fits(Reader in, const Parameter& param) {
   const ParamInfo& info = *param.info;
   Argument argument;
   if (info.read == nullptr) return ReadScalar(in, param.type, argument);
+  if (param.extent != Extent::kOne) {
+    return param.pointee->is_text ? ReadScalar(in, param.type, argument)
+                                  : in.Length().has_value();
+  }
   std::size_t room = info.storage->size + info.storage->alignment;
   void* address = ReadScope::Of(in).Allocate(room);
   std::align(info.storage->alignment, info.storage->size, address, room);
@@ -100,8 +113,12 @@ class Checker {
     for (std::size_t position = 0; position < callable.params.size();
          ++position) {
       const DefaultValue* value = callable.DefaultFor(position);
-      if (value == nullptr) continue;
-      const absl::Status status = TryDefault(*value, callable.params[position]);
+      const Parameter& param = callable.params[position];
+      if (value == nullptr || param.source != Source::kScript ||
+          callable.MayBeNull(position)) {
+        continue;
+      }
+      const absl::Status status = TryDefault(callable, *value, param);
       if (status.ok()) continue;
       return {status.code(),
               absl::StrCat("bad default for parameter #",
@@ -111,7 +128,8 @@ class Checker {
     return absl::OkStatus();
   }
 
-  absl::Status TryDefault(const DefaultValue& value, const Parameter& param) {
+  absl::Status TryDefault(const Callable& callable, const DefaultValue& value,
+                          const Parameter& param) {
     const TypeInfo& given = WithoutOptional(*value.type);
     const TypeInfo& wanted = WithoutOptional(param.type);
     if (NeverFits(given, wanted)) {
@@ -127,9 +145,11 @@ class Checker {
     const CollectorPause pause(state);
     const StackGuard guard(state);
     DeferredWriter writer(runtime_, state);
+    writer.set_keeps_all_bits(callable.keeps_all_bits);
     value.write(writer, value.value.get());
     if (absl::Status status = writer.Finish(); !status.ok()) return status;
     ReadScope scope(runtime_, state, guard.top());
+    scope.set_keeps_all_bits(callable.keeps_all_bits);
     if (Fits(scope.Pushed(guard.top() + 1), param)) return absl::OkStatus();
     if (!scope.failure().fatal.ok()) return scope.failure().fatal;
     return absl::InvalidArgumentError(scope.Describe());
@@ -137,10 +157,10 @@ class Checker {
 
   absl::Status CheckPair(const Callable& a, const Callable& b) {
     shared_value_.clear();
-    if (!std::ranges::equal(
-            a.params, b.params,
-            [&](const TypeInfo& x, const TypeInfo& y) { return Alike(x, y); },
-            &Parameter::type, &Parameter::type)) {
+    if (!std::ranges::equal(PassedTypes(a), PassedTypes(b),
+                            [&](const TypeInfo& x, const TypeInfo& y) {
+                              return Alike(x, y);
+                            })) {
       return absl::OkStatus();
     }
     return absl::InvalidArgumentError(
@@ -150,10 +170,10 @@ class Checker {
 
   std::string Describe(const Callable& callable) const {
     std::vector<std::string> types;
-    for (const Parameter& param :
-         std::span(callable.params).subspan(callable.has_self ? 1 : 0)) {
-      types.push_back(TypeName(runtime_, param.type));
+    for (const TypeInfo& type : PassedTypes(callable)) {
+      types.push_back(TypeName(runtime_, type));
     }
+    if (callable.has_self) types.erase(types.begin());
     return absl::StrCat(callable.name, "(", absl::StrJoin(types, ", "), ")");
   }
 
@@ -199,6 +219,11 @@ class Checker {
 
 absl::Status CheckSignatures(RuntimeState& runtime,
                              const std::shared_ptr<Callable>& callable) {
+  for (const auto& overload : OverloadsOf(callable)) {
+    if (absl::Status status = CheckMarkers(*overload); !status.ok()) {
+      return status;
+    }
+  }
   if (runtime.edition() < 2) return absl::OkStatus();
   Checker checker(runtime);
   absl::Status status = checker.Check(OverloadsOf(callable));

@@ -18,6 +18,7 @@
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/from_lua/kept_values.h"
+#include "ahu/binding/from_lua/parameters.h"
 #include "ahu/binding/instances.h"
 #include "ahu/binding/scalars.h"
 #include "ahu/binding/types/signature.h"
@@ -25,92 +26,6 @@
 #include "ahu/core/make.h"
 
 namespace ahu::internal {
-
-template <std::size_t kSize, std::size_t kAlignment>
-inline constexpr StorageOps kTrivialOps = {kSize, kAlignment, nullptr, nullptr};
-template <class T>
-inline constexpr StorageOps kGeneralOps = {
-    sizeof(T), alignof(T),
-    [](void* from, void* to) {
-      ::new (to) T(std::move(*static_cast<T*>(from)));
-    },
-    std::is_trivially_destructible_v<T>
-        ? nullptr
-        : +[](void* address) { static_cast<T*>(address)->~T(); }};
-
-template <class T>
-constexpr const StorageOps* OpsOf() {
-  if constexpr (std::is_trivially_copyable_v<T>) {
-    return &kTrivialOps<sizeof(T), alignof(T)>;
-  } else {
-    return &kGeneralOps<T>;
-  }
-}
-
-template <class C>
-struct ScalarParam {
-  static constexpr ParamInfo kInfo = {&kConverterType<C>, nullptr, nullptr};
-  static decltype(auto) Get(const Argument& argument) {
-    return C::FromArgument(argument);
-  }
-};
-
-template <class T, class Stored = T>
-struct StoredParam {
-  static bool Read(Reader in, void* address) {
-    std::optional<Stored> value = in.As<Stored>();
-    if (value.has_value()) ::new (address) Stored(std::move(*value));
-    return value.has_value();
-  }
-  static constexpr ParamInfo kInfo = {&kTypeOf<T>, Read, OpsOf<Stored>()};
-  static decltype(auto) Get(const Argument& argument) {
-    auto& stored = *static_cast<Stored*>(argument.address);
-    if constexpr (std::is_same_v<T, Stored>) {
-      return std::move(stored);
-    } else {
-      return Converter<T>::FromStorage(stored);
-    }
-  }
-};
-
-// Keeps the compiler quiet after a static_assert.
-template <class T>
-struct UnusableParam : ScalarParam<ReferenceConverter<T>> {
-  static T Get(const Argument& argument);
-};
-
-template <class A>
-constexpr auto ChooseParam() {
-  using T = std::remove_cvref_t<A>;
-  constexpr bool kMutates = std::is_same_v<A, T&>;
-  if constexpr (InstanceType<T> && !std::is_lvalue_reference_v<A> &&
-                !std::is_copy_constructible_v<T>) {
-    static_assert(kNever<T>,
-                  "ahu: this parameter's type cannot be copied, and the script "
-                  "keeps its own; take it by reference");
-    return UnusableParam<T>();
-  } else if constexpr (InstanceType<T> && std::is_rvalue_reference_v<A>) {
-    return StoredParam<T>();
-  } else if constexpr (InstanceType<T>) {
-    return ScalarParam<
-        ReferenceConverter<std::conditional_t<kMutates, T, const T>>>();
-  } else if constexpr (kMutates) {
-    static_assert(kNever<T>,
-                  "ahu: this parameter is a copy of the Lua value, so changes "
-                  "to it would be lost; take it by value or const reference");
-    return StoredParam<T>();
-  } else if constexpr (ScalarConverter<Converter<T>>) {
-    return ScalarParam<Converter<T>>();
-  } else if constexpr (requires { typename Converter<T>::Storage; }) {
-    return StoredParam<T, typename Converter<T>::Storage>();
-  } else {
-    return StoredParam<T>();
-  }
-}
-
-// How a parameter declared as A is converted.
-template <class A>
-using Param = decltype(ChooseParam<A>());
 
 template <class... A>
 inline constexpr const ParamInfo* kParamsOf[] = {&Param<A>::kInfo..., nullptr};

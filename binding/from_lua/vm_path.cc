@@ -74,7 +74,8 @@ auto ChooseInvoke(const Callable& callable) {
 
 bool IsReadByVm(const Parameter& param) {
   return param.info->read == nullptr && !param.type.retains &&
-         !param.type.c_string;
+         !param.type.c_string && !param.info->moves &&
+         param.source == Source::kScript;
 }
 
 // The VM takes the values of an enum if they are a range.

@@ -7,6 +7,7 @@
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/from_lua/signature_checks.h"
 #include "ahu/binding/ownership/policy_check.h"
+#include "ahu/binding/state/marked_parameters.h"
 
 namespace ahu {
 namespace internal {
@@ -45,6 +46,12 @@ NativeFunction& NativeFunction::SetDefaults(
   status_.Update(internal::SetDefaults(*changed, values));
   callable_ = std::move(changed);
   return *this;
+}
+
+void NativeFunction::AddMarker(internal::Marker marker) {
+  auto changed = std::make_shared<internal::Callable>(*callable_);
+  status_.Update(internal::AddMarker(*changed, marker));
+  callable_ = std::move(changed);
 }
 
 void NativeFunction::AddPolicy(internal::Policy policy) {

@@ -7,6 +7,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/state/bound_class.h"
+#include "ahu/binding/state/marked_parameters.h"
 #include "ahu/binding/state/runtime_state.h"
 
 namespace ahu::internal {
@@ -49,7 +50,7 @@ std::shared_ptr<Callable> NewCallable(Role role, const FunctionSpec& spec,
   auto callable = std::make_shared<Callable>();
   callable->role = role;
   callable->thunk = spec.thunk;
-  callable->result = spec.shape->result;
+  callable->own_result = spec.shape->result;
   if (spec.function != nullptr) {
     callable->storage = Take(spec.function, *spec.storage);
     callable->function = callable->storage.get();
@@ -62,7 +63,12 @@ std::shared_ptr<Callable> NewCallable(Role role, const FunctionSpec& spec,
   for (int position = 0; position < spec.shape->param_count; ++position) {
     const ParamInfo* info = spec.shape->params[position];
     callable->params.push_back({.type = *info->type, .info = info});
+    if (info->read != nullptr && info->pointee != nullptr) {
+      MakeIndirect(callable->params.back(), *info->pointee);
+    }
+    callable->moves_values = callable->moves_values || info->moves;
   }
+  DescribeResults(*callable);
   return callable;
 }
 
@@ -81,6 +87,7 @@ absl::Status SetDefaults(Callable& callable,
     callable.defaults.push_back(
         {Take(value.value, *value.storage), value.write, value.type});
   }
+  DescribeResults(callable);
   return absl::OkStatus();
 }
 
@@ -113,7 +120,9 @@ std::shared_ptr<Callable> BindToSingleton(const Callable& callable,
 bool SameParameters(const Callable& a, const Callable& b) {
   return std::equal(a.params.begin(), a.params.end(), b.params.begin(),
                     b.params.end(), [](const Parameter& x, const Parameter& y) {
-                      return SameType(x.type, y.type);
+                      // A marker may yet set a pointer apart.
+                      return SameType(x.type, y.type) && x.source == y.source &&
+                             (x.pointee == nullptr) == (y.pointee == nullptr);
                     });
 }
 

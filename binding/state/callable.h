@@ -37,16 +37,46 @@ enum class Role : std::uint8_t {
   kOperator,
 };
 
+// Where an argument comes from.
+enum class Source : std::uint8_t {
+  kScript,
+  kNew,    // An out parameter.
+  kCount,  // The length of an array.
+};
+
+// How many elements a pointer is to.
+enum class Extent : std::uint8_t { kOne, kFixed, kCounted, kBuffer };
+
 struct Parameter {
+  static constexpr int kNotPassed = -1;
+
+  // Whether its value after the call is a further result.
+  bool is_result() const {
+    return pointee != nullptr && pointee->write != nullptr;
+  }
+  // Whether it starts as T() if the script leaves it out.
+  bool may_be_omitted() const {
+    return is_result() && extent == Extent::kOne &&
+           pointee->construct != nullptr;
+  }
+
   // For an instance or enum. Until its class is registered, one that nothing
   // casts to.
   const ClassInfo* bound = nullptr;
   // The InstanceRecord flags that send a call down the general path.
   std::uint64_t unusual = 0;
-  int index = 0;  // On the stack; 0 for a singleton's own instance.
+  // On the stack; 0 for a singleton's own instance, or else kNotPassed.
+  int index = 0;
   const BoundClass* singleton = nullptr;
   TypeInfo type;
   const ParamInfo* info = nullptr;
+  // Null unless C++ gets the address of a copy, which `info` then describes.
+  const Pointee* pointee = nullptr;
+  Source source = Source::kScript;
+  Extent extent = Extent::kOne;
+  // For kFixed, the length. Otherwise the position of the parameter that has
+  // it.
+  std::size_t length = 0;
 };
 
 struct DefaultValue {
@@ -77,7 +107,14 @@ struct Callable : AhuFunction {
   BoundClass* singleton = nullptr;  // Where self comes from, if not the stack.
   std::string name;                 // For messages: "Node:add".
   std::uint64_t name_hash = 0;      // Of a method's own name.
+  // What the script gets: the function's own result, and any further ones.
   const TypeInfo* result = nullptr;
+  const TypeInfo* own_result = nullptr;
+  std::shared_ptr<const TypeInfo>
+      all_results;  // Owns `result`, if they differ.
+  bool has_further_results = false;
+  bool moves_values = false;
+  bool keeps_all_bits = false;
   std::vector<DefaultValue> defaults;  // For the last parameters.
   // Null if there are none. A KeepsLast is known by its address.
   std::shared_ptr<const std::vector<Policy>> policies;
@@ -98,12 +135,26 @@ struct Callable : AhuFunction {
     const std::size_t first = params.size() - defaults.size();
     return position < first ? nullptr : &defaults[position - first];
   }
+  // Whether params[position] is an in-out pointer or an array, whose default is
+  // null.
+  bool MayBeNull(std::size_t position) const {
+    const Parameter& param = params[position];
+    const DefaultValue* value = DefaultFor(position);
+    const bool is_pointer = param.pointee != nullptr
+                                ? param.pointee->is_pointer
+                                : param.extent == Extent::kCounted;
+    return is_pointer && param.source == Source::kScript && value != nullptr &&
+           value->type->name == "nil";
+  }
   // Whether scripts would take its result for a part of the object.
   bool is_getter() const { return role == Role::kGetter || size != nullptr; }
   // The stack index of the last value that it takes.
   int last_index() const {
     if (is_variadic()) return std::numeric_limits<int>::max();
-    return params.empty() ? 0 : params.back().index;
+    for (auto param = params.rbegin(); param != params.rend(); ++param) {
+      if (param->source == Source::kScript) return param->index;
+    }
+    return 0;
   }
   bool is_variadic() const {
     return !params.empty() && params.back().type.kind == TypeKind::kVarargs;

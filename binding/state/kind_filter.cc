@@ -70,6 +70,9 @@ KindFilter FilterAt(const Callable& overload, int index) {
   if (overload.DefaultFor(position) != nullptr) {
     filter.possible |= kNil | kNone;
     filter.unconverted |= kNil | kNone;
+  } else if (param->may_be_omitted()) {
+    filter.possible |= kNone;
+    filter.unconverted |= kNone;
   }
   return filter;
 }

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <cstring>
 
+#include "absl/status/status.h"
 #include "ahu/refs/lua.h"
 
 namespace ahu::internal {
@@ -39,6 +40,9 @@ class PendingResult {
     // Lua copies the text before it runs the collector.
     lua_pushlstring(state, bytes_.data(), size_);
   }
+
+  // The same, protected. [-0, +(1|0), -]
+  absl::Status TryPush(lua_State* state);
 
  private:
   void PushValue(lua_State* state);

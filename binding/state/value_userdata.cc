@@ -61,8 +61,13 @@ bool HasFinalizer(const BoundClass& type) {
 
 std::string DestroyedMessage(const RuntimeState& runtime,
                              const UserdataHeader& header) {
-  return absl::StrCat("attempt to use a destroyed ",
-                      runtime.ClassOf(RootOf(header)).name);
+  const UserdataHeader& root = RootOf(header);
+  const std::string& name = runtime.ClassOf(root).name;
+  if ((root.record->flags & (kMovedFrom | InstanceRecord::kIsObject)) ==
+      kMovedFrom) {
+    return absl::StrCat("attempt to use a ", name, " that was moved into C++");
+  }
+  return absl::StrCat("attempt to use a destroyed ", name);
 }
 
 InstanceRecord& PushValueStorage(lua_State* state, const BoundClass& type) {

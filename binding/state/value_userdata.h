@@ -3,6 +3,7 @@
 #ifndef AHU_BINDING_STATE_VALUE_USERDATA_H_
 #define AHU_BINDING_STATE_VALUE_USERDATA_H_
 
+#include <cstdint>
 #include <string>
 
 #include "ahu/binding/state/bound_class.h"
@@ -32,6 +33,10 @@ struct ViewHeader : ValueHeader {
   ViewHeader* first_child = nullptr;
   ViewHeader* next_sibling = nullptr;
 };
+
+// Beside kDead: a call has taken the value. The bit has no other use in a
+// value.
+inline constexpr std::uint64_t kMovedFrom = InstanceRecord::kInexact;
 
 // The header whose instance contains this one's; usually itself.
 inline const UserdataHeader& RootOf(const UserdataHeader& header) {

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "absl/status/status.h"
+#include "ahu/binding/to_lua/outputs.h"
 #include "ahu/binding/to_lua/typed_calls.h"
 #include "ahu/binding/types/name_hash.h"
 #include "ahu/core/detail/userdata.h"
@@ -55,7 +56,11 @@ auto TryOverride(const Object& self, const OverrideSite& site,
   std::optional<std::conditional_t<std::is_void_v<R>, bool, Plain>> result;
   if (!ShouldOverride(self, site)) return result;
   auto returned = ReadAll<Value>([&](ReadResults read) {
-    return CallOverride(self, site, Writing(args...), read);
+    return CallWithOutputs<Value>(
+        [&](WriteArguments write, ReadResults read_all) {
+          return CallOverride(self, site, write, read_all);
+        },
+        read, args...);
   });
   if constexpr (std::is_void_v<R>) {
     result = true;

@@ -25,6 +25,8 @@ void WriteNumber(Writer& out, double value);
 // Fails if Lua's floats are too small for it.
 void WriteWideNumber(Writer& out, long double value);
 void WriteString(Writer& out, std::string_view value);
+// Null is nil.
+void WriteOpaque(Writer& out, const void* handle);
 void WriteRef(Writer& out, const Ref& value);
 // Whether the value belongs to the runtime that is being written to.
 bool CanWriteRef(Writer& out, const Ref& value);
@@ -41,6 +43,13 @@ void WriteValue(Writer& out, const ClassDescriptor& type,
 
 // A strong handle to a value of `lua_type`, or of any type for LUA_TNONE.
 std::optional<Ref> ReadRef(Reader in, int lua_type);
+
+// A light userdata, or null for nil.
+std::optional<void*> ReadOpaque(Reader in);
+
+// Visits the first `length` elements of a table, until `visit` returns false.
+bool ForEachElement(Reader table, std::size_t length,
+                    absl::FunctionRef<bool(Reader)> visit);
 
 // The value `offset` places after `first`, among arguments or results.
 Reader ValueAfter(Reader first, int offset);

@@ -17,6 +17,7 @@ namespace ahu::internal {
 
 class ClassBuilder;
 struct Callable;
+struct Pointee;
 
 using Thunk = int (*)(lua_State* state, const Callable& callable,
                       void* function, Argument* arguments);
@@ -32,8 +33,24 @@ struct StorageOps {
 struct ParamInfo {
   const TypeInfo* type;
   // Null for scalars. Otherwise `read` constructs the argument at `address`.
-  bool (*read)(Reader in, void* address);
-  const StorageOps* storage;
+  bool (*read)(Reader in, void* address) = nullptr;
+  const StorageOps* storage = nullptr;
+  // For a pointer or a reference that can refer to a copy made for the call.
+  // Without a `read`, it does so only if a marker says that.
+  const Pointee* pointee = nullptr;
+  bool moves = false;  // It takes a value type away from the script.
+};
+
+// What such a parameter refers to.
+struct Pointee {
+  ParamInfo element;
+  void (*construct)(void* address) = nullptr;  // Null with no T().
+  // Moves the element out. Null if it is const.
+  void (*write)(Writer& out, void* address) = nullptr;
+  std::size_t length = 0;  // Of a reference to an array.
+  bool is_pointer = false;
+  bool is_text = false;       // An array of it is a string.
+  bool needs_length = false;  // Such a pointer is hardly ever to just one.
 };
 
 enum class SelfKind : std::uint8_t { kNone, kConst, kMutable };

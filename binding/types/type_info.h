@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <string_view>
 
 #include "ahu/core/class_descriptor.h"
@@ -62,6 +63,17 @@ constexpr bool Contains(const TypeInfo& type, bool TypeInfo::* flag) {
     if (Contains(*type.parts[part], flag)) return true;
   }
   return false;
+}
+
+// Whether nil is one of its values, so that a default does not replace it.
+constexpr bool TakesNil(const TypeInfo& type) {
+  return type.nullable || type.kind == TypeKind::kOptional;
+}
+
+// Whether half of its values are too large for a Lua integer.
+constexpr bool IsUnsigned64(const TypeInfo& type) {
+  return type.kind == TypeKind::kInteger && type.min == 0 &&
+         type.max == std::numeric_limits<std::int64_t>::max();
 }
 
 // Whether the two take the same values, if their parts do.

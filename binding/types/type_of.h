@@ -3,6 +3,8 @@
 #ifndef AHU_BINDING_TYPES_TYPE_OF_H_
 #define AHU_BINDING_TYPES_TYPE_OF_H_
 
+#include <string_view>
+
 #include "ahu/binding/types/type_info.h"
 
 namespace ahu {
@@ -19,6 +21,16 @@ class ReadScope;
 class DeferredWriter;
 template <class T>
 inline constexpr bool kNever = false;
+
+// Fails to compile, with one message for each type.
+template <class T>
+constexpr std::string_view NoConversion() {
+  static_assert(kNever<T>,
+                "ahu: this type has no conversion to or from Lua. Declare it "
+                "with AHU_FACTORY, AHU_VALUE or AHU_ENUM, or specialize "
+                "ahu::Converter for it");
+  return "?";
+}
 
 template <class C>
 constexpr TypeInfo DescribeConverter() {

@@ -9,7 +9,7 @@
 struct Unknown {};
 
 struct Handle {
-  std::unique_ptr<int> id;
+  const std::unique_ptr<int> id;
 };
 AHU_VALUE(Handle);
 
@@ -31,8 +31,6 @@ class Orphan : public ahu::Object {
 void Node::Bind(ahu::Class<Node>& c) {
   c.Method("take", [](Node&, Unknown) {});
   // error: ahu: this type has no conversion to or from Lua
-  c.Method("fill", [](Node&, std::vector<int>&) {});
-  // error: ahu: this parameter is a copy of the Lua value
   c.Method("adopt", [](Node&, Handle) {});
   // error: ahu: this parameter's type cannot be copied
   c.StaticMethod("target", &Node::Target);

@@ -1,0 +1,208 @@
+// Internal. How each kind of C++ parameter is described, and unpacked from the
+// Argument that the library has made for it.
+
+#ifndef AHU_BINDING_FROM_LUA_PARAMETERS_H_
+#define AHU_BINDING_FROM_LUA_PARAMETERS_H_
+
+#include <cstddef>
+#include <new>
+#include <optional>
+#include <type_traits>
+#include <utility>
+
+#include "ahu/binding/containers.h"
+#include "ahu/binding/converter.h"
+#include "ahu/binding/instances.h"
+#include "ahu/binding/scalars.h"
+#include "ahu/binding/types/signature.h"
+#include "ahu/binding/types/type_info.h"
+
+namespace ahu::internal {
+
+template <std::size_t kSize, std::size_t kAlignment>
+inline constexpr StorageOps kTrivialOps = {kSize, kAlignment, nullptr, nullptr};
+template <class T>
+inline constexpr StorageOps kGeneralOps = {
+    sizeof(T), alignof(T),
+    [](void* from, void* to) {
+      ::new (to) T(std::move(*static_cast<T*>(from)));
+    },
+    std::is_trivially_destructible_v<T>
+        ? nullptr
+        : +[](void* address) { static_cast<T*>(address)->~T(); }};
+
+template <class T>
+constexpr const StorageOps* OpsOf() {
+  if constexpr (std::is_trivially_copyable_v<T>) {
+    return &kTrivialOps<sizeof(T), alignof(T)>;
+  } else {
+    return &kGeneralOps<T>;
+  }
+}
+
+template <class T>
+bool ReadStored(Reader in, void* address) {
+  std::optional<T> value = in.As<T>();
+  if (value.has_value()) ::new (address) T(std::move(*value));
+  return value.has_value();
+}
+
+template <class T>
+concept Readable = (ScalarConverter<Converter<T>> || requires(Reader in) {
+                     Converter<T>::Read(in);
+                   }) && (!ValueType<T> || std::is_copy_constructible_v<T>);
+
+// The `read` of a type that only goes to Lua.
+bool RefuseToRead(Reader in, void* address);
+
+// The Pointee of a `Target*` or a `Target&`, or of a `Target (&)[kLength]`.
+template <class Target, bool kPointer, std::size_t kLength>
+constexpr Pointee DescribePointee() {
+  using T = std::remove_const_t<Target>;
+  constexpr bool kConst = std::is_const_v<Target>;
+  Pointee pointee = {
+      .element = {&kTypeOf<T>, RefuseToRead, OpsOf<T>()},
+      .length = kLength,
+      .is_pointer = kPointer,
+      .is_text = std::is_same_v<T, char>,
+      .needs_length = kPointer && std::is_arithmetic_v<T> &&
+                      (kConst || Character<T> ||
+                       (sizeof(T) == 1 && !std::is_same_v<T, bool>))};
+  if constexpr (Readable<T>) pointee.element.read = ReadStored<T>;
+  if constexpr (std::is_default_constructible_v<T>) {
+    pointee.construct = [](void* address) { ::new (address) T(); };
+  }
+  if constexpr (!kConst) {
+    pointee.write = [](Writer& out, void* address) {
+      out.Push(std::move(*static_cast<T*>(address)));
+    };
+  }
+  return pointee;
+}
+template <class Target, bool kPointer, std::size_t kLength = 0>
+inline constexpr Pointee kPointee =
+    DescribePointee<Target, kPointer, kLength>();
+
+template <class C>
+struct ScalarParam {
+  static constexpr ParamInfo kInfo = {&kConverterType<C>, nullptr, nullptr};
+  static decltype(auto) Get(const Argument& argument) {
+    return C::FromArgument(argument);
+  }
+};
+
+template <class T, class Stored = T>
+struct StoredParam {
+  static constexpr ParamInfo kInfo = {&kTypeOf<T>, ReadStored<Stored>,
+                                      OpsOf<Stored>()};
+  static decltype(auto) Get(const Argument& argument) {
+    auto& stored = *static_cast<Stored*>(argument.address);
+    if constexpr (std::is_same_v<T, Stored>) {
+      return std::move(stored);
+    } else {
+      return Converter<T>::FromStorage(stored);
+    }
+  }
+};
+
+// Refers to the script's own value, unless a marker says otherwise.
+template <class C, class Target, bool kPointer>
+struct ValueParam : ScalarParam<C> {
+  static constexpr ParamInfo kInfo = {&kConverterType<C>, nullptr, nullptr,
+                                      &kPointee<Target, kPointer>};
+};
+
+// Takes the script's own value, which cannot be copied.
+template <class T>
+struct MovedParam {
+  static constexpr ParamInfo kInfo = {
+      .type = &kConverterType<ReferenceConverter<T>>, .moves = true};
+  static T&& Get(const Argument& argument) {
+    return std::move(*static_cast<T*>(argument.address));
+  }
+};
+
+// An A that refers to a copy, or an array of copies, made for the call.
+template <class A, class Target, std::size_t kLength = 0>
+struct IndirectParam {
+  static constexpr ParamInfo kInfo = {
+      &kTypeOf<std::remove_const_t<Target>>, RefuseToRead, nullptr,
+      &kPointee<Target, std::is_pointer_v<A>, kLength>};
+  static A Get(const Argument& argument) {
+    if constexpr (std::is_pointer_v<A>) {
+      return static_cast<A>(argument.address);
+    } else {
+      return *static_cast<std::remove_reference_t<A>*>(argument.address);
+    }
+  }
+};
+
+// Keeps the compiler quiet after a static_assert.
+template <class T>
+struct UnusableParam : ScalarParam<ReferenceConverter<T>> {
+  static T Get(const Argument& argument);
+};
+
+template <class T>
+concept HasConverter = !requires { typename Converter<T>::AhuIsMissing; };
+
+// A pointer that is no Lua value itself, but points to something that is.
+template <class T, class Target = std::remove_pointer_t<T>>
+concept PointerToData =
+    std::is_pointer_v<T> && (!HasConverter<T> || Character<Target>) &&
+    std::is_object_v<Target> && !std::is_array_v<Target> &&
+    HasConverter<std::remove_const_t<Target>>;
+
+template <class T>
+concept MovableValue = ValueType<T> && std::is_move_constructible_v<T> &&
+                       std::is_destructible_v<T>;
+
+template <class A>
+constexpr auto ChooseParam() {
+  using T = std::remove_cvref_t<A>;
+  using Target = std::remove_pointer_t<T>;
+  constexpr bool kMutates = std::is_same_v<A, T&>;
+  if constexpr (std::is_array_v<T>) {
+    return IndirectParam<A, std::remove_extent_t<std::remove_reference_t<A>>,
+                         std::extent_v<T>>();
+  } else if constexpr (InstanceType<T> && !std::is_lvalue_reference_v<A> &&
+                       !std::is_copy_constructible_v<T>) {
+    if constexpr (MovableValue<T>) {
+      return MovedParam<T>();
+    } else {
+      static_assert(kNever<T>,
+                    "ahu: this parameter's type cannot be copied, and the "
+                    "script keeps its own; take it by reference");
+      return UnusableParam<T>();
+    }
+  } else if constexpr (InstanceType<T> && std::is_rvalue_reference_v<A>) {
+    return StoredParam<T>();
+  } else if constexpr (kMutates && MovableValue<T>) {
+    return ValueParam<ReferenceConverter<T>, T, false>();
+  } else if constexpr (InstanceType<T>) {
+    return ScalarParam<
+        ReferenceConverter<std::conditional_t<kMutates, T, const T>>>();
+  } else if constexpr (kMutates) {
+    return IndirectParam<A, T>();
+  } else if constexpr (PointerToData<T>) {
+    return IndirectParam<T, Target>();
+  } else if constexpr (ScalarConverter<Converter<T>>) {
+    if constexpr (MovableValue<std::remove_const_t<Target>>) {
+      return ValueParam<Converter<T>, Target, true>();
+    } else {
+      return ScalarParam<Converter<T>>();
+    }
+  } else if constexpr (requires { typename Converter<T>::Storage; }) {
+    return StoredParam<T, typename Converter<T>::Storage>();
+  } else {
+    return StoredParam<T>();
+  }
+}
+
+// How a parameter declared as A is converted.
+template <class A>
+using Param = decltype(ChooseParam<A>());
+
+}  // namespace ahu::internal
+
+#endif  // AHU_BINDING_FROM_LUA_PARAMETERS_H_
