@@ -35,6 +35,21 @@ ahu_cc_library(
 )
 
 ahu_cc_library(
+    name = "shared_classes",
+    hdrs = [
+        "game/physics.h",
+        "shared_classes.h",
+    ],
+)
+
+ahu_cc_library(
+    name = "host_by_hand",
+    srcs = ["host_by_hand.cc"],
+    hdrs = ["host_by_hand.h"],
+    deps = ["//:lua"],
+)
+
+ahu_cc_library(
     name = "main",
     srcs = ["main.cc"],
     tags = ["manual"],
@@ -85,7 +100,10 @@ ahu_cc_library(
     name = "workloads_test",
     testonly = True,
     srcs = ["workloads_test.cc"],
-    data = glob(["*.lua"]),
+    data = glob([
+        "*.lua",
+        "game/*.lua",
+    ]),
     deps = [
         ":binding",
         ":workload_file",
@@ -99,11 +117,14 @@ ahu_cc_library(
 ahu_cc_test(
     name = "c_api_and_report_test",
     data = glob(["report/*.lua"]) + ["//bench/unbound:programs"],
-    env = {"WORKLOAD_FILES": " ".join([
-        "bench/workloads.lua",
-        "bench/report/report_test.lua",
-        "bench/unbound/programs.lua",
-    ])},
+    env = {
+        "TWIN_FILES": "bench/twin_workloads.lua bench/everyday_workloads.lua",
+        "WORKLOAD_FILES": " ".join([
+            "bench/workloads.lua",
+            "bench/report/report_test.lua",
+            "bench/unbound/programs.lua",
+        ]),
+    },
     deps = [
         ":c_api_binding",
         ":workloads_test",

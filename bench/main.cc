@@ -2,8 +2,9 @@
 // from the repository's root:
 //
 //   ahu --row=field_get     Prints the nanoseconds that one operation takes.
-//   ahu --ratios [PART...]  Prints the time over that of the twin in plain Lua,
-//                           for each row whose name contains one of the parts.
+//   ahu --file=bench/twin_workloads.lua --ratios [PART...]
+//                           Prints the time over that of the twin, for each row
+//                           whose name contains one of the parts.
 
 #include <algorithm>
 #include <chrono>
@@ -68,9 +69,12 @@ void PrintTime(const Workload& row) {
 void RunRow(const Workload& row) {
   ExitIfError(row.SetUp());
   if (!row.is_timed) {
-    const absl::StatusOr<double> figure = row.Measure();
-    ExitIfError(figure.status());
-    std::cout << *figure << '\n';
+    const auto figures = row.Measure();
+    ExitIfError(figures.status());
+    for (const auto& [name, figure] : *figures) {
+      std::cout << name << (name.empty() ? "" : " ") << std::setprecision(16)
+                << figure << '\n';
+    }
   } else if (const int64_t count = absl::GetFlag(FLAGS_count); count > 0) {
     const int64_t batch = row.batch.value_or(count);
     for (int64_t left = count; left > 0; left -= batch) {
@@ -84,7 +88,7 @@ void RunRow(const Workload& row) {
 // Prints a row's name, its ratio, and the nanoseconds of each side.
 absl::Status PrintRatios(std::span<char* const> parts) {
   constexpr int kStates = 7;
-  const std::string file = "bench/twin_workloads.lua";
+  const std::string file = absl::GetFlag(FLAGS_file);
   std::vector<std::shared_ptr<lua_State>> states;
   std::vector<std::vector<TwinPair>> rows;
   while (states.size() < kStates) {

@@ -10,22 +10,27 @@ Usage: ./dev bench [OPTION...] [SECTION...]
        ./dev bench once BINDING ROW COUNT [WRAPPER...]
        ./dev bench report [--docs] [RESULTS]
 
-Sections (default: all): twin instructions calls scaling memory collector build
+Sections (default: all):
+  game everyday host twin instructions calls scaling memory collector build
 
   --rows=REGEX      Only the rows that match
   --bindings=REGEX  Only the bindings that match: ahu, plain_lua, c_api, floor,
-                    sol2_{checked,unchecked}_{pointers,c_call,repeated}. They
-                    run on the VM path. With _stock after its name, Ahu, plain
-                    Lua or sol2 runs on stock Lua. The default is all but
-                    c_call, since repeated is c_call with faster inheritance.
-  --rounds=N        The number of interleaved runs (default 5, and 3 for twin)
+                    sol2_{checked,unchecked}_{pointers,c_call,repeated}, and for
+                    the game sol2_game_{stored,wrapped}. They run on the VM
+                    path. With _stock after its name, Ahu, plain Lua or sol2
+                    runs on stock Lua. The default is all but c_call, since
+                    repeated is c_call with faster inheritance.
+  --rounds=N        The number of interleaved runs (default 5, or 3 for the
+                    first four sections)
   --quick           Two short rounds, and no build or instructions section
                     unless it is named
-  --docs            Rewrite the figures and the chart in docs/, from the latest
-                    run of each section
+  --docs            Rewrite the figures and the chart in docs/ and README.md,
+                    from the latest run of each section
 
 once    Does COUNT operations of one row, under a profiler if given:
         ./dev bench once ahu field_get 1000000 valgrind --tool=callgrind
+        plain_lua runs the twin of a script's row, and c_api that of a host's.
+        A row of the game plays once, whatever the count.
 report  Prints the last run again, or the given results file.
 END
 }
@@ -37,8 +42,9 @@ die() {
 
 readonly results=.cache/bench/results.tsv
 readonly kept=.cache/bench/sections # The latest results of each section.
-readonly all_sections=(twin instructions calls scaling memory collector build)
+readonly all_sections=(game everyday host twin instructions calls scaling memory collector build)
 readonly sol2=(sol2_{checked,unchecked}_{pointers,c_call,repeated}{,_stock})
+readonly sol2_game=(sol2_game_{stored,wrapped}{,_stock})
 
 # Each suite is a section, a file of rows, and the bindings that run it.
 readonly suites=(
@@ -46,6 +52,9 @@ readonly suites=(
   "calls extra_workloads.lua ahu ahu_stock ${sol2[*]}"
   "calls ahu/object_workloads.lua ahu"
   "twin twin_workloads.lua ahu ahu_stock ${sol2[*]}"
+  "everyday everyday_workloads.lua ahu ahu_stock"
+  "host host_workloads.lua ahu ahu_stock"
+  "game game/rows.lua ahu ahu_stock plain_lua plain_lua_stock ${sol2_game[*]}"
   "scaling ahu/scaling_workloads.lua ahu"
   "memory ahu/memory_workloads.lua ahu"
   "collector ahu/collector_workloads.lua ahu"
@@ -55,10 +64,23 @@ readonly suites=(
 target() {
   local name=${1%_stock}
   case $name in
-    ahu) echo bench/ahu/ahu ;;
+    ahu | plain_lua) echo bench/ahu/ahu ;;
+    sol2_game_*) echo bench/sol2/sol2_game ;;
     sol2_*) echo "bench/sol2/$name" ;;
     vm_path | unedited_lua) echo "bench/unbound/$name" ;;
     *) echo "bench/$name" ;;
+  esac
+}
+
+# Usage: rows_for BINDING FILE
+# Prints the path of the rows. An engine of the game that is partly Lua has its
+# own file, which sets it up.
+rows_for() {
+  local name=${1%_stock}
+  case $name:$2 in
+    plain_lua:game/*) echo bench/game/plain_rows.lua ;;
+    sol2_game_*) echo "bench/sol2/${name#sol2_}_rows.lua" ;;
+    *) echo "bench/$2" ;;
   esac
 }
 
@@ -92,29 +114,34 @@ build() {
   build_with '' "${default[@]}"
 }
 
-# Usage: has_row BINDING FILE ROW
-has_row() { [[ $'\n'$("${programs[$1]}" --file="bench/$2") == *$'\n'"$3 "* ]]; }
+# Usage: has_row BINDING PATH ROW
+has_row() { [[ $'\n'$("${programs[$1]}" --file="$2") == *$'\n'"$3 "* ]]; }
+
+has_twin() { [[ $1 == @(twin|everyday|host) ]]; }
+
+# Usage: twin_of SECTION
+twin_of() { if [[ $1 == host ]]; then echo c_api; else echo plain_lua; fi; }
 
 run_once() {
   (($# >= 3)) || die "once needs a binding, a row and a count"
-  # Ahu's program runs the twin too.
-  local asked=$1 binding=${1/#plain_lua/ahu} row=$2 count=$3 suite file members twin=()
+  local asked=$1 row=$2 count=$3 suite section file members binding twin known=false
   shift 3
   [[ $count =~ ^[1-9][0-9]*000$ ]] || die "the count must be a multiple of 1000, not $count"
-  [[ "${suites[0]#*.lua} " == *" $binding "* ]] || die "unknown binding: $asked"
-  [[ $binding != sol2_* ]] || find_sol2
-  build "$binding"
-  if [[ $asked != "$binding" ]]; then
-    has_row "$binding" twin_workloads.lua "$row" || die "$asked has no row $row"
-    twin=(--twin)
-  fi
+  [[ $asked != sol2_* ]] || find_sol2
   for suite in "${suites[@]}"; do
-    read -r _ file members <<<"$suite"
-    if [[ " $members " == *" ${binding%_stock} "* ]] && has_row "$binding" "$file" "$row"; then
-      exec "$@" "${programs[$binding]}" "${twin[@]}" --file="bench/$file" --row="$row" \
-        --count="$count"
+    read -r section file members <<<"$suite"
+    binding=$asked twin=false
+    # Ahu's program runs the twin too.
+    if has_twin "$section"; then binding=${asked/#$(twin_of "$section")/ahu}; fi
+    [[ $binding == "$asked" ]] || twin=true
+    [[ " $members " == *" $binding "* ]] || continue
+    known=true file=$(rows_for "$binding" "$file")
+    [[ -v programs[$binding] ]] || build "$binding"
+    if has_row "$binding" "$file" "$row"; then
+      exec "$@" "${programs[$binding]}" --twin=$twin --file="$file" --row="$row" --count="$count"
     fi
   done
+  $known || die "unknown binding: $asked"
   die "$asked has no row $row"
 }
 
@@ -125,7 +152,7 @@ wanted() {
     [[ $2 != *_c_call* ]]
     return
   }
-  [[ $2 =~ $binding_filter || ($1 == twin && ${2/#ahu/plain_lua} =~ $binding_filter) ]]
+  [[ $2 =~ $binding_filter ]] || { has_twin "$1" && [[ ${2/#ahu/plain_lua} =~ $binding_filter ]]; }
 }
 
 # Prints "FILE BINDING..." for each of a section's suites that has a wanted one.
@@ -163,7 +190,7 @@ plan() {
   local -A rows
   while read -r file members; do
     for binding in $members; do
-      rows[$binding]=$("${programs[$binding]}" --file="bench/$file") || exit
+      rows[$binding]=$("${programs[$binding]}" --file="$(rows_for "$binding" "$file")") || exit
     done
     while read -r row kind; do
       [[ $row =~ $row_filter ]] || continue
@@ -176,35 +203,42 @@ plan() {
 
 # Usage: measure_time FILE ROW BINDING
 measure_time() {
-  local figure
-  figure=$("${programs[$3]}" --file="bench/$1" --row="$2" --seconds="$seconds") || return
-  printf '%s\t%s\t%s\n' "$2" "$3" "$figure"
+  local lines first second
+  lines=$("${programs[$3]}" --file="$(rows_for "$3" "$1")" --row="$2" --seconds="$seconds") || return
+  # A row with several figures gives each a name.
+  while read -r first second; do
+    printf '%s\t%s\t%s\n' "$2${second:+_$first}" "$3" "${second:-$first}"
+  done <<<"$lines"
 }
 
 # Usage: measure_ratio FILE ROW BINDING
 measure_ratio() {
-  local line ratio twin_time
-  line=$("${programs[$3]}" --ratios --row="$2" --seconds="$seconds") || return
+  local line ratio twin_time peer=plain_lua
+  [[ $1 != host_* ]] || peer=c_api
+  line=$("${programs[$3]}" --file="bench/$1" --ratios --row="$2" --seconds="$seconds") || return
   read -r _ ratio _ _ _ _ twin_time _ <<<"$line"
   printf '%s\t%s\t%s\n' "$2" "$3/twin" "$ratio"
-  [[ $3 != ahu* ]] || printf '%s\t%s\t%s\n' "$2" "${3/#ahu/plain_lua}" "$twin_time"
+  [[ $3 != ahu* ]] || printf '%s\t%s\t%s\n' "$2" "${3/#ahu/$peer}" "$twin_time"
 }
 
 # Each measurement gets a process of its own, so none inherits another's heap.
 measure_rows() {
   local section=$1 measure=measure_time count=${rounds:-5} jobs round kind file row binding
-  if [[ $section == twin ]]; then measure=measure_ratio count=${rounds:-3}; fi
+  if has_twin "$section"; then measure=measure_ratio count=${rounds:-3}; fi
+  if [[ $section == game ]]; then count=${rounds:-3}; fi
   jobs=$(plan "$section")
   [[ -n $jobs ]] || return 0
-  if [[ $section == twin ]]; then
-    echo "# ratios to plain Lua are the median of $count runs of at least $seconds s"
+  if has_twin "$section"; then
+    echo "# ratios to a twin are the median of $count runs of at least $seconds s"
+  elif [[ $section == game ]]; then
+    echo "# the game's figures are the best of $count runs"
   elif [[ $'\n'$jobs == *$'\n'timed* ]]; then
     echo "# times are the best of $count runs of at least $seconds s"
   fi
   for ((round = 1; round <= count; round++)); do
     echo "bench: $section, round $round of $count" >&2
     while read -r kind file row binding; do
-      [[ $kind == timed || $round == 1 ]] || continue
+      [[ $kind == timed || $section == game || $round == 1 ]] || continue
       "$measure" "$file" "$row" "$binding" || die "$row failed on $binding"
     done <<<"$jobs"
   done
@@ -266,7 +300,6 @@ esac
 sections=() docs=() row_filter=. binding_filter='' rounds='' seconds=0.05 quick=false
 for argument in "$@"; do
   case $argument in
-    twin | instructions | calls | scaling | memory | collector | build) sections+=("$argument") ;;
     --rows=?*) row_filter=${argument#*=} ;;
     --bindings=?*) binding_filter=${argument#*=} ;;
     --rounds=*)
@@ -279,18 +312,21 @@ for argument in "$@"; do
       usage
       exit
       ;;
-    *) die "unknown argument: $argument (try --help)" ;;
+    *)
+      [[ " ${all_sections[*]} " == *" $argument "* ]] || die "unknown argument: $argument (try --help)"
+      sections+=("$argument")
+      ;;
   esac
 done
 if $quick; then : "${rounds:=2}"; fi
 if ((${#sections[@]} == 0)); then
   sections=("${all_sections[@]}")
-  if $quick; then sections=(twin calls scaling memory collector); fi
+  if $quick; then sections=(game everyday host twin calls scaling memory collector); fi
 fi
 
 have_sol2=false
-for binding in "${sol2[@]}"; do
-  [[ $binding =~ ${binding_filter:-.} && ${sections[*]} =~ twin|calls|build ]] || continue
+for binding in "${sol2[@]}" "${sol2_game[@]}"; do
+  [[ $binding =~ ${binding_filter:-.} && ${sections[*]} =~ game|twin|calls|build ]] || continue
   if find_sol2; then have_sol2=true; else echo "bench: going on without sol2" >&2; fi
   break
 done

@@ -44,14 +44,22 @@ absl::Status Workload::Run(int64_t operations) const {
   return Call(state, 1, 0);
 }
 
-absl::StatusOr<double> Workload::Measure() const {
+absl::StatusOr<std::map<std::string, double>> Workload::Measure() const {
   const auto restore = RestoreTop(state);
   PushField(*this, "measure");
   if (absl::Status status = Call(state, 0, 1); !status.ok()) return status;
-  if (lua_type(state, -1) != LUA_TNUMBER) {
+  std::map<std::string, double> figures;
+  if (lua_type(state, -1) == LUA_TNUMBER) figures[""] = lua_tonumber(state, -1);
+  if (lua_istable(state, -1)) {
+    for (lua_pushnil(state); lua_next(state, -2) != 0; lua_pop(state, 1)) {
+      if (lua_type(state, -2) != LUA_TSTRING) continue;
+      figures[lua_tostring(state, -2)] = lua_tonumber(state, -1);
+    }
+  }
+  if (figures.empty()) {
     return absl::InvalidArgumentError(absl::StrCat(name, " gave no number"));
   }
-  return lua_tonumber(state, -1);
+  return figures;
 }
 
 absl::StatusOr<std::vector<Workload>> LoadWorkloads(lua_State* state,

@@ -5,13 +5,15 @@
 //   run(n)     Does n operations and asserts their result; the caller times it.
 //              An optional `batch` is the n it wants, and an optional `setup()`
 //              is called once beforehand, off the clock.
-//   measure()  Returns a figure that is not a time, such as a size.
+//   measure()  Returns a figure that is not a time, such as a size; or a table
+//              of several, by their names.
 
 #ifndef AHU_BENCH_WORKLOAD_FILE_H_
 #define AHU_BENCH_WORKLOAD_FILE_H_
 
 #include <cstdint>
 #include <lua.hpp>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -25,7 +27,8 @@ namespace ahu::bench {
 struct Workload {
   absl::Status SetUp() const;
   absl::Status Run(int64_t operations) const;
-  absl::StatusOr<double> Measure() const;
+  // A lone figure has an empty name.
+  absl::StatusOr<std::map<std::string, double>> Measure() const;
   // The operations to time at once.
   int64_t TimedBatch() const { return batch.value_or(100'000); }
 

@@ -1,5 +1,6 @@
 // Runs briefly the timed rows in each file that $WORKLOAD_FILES names, on the
-// binding that is linked in. The rows assert their own results.
+// binding that is linked in, and those of $TWIN_FILES on the twin. The rows
+// assert their own results.
 
 #include <algorithm>
 #include <cstdlib>
@@ -19,13 +20,13 @@ namespace {
 
 using ::testing::HasSubstr;
 
-TEST(WorkloadsTest, EveryRowGetsItsExpectedResult) {
-  const char* const files = std::getenv("WORKLOAD_FILES");
+void RunEveryRow(const char* variable, Classes classes) {
+  const char* const files = std::getenv(variable);
   ASSERT_NE(files, nullptr);
   const std::vector<std::string> paths = absl::StrSplit(files, ' ');
   for (const std::string& path : paths) {
     const std::shared_ptr<lua_State> state = OpenBinding();
-    const auto rows = LoadWorkloads(state.get(), path);
+    const auto rows = LoadWorkloads(state.get(), path, classes);
     ASSERT_EQ(rows.status(), absl::OkStatus());
     for (const Workload& row : *rows) {
       EXPECT_EQ(row.Run(2000), absl::OkStatus()) << row.name;
@@ -33,14 +34,12 @@ TEST(WorkloadsTest, EveryRowGetsItsExpectedResult) {
   }
 }
 
+TEST(WorkloadsTest, EveryRowGetsItsExpectedResult) {
+  RunEveryRow("WORKLOAD_FILES", Classes::kBound);
+}
+
 TEST(WorkloadsTest, EveryRowGetsItsExpectedResultOnTheTwin) {
-  const std::shared_ptr<lua_State> state = OpenBinding();
-  const auto rows =
-      LoadWorkloads(state.get(), "bench/twin_workloads.lua", Classes::kTwin);
-  ASSERT_EQ(rows.status(), absl::OkStatus());
-  for (const Workload& row : *rows) {
-    EXPECT_EQ(row.Run(2000), absl::OkStatus()) << row.name;
-  }
+  RunEveryRow("TWIN_FILES", Classes::kTwin);
 }
 
 TEST(WorkloadsTest, TheTwinNeverFallsBackOnABoundName) {

@@ -6,6 +6,9 @@ ahu_cc_library(
     name = "binding",
     srcs = [
         "binding.cc",
+        "everyday_rows.cc",
+        "game_engine.cc",
+        "host_rows.cc",
         "object_model.cc",
         "twin_rows.cc",
     ],
@@ -13,6 +16,8 @@ ahu_cc_library(
     deps = [
         "//:ahu",
         "//bench:binding",
+        "//bench:host_by_hand",
+        "//bench:shared_classes",
         "@com_google_absl//absl/status",
         "@com_google_absl//absl/status:statusor",
         "@com_google_absl//absl/strings",
@@ -32,13 +37,19 @@ ahu_cc_binary(
 ahu_cc_test(
     name = "workloads_test",
     data = glob(["*.lua"]),
-    env = {"WORKLOAD_FILES": " ".join([
-        "bench/workloads.lua",
-        "bench/extra_workloads.lua",
-        "bench/twin_workloads.lua",
-        "bench/ahu/object_workloads.lua",
-        "bench/ahu/scaling_workloads.lua",
-    ])},
+    env = {
+        "TWIN_FILES": "bench/host_workloads.lua",
+        "WORKLOAD_FILES": " ".join([
+            "bench/workloads.lua",
+            "bench/extra_workloads.lua",
+            "bench/twin_workloads.lua",
+            "bench/everyday_workloads.lua",
+            "bench/host_workloads.lua",
+            "bench/game/game_test.lua",
+            "bench/ahu/object_workloads.lua",
+            "bench/ahu/scaling_workloads.lua",
+        ]),
+    },
     deps = [
         ":binding",
         "//bench:workloads_test",

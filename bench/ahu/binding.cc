@@ -6,27 +6,23 @@
 #include <cstdlib>
 #include <iostream>
 #include <memory>
-#include <string>
-#include <string_view>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "ahu/ahu.h"
 #include "ahu/bench/ahu/classes.h"
-
-struct Vec2 {
-  double x = 0;
-  double y = 0;
-};
-AHU_VALUE(Vec2);
+#include "ahu/bench/host_by_hand.h"
+#include "ahu/bench/shared_classes.h"
 
 void ahu::Binding<Vec2>::Bind(Class<Vec2>& c) {
   c.Constructor<double, double>()
       .Field("x", &Vec2::x)
       .Field("y", &Vec2::y)
-      .Operator(Op::kAdd, [](const Vec2& a, const Vec2& b) {
-        return Vec2{a.x + b.x, a.y + b.y};
-      });
+      .Method("length", &Vec2::Length)
+      .Method("normalized", &Vec2::Normalized)
+      .Operator(Op::kAdd, &Vec2::operator+)
+      .Operator(Op::kSubtract, &Vec2::operator-)
+      .Operator(Op::kMultiply, &Vec2::operator*);
 }
 
 namespace ahu::bench {
@@ -100,14 +96,6 @@ absl::StatusOr<int64_t> SumCalls(const Function<int64_t(int64_t)>& function,
   return sum;
 }
 
-std::string Greet(std::string_view name) {
-  return std::string("hello, ").append(name);
-}
-
-double WeighInteger(int64_t value) { return static_cast<double>(value); }
-double WeighString(std::string_view text) {
-  return static_cast<double>(text.size());
-}
 double WeighBody(const Body& body) { return body.x; }
 
 absl::StatusOr<double> SumSpeed(const Table& table, int64_t count) {
@@ -140,15 +128,19 @@ absl::Status BindComparedRows(Runtime& lua) {
 }  // namespace
 
 std::shared_ptr<lua_State> OpenBinding() {
-  const auto lua = std::make_shared<Runtime>();
+  const auto lua = std::make_shared<Runtime>(RuntimeOptions{.edition = 2});
   absl::Status status = BindComparedRows(*lua);
   // On demand, so that the compared rows have no more classes than the peers'.
-  status.Update(lua->Set("bind_object_model", [runtime = lua.get()] {
-    return BindObjectModelRows(*runtime);
-  }));
-  status.Update(lua->Set("bind_twin_rows", [runtime = lua.get()] {
-    return BindTwinRows(*runtime);
-  }));
+  const auto offer = [&](const char* name, absl::Status (*bind)(Runtime&)) {
+    status.Update(
+        lua->Set(name, [bind, runtime = lua.get()] { return bind(*runtime); }));
+  };
+  offer("bind_object_model", BindObjectModelRows);
+  offer("bind_twin_rows", BindTwinRows);
+  offer("bind_everyday_rows", BindEverydayRows);
+  offer("bind_host_rows", BindHostRows);
+  offer("bind_game", BindGame);
+  lua_register(lua->state(), "open_host_by_hand", OpenHostByHand);
   status.Update(lua->Set(
       "has_vm_path", [runtime = lua.get()] { return runtime->has_vm_path(); }));
   status.Update(

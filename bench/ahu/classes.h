@@ -5,6 +5,9 @@
 
 #include "absl/status/status.h"
 #include "ahu/ahu.h"
+#include "ahu/bench/shared_classes.h"
+
+AHU_VALUE(Vec2);
 
 namespace ahu::bench {
 
@@ -17,8 +20,11 @@ class Body : public Object {
   double y = 0;
 };
 
-// For bench/twin_workloads.lua.
+// For the files of those names in bench/.
 absl::Status BindTwinRows(Runtime& lua);
+absl::Status BindEverydayRows(Runtime& lua);
+absl::Status BindHostRows(Runtime& lua);
+absl::Status BindGame(Runtime& lua);
 
 // For the rows that only Ahu runs: the Lua files in this directory.
 absl::Status BindObjectModelRows(Runtime& lua);

@@ -5,6 +5,7 @@
 #include "absl/status/status.h"
 #include "ahu/ahu.h"
 #include "ahu/bench/ahu/classes.h"
+#include "ahu/bench/shared_classes.h"
 
 namespace ahu::bench {
 namespace {
@@ -43,25 +44,11 @@ class Unit3 : public Unit2 {
 };
 void Unit3::Bind(Class<Unit3>&) {}
 
-class Tally : public Object {
+class Tally : public Object, public ::Tally {
   AHU_FACTORY(Tally, Object);
-  void Add0() { sum_ += 1; }
-  void Add1(double amount) { sum_ += amount; }
-  void Add2(double amount, int times) { sum_ += amount * times; }
-  void Add3(double amount, int times, bool counts) {
-    if (counts) sum_ += amount * times;
-  }
-  double Peek0() const { return sum_; }
-  double Peek1(double amount) const { return sum_ + amount; }
-  double Peek2(double amount, int times) const { return sum_ + amount * times; }
-  double Peek3(double amount, int times, bool counts) const {
-    return counts ? sum_ + amount * times : sum_;
-  }
-
-  double sum_ = 0;
 };
 void Tally::Bind(Class<Tally>& c) {
-  c.Field("sum", &Tally::sum_)
+  c.Field("sum", &Tally::sum)
       .Method("add0", &Tally::Add0)
       .Method("add1", &Tally::Add1)
       .Method("add2", &Tally::Add2)

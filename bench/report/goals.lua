@@ -65,6 +65,41 @@ local groups = {
   { label = "Loop over objects of four classes", limit = 1, rows = { "mixed_classes" } },
 }
 
+---A row, and the most that it may take over the twin's time.
+---@alias Limit { [1]: string, [2]: number }
+
+-- The rows of bench/everyday_workloads.lua, on the VM path.
+---@type Limit[]
+local everyday = {
+  { "vector_component", 2.5 }, { "vector_arithmetic", 1 },
+  { "default_argument", 1 }, { "optional_argument", 1 }, { "two_results", 1.1 },
+  { "ptr_argument", 1.25 }, { "object_argument", 1.25 }, { "enum_argument", 1.25 },
+  { "string_argument", 1.25 }, { "function_argument", 3 },
+  { "event_one_handler", 2 }, { "overridden_virtual", 2 },
+  { "create_entity", 0.3 }, { "create_script_entity", 0.6 },
+  { "container_element_get", 3 },
+}
+
+-- The rows of bench/host_workloads.lua, on both builds of Lua.
+---@type Limit[]
+local host = {
+  { "host_set_global", 2 }, { "host_set_path", 2 },
+  { "host_get_global", 2 }, { "host_get_path", 2 }, { "host_get_missing", 2 },
+  { "host_table_set", 1.5 }, { "host_table_get", 1.5 },
+  { "host_call_by_name", 1.5 }, { "host_function", 1.3 }, { "host_two_results", 1.5 },
+  { "list_to_lua_10", 2 }, { "list_to_lua_100k", 2 },
+  { "list_from_lua_10", 2 }, { "list_from_lua_100k", 2 },
+}
+
+-- The figures of the whole game, each with the least that sol2's may be over Ahu's.
+local game = {}
+for _, size in ipairs({ "game_", "game_10x_" }) do
+  table.insert(game, { row = size .. "frame", unit = "ms", limit = 3 })
+  table.insert(game, { row = size .. "frame_p99", unit = "ms", limit = 1 })
+  table.insert(game, { row = size .. "lua_heap", unit = "MB", limit = 1 })
+  table.insert(game, { row = size .. "memory", unit = "MB", limit = 1 })
+end
+
 -- The rows of bench/workloads.lua and of bench/extra_workloads.lua.
 local callRows = {
   "method_call", "method_call_no_fields", "inherited_method_call", "field_get", "field_set",
@@ -156,6 +191,9 @@ line("build_memory", "MB", SOL2, "speedup", ">=", 8)
 line("build_code", "KB", SOL2, "speedup", ">=", 12)
 
 return {
+  game = game,
+  everyday = everyday,
+  host = host,
   groups = groups,
   callRows = table.move(extraCallRows, 1, #extraCallRows, #callRows + 1, callRows),
   sections = sections,

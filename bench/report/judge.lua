@@ -1,5 +1,7 @@
 -- Compares a run's results with the goals and with the peers, and words the outcome as tables.
 local bindings = require("bindings")
+local game = require("game")
+local quantity = require("tables").quantity
 
 local judge = {}
 
@@ -7,6 +9,10 @@ local judge = {}
 ---@field title string
 ---@field columns string[]
 ---@field rows JudgedRow[]
+---@field part? Part
+
+---A part of the manual, which can be measured and rewritten by itself.
+---@alias Part "game"|"everyday"|"host"|"other"
 
 ---The cells under the columns, and the goal if there is one.
 ---@class JudgedRow: string[]
@@ -27,16 +33,6 @@ local TESTS <const> = {
   ["<="] = function(value, limit) return value <= limit end,
   ["<"] = function(value, limit) return value < limit end,
 }
-
----Shows about three significant digits.
----@param figure? number
----@param unit string
----@return string
-local function quantity(figure, unit)
-  if not figure then return "" end
-  local decimals = (figure >= 100 or figure % 1 == 0) and 0 or figure >= 10 and 1 or 2
-  return ("%." .. decimals .. "f %s"):format(figure, unit)
-end
 
 ---@param cells JudgedRow
 ---@param value? number
@@ -69,6 +65,72 @@ local function contenderCells(row, cell)
     end
   end
   return cells, table.concat(cells) ~= row
+end
+
+---@param figures table[]
+---@param results Results
+---@param tally Tally
+---@return Judged
+local function judgeGame(figures, results, tally)
+  game.checkStates(results)
+  local rows = {}
+  for _, build in ipairs({ bindings.VM_PATH, bindings.STOCK }) do
+    for _, line in ipairs(figures) do
+      local of = game.figures(results, line.row, build)
+      local ratio = of.ahu and of.sol2 and of.sol2 / of.ahu
+      local cells = {
+        line.row, build.label, quantity(of.ahu, line.unit), quantity(of.sol2, line.unit),
+        quantity(of.plain, line.unit), ratio and ("%.2fx"):format(ratio) or "",
+      }
+      setVerdict(cells, ratio, ">=", line.limit, "x", tally)
+      if next(of) then table.insert(rows, cells) end
+    end
+  end
+  local columns = { "Row", "Lua", "Ahu", "sol2", "Plain Lua", "sol2 over Ahu" }
+  return { title = "A whole game", columns = columns, rows = rows }
+end
+
+---@class Twin
+---@field title string
+---@field label string
+---@field binding string
+---@field judged Build[]  The builds on which the goal holds.
+
+---@type table<string, Twin>
+local TWINS <const> = {
+  everyday = {
+    title = "Everyday scripts, as a multiple of plain Lua's time",
+    label = "Plain Lua", binding = "plain_lua", judged = { bindings.VM_PATH },
+  },
+  host = {
+    title = "The host, as a multiple of the C API's time",
+    label = "C API", binding = "c_api", judged = { bindings.VM_PATH, bindings.STOCK },
+  },
+}
+
+---@param twin Twin
+---@param limits Limit[]
+---@param results Results
+---@param tally Tally
+---@return Judged
+local function judgeRatios(twin, limits, results, tally)
+  local rows = {}
+  for _, limit in ipairs(limits) do
+    local row, worst = limit[1], 0
+    local cells = { row, quantity(results:figure(row, twin.binding), "ns") }
+    for _, build in ipairs({ bindings.VM_PATH, bindings.STOCK }) do
+      local ratio = bindings.ratio(results, row, bindings.AHU, build)
+      table.insert(cells, ratio and ("%.2fx"):format(ratio) or "")
+    end
+    for _, build in ipairs(twin.judged) do
+      local ratio = bindings.ratio(results, row, bindings.AHU, build)
+      worst = worst and ratio and math.max(worst, ratio)
+    end
+    setVerdict(cells, worst, "<=", limit[2], "x", tally)
+    if cells[3] ~= "" or cells[4] ~= "" then table.insert(rows, cells) end
+  end
+  local columns = { "Row", twin.label, "Ahu, VM path", "Ahu, stock Lua" }
+  return { title = twin.title, columns = columns, rows = rows }
 end
 
 ---@param groups Group[]
@@ -138,21 +200,32 @@ local function judgeSection(section, results, tally)
   return { title = section.title, columns = columns, rows = rows }
 end
 
----Returns the tables that the run has figures for, and a count of all the goals.
----@param goals { groups: Group[], callRows: string[], sections: Section[] }
+---Returns the tables that the run has figures for, a count of all the goals, and the parts that
+---have a goal which it did not measure.
+---@param goals table
 ---@param results Results
 ---@return Judged[]
 ---@return Tally
+---@return table<Part, true>
 function judge.all(goals, results)
   local judged, tally = {}, { met = 0, missed = 0, unmeasured = 0 }
+  local incomplete, unmeasured = {}, 0
   ---@param section Judged
-  local function keep(section)
+  ---@param part? Part
+  local function keep(section, part)
+    section.part = part or "other"
+    if tally.unmeasured > unmeasured then incomplete[section.part] = true end
+    unmeasured = tally.unmeasured
     if #section.rows > 0 then table.insert(judged, section) end
+  end
+  keep(judgeGame(goals.game, results, tally), "game")
+  for _, part in ipairs({ "everyday", "host" }) do
+    keep(judgeRatios(TWINS[part], goals[part], results, tally), part)
   end
   keep(judgeTwin(goals.groups, results, tally))
   keep(compareCalls(goals.callRows, results))
   for _, section in ipairs(goals.sections) do keep(judgeSection(section, results, tally)) end
-  return judged, tally
+  return judged, tally, incomplete
 end
 
 return judge

@@ -1,6 +1,6 @@
--- Prints the report on files of results, taken together. With --docs, also rewrites the manual's
--- figures and chart. Run from the repository's root.
--- Usage: lua5.4 bench/report/main.lua RESULTS... [--docs]
+-- Prints the report on files of results, taken together. With --docs, also rewrites each part of
+-- the manual whose goals were all measured.
+-- Usage, from the repository's root: lua5.4 bench/report/main.lua RESULTS... [--docs]
 package.path = "bench/report/?.lua"
 local drawChart = require("chart")
 local goals = require("goals")
@@ -10,6 +10,7 @@ local Results = require("results")
 local tables = require("tables")
 
 local PAGE <const>, CHART <const> = "docs/performance.md", "docs/performance.svg"
+local README <const> = "README.md"
 
 ---@param path string
 ---@param mode openmode
@@ -40,16 +41,23 @@ local function main()
   end
 
   local results = Results.parse(table.concat(texts, "\n"))
-  local sections, tally = judge.all(goals, results)
+  local sections, tally, incomplete = judge.all(goals, results)
   print(("%s.\n\n%s\n\nGoals: %d met, %d missed, %d not measured."):format(
     table.concat(results.notes, "; "), tables.text(sections),
     tally.met, tally.missed, tally.unmeasured))
 
-  if docs then
-    if tally.unmeasured > 0 then error("--docs needs runs that measured every goal", 0) end
-    write(PAGE, page.rewrite(read(PAGE), goals, results, sections))
-    write(CHART, drawChart(goals.groups, results))
+  if not docs then return end
+  local written = {}
+  for _, part in ipairs({ "game", "everyday", "host", "other" }) do
+    if not incomplete[part] then
+      write(PAGE, page.rewrite(read(PAGE), part, goals, results, sections))
+      if part == "game" then write(README, page.rewriteGame(read(README), results)) end
+      if part == "other" then write(CHART, drawChart(goals.groups, results)) end
+      table.insert(written, part)
+    end
   end
+  if #written == 0 then error("--docs needs runs that measured every goal of a part", 0) end
+  print(("Rewrote these figures in the manual: %s."):format(table.concat(written, ", ")))
 end
 
 local ok, problem = pcall(main)

@@ -1,6 +1,7 @@
 -- Writes the parts of the manual's performance page that depend on a run. Every claim about who is
 -- faster is worked out here, so that it stays true when the figures change.
 local bindings = require("bindings")
+local game = require("game")
 local tables = require("tables")
 
 local AHU <const>, VM_PATH <const>, STOCK <const> = bindings.AHU, bindings.VM_PATH, bindings.STOCK
@@ -143,16 +144,32 @@ local function fill(text, name, content)
   return ("%s\n%s\n\n%s"):format(text:sub(1, head), content, text:sub(tail))
 end
 
----@param text string  The page as it stands.
+---@param text string  README.md, or the page, as it stands.
+---@param results Results
+---@return string
+function page.rewriteGame(text, results)
+  local sentence, grid = game.headline(results)
+  return fill(text, "game", wrap(sentence) .. "\n\n" .. grid)
+end
+
+---Rewrites one part of the page.
+---@param text string
+---@param part Part
 ---@param goals table
 ---@param results Results
 ---@param sections Judged[]
 ---@return string
-function page.rewrite(text, goals, results, sections)
+function page.rewrite(text, part, goals, results, sections)
+  local own = {}
+  for _, section in ipairs(sections) do
+    if section.part == part then table.insert(own, section) end
+  end
   local notes = wrap(("The run: %s."):format(table.concat(results.notes, "; ")))
+  text = fill(text, part .. " figures", tables.markdown(own) .. "\n\n" .. notes)
+  if part == "game" then return page.rewriteGame(text, results) end
+  if part ~= "other" then return text end
   text = fill(text, "results", headline(goals, results))
-  text = fill(text, "slower rows", page.slower(goals, results))
-  return fill(text, "figures", notes .. "\n\n" .. tables.markdown(sections))
+  return fill(text, "slower rows", page.slower(goals, results))
 end
 
 return page

@@ -87,6 +87,44 @@ test("AFigureAtAStrictLimitMisses", function()
   })
 end)
 
+test("TheGameIsJudgedAgainstSol2sBetterFormOnTheSameLua", function()
+  expect({
+    "game_frame ahu 2", "game_frame sol2_game_stored 9", "game_frame sol2_game_wrapped 5",
+    "game_frame ahu_stock 3", "game_frame sol2_game_stored_stock 9", "game_frame plain_lua 4",
+  }, {
+    "game_frame|VM path|2 ms|5 ms|4 ms|2.50x|>= 3x|MISS",
+    "game_frame|stock Lua|3 ms|9 ms||3.00x|>= 3x|met",
+  })
+end)
+
+test("GamesThatEndInDifferentStatesAreRefused", function()
+  local ok, problem = pcall(expect, { "game_state ahu 1234", "game_state plain_lua 1235" }, {})
+  assert(not ok and problem:find("game_state differs between"), problem)
+end)
+
+test("AHostRowMustMeetItsGoalOnBothBuilds", function()
+  expect({
+    "host_set_global ahu/twin 1.5", "host_set_global ahu_stock/twin 2.1",
+    "host_set_path ahu/twin 2", "host_set_path ahu_stock/twin 1", "host_get_global ahu/twin 1",
+  }, {
+    "host_set_global||1.50x|2.10x|<= 2x|MISS",
+    "host_set_path||2.00x|1.00x|<= 2x|met",
+    "host_get_global||1.00x||<= 2x|not measured",
+  })
+end)
+
+test("OnePartOfThePageIsRewrittenByItself", function()
+  local lines = {}
+  for i, limit in ipairs(goals.everyday) do lines[i] = limit[1] .. " ahu/twin 1.5" end
+  local results = parse(lines)
+  local sections, _, incomplete = judge.all(goals, results)
+  assert(incomplete.game and incomplete.host and incomplete.other and not incomplete.everyday)
+  local before = "<!-- ./dev bench writes the everyday figures, from here -->\nold<!-- to here. -->"
+  local text = page.rewrite(before, "everyday", goals, results, sections)
+  expectIn(text, "| two_results | | 1.50x |")
+  assert(not text:find("old"), text)
+end)
+
 test("AMalformedResultIsRefused", function()
   local ok, problem = pcall(parse, { "field_get ahu fast" })
   assert(not ok and problem == "not a result: field_get\tahu\tfast", problem)
@@ -99,8 +137,13 @@ test("EveryRowOfTheTwinAndEveryUnboundProgramHasAGoal", function()
   end
   for _, line in ipairs(goals.sections[1].lines) do names[line.row] = true end
 
-  local twinRows = loadfile("bench/twin_workloads.lua", "t", dofile("bench/twin_classes.lua"))()
-  for _, rows in ipairs({ twinRows, dofile("bench/unbound/programs.lua") }) do
+  for _, limit in ipairs(goals.everyday) do names[limit[1]] = true end
+
+  local function twinRows(path) return loadfile(path, "t", dofile("bench/twin_classes.lua"))() end
+  for _, rows in ipairs({
+    twinRows("bench/twin_workloads.lua"), twinRows("bench/everyday_workloads.lua"),
+    dofile("bench/unbound/programs.lua"),
+  }) do
     for _, row in ipairs(rows) do
       assert(names[row.name], row.name)
       names[row.name] = nil

@@ -1,7 +1,19 @@
 -- Lays out the judged results: for a terminal with their goals, and as Markdown without.
 local tables = {}
 
-local LEFT_ALIGNED <const> = { Row = true, Against = true, Goal = true, Verdict = true }
+local LEFT_ALIGNED <const> = {
+  Row = true, Engine = true, Lua = true, Against = true, Goal = true, Verdict = true,
+}
+
+---Shows about three significant digits.
+---@param figure? number
+---@param unit string
+---@return string
+function tables.quantity(figure, unit)
+  if not figure then return "" end
+  local decimals = (figure >= 100 or figure % 1 == 0) and 0 or figure >= 10 and 1 or 2
+  return ("%." .. decimals .. "f %s"):format(figure, unit)
+end
 
 ---@param section Judged
 ---@return string
@@ -42,7 +54,7 @@ end
 ---@param columns string[]
 ---@param rows string[][]
 ---@return string
-local function markdownTable(columns, rows)
+function tables.grid(columns, rows)
   local rule, lines = {}, {}
   for i, title in ipairs(columns) do rule[i] = LEFT_ALIGNED[title] and "---" or "--:" end
   for i, cells in ipairs({ columns, rule, table.unpack(rows) }) do
@@ -57,7 +69,7 @@ function tables.markdown(sections)
   local parts = {}
   for i, section in ipairs(sections) do
     parts[i] = ("### %s\n\n%s")
-      :format(section.title, markdownTable(section.columns, section.rows))
+      :format(section.title, tables.grid(section.columns, section.rows))
   end
   return table.concat(parts, "\n\n")
 end

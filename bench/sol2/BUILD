@@ -18,6 +18,19 @@ ahu_cc_library(
     ),
 )
 
+ahu_cc_binary(
+    name = "sol2_game",
+    srcs = ["game_engine.cc"],
+    local_defines = ["SOL_ALL_SAFETIES_ON=1"],
+    tags = TAGS,
+    deps = [
+        ":headers",
+        "//bench:binding",
+        "//bench:main",
+        "//bench:shared_classes",
+    ],
+)
+
 [
     ahu_cc_binary(
         name = "sol2_%s_%s" % (checks, form),
@@ -31,6 +44,7 @@ ahu_cc_library(
             ":headers",
             "//bench:binding",
             "//bench:main",
+            "//bench:shared_classes",
         ],
     )
     for checks in [

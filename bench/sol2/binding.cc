@@ -12,9 +12,10 @@
 #include <memory>
 #include <sol/sol.hpp>
 #include <string>
-#include <string_view>
 #include <unordered_map>
 #include <utility>
+
+#include "ahu/bench/shared_classes.h"
 
 // sol2 compares qualified type names at run time. A namespace would slow it.
 
@@ -43,12 +44,6 @@ struct Counter {
   int64_t sum = 0;
 };
 
-struct Vec2 {
-  Vec2(double x, double y) : x(x), y(y) {}
-  double x;
-  double y;
-};
-
 struct Geometry {
   static double Square(double side) { return side * side; }
 };
@@ -73,22 +68,6 @@ struct Unit {
 struct Unit1 : Unit {};
 struct Unit2 : Unit1 {};
 struct Unit3 : Unit2 {};
-
-struct Tally {
-  void Add0() { sum += 1; }
-  void Add1(double amount) { sum += amount; }
-  void Add2(double amount, int times) { sum += amount * times; }
-  void Add3(double amount, int times, bool counts) {
-    if (counts) sum += amount * times;
-  }
-  double Peek0() const { return sum; }
-  double Peek1(double amount) const { return sum + amount; }
-  double Peek2(double amount, int times) const { return sum + amount * times; }
-  double Peek3(double amount, int times, bool counts) const {
-    return counts ? sum + amount * times : sum;
-  }
-  double sum = 0;
-};
 
 template <int kSpeed>
 struct Mover {
@@ -168,17 +147,7 @@ int64_t SumCalls(const sol::function& function, int64_t count) {
   return sum;
 }
 
-std::string Greet(std::string_view name) {
-  return std::string("hello, ").append(name);
-}
-
-double WeighInteger(int64_t value) { return static_cast<double>(value); }
-double WeighString(std::string_view text) {
-  return static_cast<double>(text.size());
-}
 double WeighBody(const Body& body) { return body.x; }
-
-Vec2 AddVec2(const Vec2& a, const Vec2& b) { return {a.x + b.x, a.y + b.y}; }
 
 double SumSpeed(Table table, int64_t count) {
   double sum = 0;
@@ -242,7 +211,7 @@ void BindExtraWorkloads(sol::state& lua) {
   lua["sum_speed"] = CALLABLE(&SumSpeed);
   lua.new_usertype<Vec2>("Vec2", sol::constructors<Vec2(double, double)>(), "x",
                          &Vec2::x, "y", &Vec2::y, sol::meta_function::addition,
-                         CALLABLE(&AddVec2));
+                         CALLABLE(&Vec2::operator+));
   lua.new_usertype<Geometry>("Geometry", "square", CALLABLE(&Geometry::Square));
   lua.create_named_table("Clock", "advance", CALLABLE(&AdvanceClock), "now",
                          CALLABLE(&ReadClock));

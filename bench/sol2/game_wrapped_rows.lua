@@ -1,0 +1,4 @@
+-- The whole game on sol2, with script classes in the form "wrapped".
+return dofile("bench/game/play.lua").rows(function()
+  return loadfile("bench/sol2/game_classes.lua")("wrapped")
+end)
