@@ -11,6 +11,8 @@
 #include "ahu/binding/containers.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/coroutine.h"
+#include "ahu/binding/environment.h"
+#include "ahu/binding/module_loader.h"
 #include "ahu/binding/native_function.h"
 #include "ahu/binding/options.h"
 #include "ahu/binding/override.h"

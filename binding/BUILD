@@ -179,7 +179,11 @@ ahu_cc_layer(
 ahu_cc_layer(
     name = "runtime",
     srcs = glob(["runtime/*.cc"]),
-    hdrs = ["runtime.h"] + glob(["runtime/*.h"]),
+    hdrs = [
+        "environment.h",
+        "module_loader.h",
+        "runtime.h",
+    ] + glob(["runtime/*.h"]),
     deps = [
         ":classes",
         "@com_google_absl//absl/container:inlined_vector",

@@ -17,6 +17,7 @@
 #include "absl/status/statusor.h"
 #include "ahu/binding/calls.h"
 #include "ahu/binding/classes/class_spec.h"
+#include "ahu/binding/module_loader.h"
 #include "ahu/binding/native_function.h"
 #include "ahu/binding/options.h"
 #include "ahu/binding/placement.h"
@@ -25,8 +26,11 @@
 
 namespace ahu {
 
+class Environment;
+
 namespace internal {
 class RuntimeState;
+struct EnvironmentState;
 }  // namespace internal
 
 // No function here raises or throws, and each leaves the Lua stack as it was.
@@ -155,6 +159,17 @@ class Runtime {
   // can no longer use it, its parts, or what keeps them. Null does nothing.
   void Invalidate(const Object* object);
 
+  // Globals, classes and a `require` of its own, for a mod; see environment.h.
+  // `name` is for messages. With a loader, its `require` looks nowhere else.
+  // With none, it finds the files that the runtime's does.
+  absl::StatusOr<Environment> NewEnvironment(std::string_view name,
+                                             ModuleLoader loader = nullptr);
+
+  // Has `require` ask the loader, after package.preload and before the rest.
+  // In the sandbox, this gives scripts a `require` that looks nowhere else.
+  // Replaces the last loader.
+  absl::Status SetModuleLoader(ModuleLoader loader);
+
   absl::StatusOr<Table> NewTable();
   // Each is empty if status() is not OK.
   Table globals() const;
@@ -178,7 +193,14 @@ class Runtime {
   lua_State* state() const;
 
  private:
+  friend class Environment;
   friend class internal::RuntimeState;
+
+  Runtime(std::shared_ptr<internal::RuntimeState> runtime,
+          internal::EnvironmentState* environment, absl::Status setup)
+      : runtime_(std::move(runtime)),
+        environment_(environment),
+        setup_(std::move(setup)) {}
 
   template <class T>
   static constexpr bool IsNativeFunction() {
@@ -195,6 +217,8 @@ class Runtime {
   }
 
   void Close();
+  void DropEnvironment();
+  const Ref& GlobalsRef() const;
   absl::Status RegisterAll(
       std::initializer_list<const internal::ClassSpec*> all,
       const Placement& placement);
@@ -214,6 +238,7 @@ class Runtime {
 
   std::shared_ptr<internal::RuntimeState> runtime_;
   lua_State* owned_ = nullptr;
+  internal::EnvironmentState* environment_ = nullptr;  // In an Environment.
   absl::Status setup_;
 };
 

@@ -30,6 +30,7 @@ AhuAccess FieldAccess(const TypeInfo& type, std::int32_t size) {
 
 void SetValue(lua_State* state, const MemberInfo& member, AhuAccess read,
               AhuMember& entry) {
+  if (read == kAhuValue && member.value.is_collectable()) read = kAhuDecline;
   entry.read = read;
   entry.where.ref = read == kAhuValue ? member.value.key() : 0;
   if (const AhuVmPath* path = member.owner->runtime->path()) {

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "ahu/binding/classes/environments.h"
 #include "ahu/binding/classes/layout.h"
 #include "ahu/binding/classes/member_lookup.h"
 #include "ahu/binding/classes/registration.h"
@@ -24,16 +25,22 @@ namespace {
 // The arguments of extend().
 constexpr int kName = 1;
 constexpr int kExtender = 2;
+// Above them, the table that the class is published in: the globals of the
+// caller's environment, or else its base's. It keeps that environment's
+// classes.
+constexpr int kHome = 3;
 
 // Each ancestor records each descendant, in memory that max_memory cannot see.
 constexpr int kMaxScriptLevels = 500;
 
 // Each run of a file defines that file's layers again, innermost first.
-BoundClass* FindLayer(BoundClass& outermost, const DefinitionSite& definition) {
+BoundClass* FindLayer(BoundClass& outermost, const void* home,
+                      const DefinitionSite& definition) {
   BoundClass* next = nullptr;
   for (BoundClass* layer = &outermost; layer->is_layer();
        layer = &layer->base(0)) {
-    if (!layer->definition.SameFile(definition)) continue;
+    if (layer->home_identity != home || !layer->definition.SameFile(definition))
+      continue;
     if (!layer->definition.SameRun(definition)) {
       next = layer;
     } else if (layer->definition.SameLines(definition)) {
@@ -45,15 +52,14 @@ BoundClass* FindLayer(BoundClass& outermost, const DefinitionSite& definition) {
 
 // The script class that `base.extend(name)` would define again, if any.
 BoundClass* FindEarlier(BoundClass& base, const std::string& name,
-                        const DefinitionSite& definition) {
+                        const void* home, const DefinitionSite& definition) {
   if (name == base.name) {
-    if (BoundClass* layer = FindLayer(base, definition)) return layer;
+    if (BoundClass* layer = FindLayer(base, home, definition)) return layer;
   }
   const RuntimeState& runtime = *base.runtime;
   for (std::size_t id = 0; id < runtime.classes().size(); ++id) {
     BoundClass& type = runtime.ClassAt(id);
-    if (!type.is_script || type.name != name ||
-        type.home_identity != base.home_identity) {
+    if (!type.is_script || type.name != name || type.home_identity != home) {
       continue;
     }
     // Its base may have gained layers since.
@@ -69,11 +75,10 @@ BoundClass* FindEarlier(BoundClass& base, const std::string& name,
 
 // A new class may take a free name, or its own base's.
 absl::Status CheckNameIsFree(lua_State* state, const BoundClass& base) {
-  base.home.Push(state);
   lua_pushvalue(state, kName);
-  const bool free = lua_rawget(state, -2) == LUA_TNIL;
+  const bool free = lua_rawget(state, kHome) == LUA_TNIL;
   const BoundClass* holder = ToClass(*base.runtime, state, -1);
-  lua_pop(state, 2);
+  lua_pop(state, 1);
   const std::string name(StringAt(state, kName));
   if (free || (holder == &base && name == base.name)) return absl::OkStatus();
   if (holder != nullptr && holder->is_script) {
@@ -87,8 +92,8 @@ absl::Status CheckNameIsFree(lua_State* state, const BoundClass& base) {
 
 // Adds a class with no members of its own, which is not yet published. If its
 // extender fails, it stays for the next attempt: scripts may have kept it.
-absl::Status AddScriptClass(BoundClass& base, const std::string& name,
-                            BoundClass*& added) {
+absl::Status AddScriptClass(lua_State* state, BoundClass& base,
+                            const std::string& name, BoundClass*& added) {
   auto owned = std::make_unique<BoundClass>();
   BoundClass& type = *owned;
   type.runtime = base.runtime;
@@ -97,15 +102,21 @@ absl::Status AddScriptClass(BoundClass& base, const std::string& name,
   type.is_script = true;
   type.bases = {&base};
   type.name = name;
-  type.full_name = absl::StrCat(
-      base.full_name.substr(0, base.full_name.size() - base.name.size()), name);
-  type.home_identity = base.home_identity;
+  type.home_identity = lua_topointer(state, kHome);
+  const std::size_t scope = type.home_identity == base.home_identity
+                                ? base.full_name.size() - base.name.size()
+                                : 0;
+  type.full_name = absl::StrCat(base.full_name.substr(0, scope), name);
+  lua_pushvalue(state, kHome);
+  absl::Status status =
+      Protect(state, 1, 0, [&] { type.home.Set(*base.runtime, state); });
+  if (!status.ok()) return status;
   added = &type;
   return ChangeClasses(*base.runtime, [&] {
-    return AddClass(std::move(owned), [&](lua_State* state) {
-      base.home.Push(state);
-      type.home.Set(*base.runtime, state);
-    });
+    PinRelatives(type);
+    // The interface is made now, so that it is released with the class.
+    return AddClass(std::move(owned),
+                    [&](lua_State* main) { PushInterface(main, type); });
   });
 }
 
@@ -143,11 +154,16 @@ absl::Status FindOrAddClass(lua_State* state, BoundClass& base,
   absl::StatusOr<DefinitionSite> definition =
       DefinitionSite::Of(state, kExtender);
   if (!definition.ok()) return definition.status();
-  type = FindEarlier(base, name, *definition);
+  lua_settop(state, kExtender);
+  if (!PushCallersEnvironment(*base.runtime, state, kExtender)) {
+    base.home.Push(state);
+  }
+  type = FindEarlier(base, name, lua_topointer(state, kHome), *definition);
   if (type == nullptr || !type->is_published) {
     status = CheckNameIsFree(state, base);
   }
-  if (status.ok() && type == nullptr) status = AddScriptClass(base, name, type);
+  if (status.ok() && type == nullptr)
+    status = AddScriptClass(state, base, name, type);
   if (status.ok()) type->definition = *std::move(definition);
   return status;
 }
@@ -156,7 +172,7 @@ absl::Status FindOrAddClass(lua_State* state, BoundClass& base,
 int RunExtender(lua_State* state, BoundClass& type) {
   BoundClass& base = type.base(0);
   const bool singleton = type.kind() == ClassKind::kSingleton;
-  lua_settop(state, kExtender);
+  lua_settop(state, kHome);
   lua_pushvalue(state, kExtender);
   for (BoundClass* shown : {&type, &base}) {
     if (!singleton) PushInterface(state, *shown);

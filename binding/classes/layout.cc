@@ -6,6 +6,7 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "ahu/binding/classes/cache_entry.h"
+#include "ahu/binding/classes/environments.h"
 #include "ahu/binding/classes/member_lookup.h"
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/from_lua/vm_path.h"
@@ -213,6 +214,7 @@ absl::Status Redeclare(BoundClass& type, Declarations scripted,
                        absl::FunctionRef<void(lua_State*)> last_step) {
   RuntimeState& runtime = *type.runtime;
   return ChangeClasses(runtime, [&] {
+    PinRelatives(type);
     std::map<std::size_t, Layout> fresh;  // By id, so bases come first.
     {
       std::swap(type.scripted, scripted);
@@ -262,7 +264,12 @@ absl::Status ChangeClasses(RuntimeState& runtime,
         "a class cannot be changed in the middle of changing another");
   }
   const absl::Cleanup done = [&] { runtime.changing_classes() = false; };
-  return Catch(change);
+  absl::Status status = Catch([&] {
+    ForgetCollectedClasses(runtime);
+    return change();
+  });
+  ReleaseDroppedClasses(runtime);
+  return status;
 }
 
 }  // namespace ahu::internal

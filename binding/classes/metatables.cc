@@ -159,12 +159,12 @@ void SetIdentity(lua_State* state, const BoundClass& type) {
   lua_setfield(state, -2, "__type");
 }
 
-void SetAttributes(lua_State* state, BoundClass& type, std::size_t id) {
+void SetAttributes(lua_State* state, BoundClass& type) {
   // In the reverse order of kAttributes.
   lua_createtable(state, 0, 2);
   SetIdentity(state, type);
   MakeReadOnly(state, "metatable of", type.name);
-  lua_pushinteger(state, static_cast<lua_Integer>(id));
+  lua_pushinteger(state, static_cast<lua_Integer>(type.id));
   PushString(state, type.full_name);
   PushString(state, type.name);
   for (const char* name : kAttributes) {
@@ -227,10 +227,9 @@ void AddAttributes(BoundClass& type) {
   }
 }
 
-void BuildMetatables(lua_State* state, BoundClass& type, const Layout& layout,
-                     std::size_t id) {
+void BuildMetatables(lua_State* state, BoundClass& type, const Layout& layout) {
   BuildClassTable(state, type);
-  SetAttributes(state, type, id);
+  SetAttributes(state, type);
   const Declarations& own = type.declared;
   for (const MemberMap* members :
        {&own.instance, &own.statics, &own.operators}) {

@@ -13,10 +13,9 @@ namespace ahu::internal {
 void AddAttributes(BoundClass& type);
 
 // Makes the class table, both metatables, and the value of each member that the
-// class declares. `layout` is what it will start with, and `id` the id it will
-// get. Nothing made is reachable from scripts yet. [-0, +0, m]
-void BuildMetatables(lua_State* state, BoundClass& type, const Layout& layout,
-                     std::size_t id);
+// class declares. `layout` is what it will start with. Nothing made is
+// reachable from scripts yet. [-0, +0, m]
+void BuildMetatables(lua_State* state, BoundClass& type, const Layout& layout);
 
 }  // namespace ahu::internal
 

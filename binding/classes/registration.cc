@@ -209,7 +209,7 @@ absl::Status AddClass(std::unique_ptr<BoundClass> type,
   runtime.classes().MakeRoomFor(*type);
   lua_State* state = runtime.main();
   absl::Status status = Protect(state, 0, 0, [&] {
-    BuildMetatables(state, *type, layout, runtime.classes().size());
+    BuildMetatables(state, *type, layout);
     FillTables(state, *type, layout);
     last_step(state);
   });

@@ -3,6 +3,7 @@
 #include <cstdio>
 
 #include "absl/strings/str_cat.h"
+#include "ahu/binding/classes/environments.h"
 #include "ahu/binding/classes/registration.h"
 #include "ahu/binding/convert/read_scope.h"
 #include "ahu/binding/from_lua/write_function.h"
@@ -27,6 +28,23 @@ using internal::Prefixed;
 using internal::RuntimeState;
 
 constexpr std::string_view kCannotStart = "cannot start a runtime: ";
+
+// Sets `found` to the C++ function that was set under `name`, if there is one.
+absl::Status FindFunction(RuntimeState& runtime, const Ref& globals,
+                          std::string_view name,
+                          std::shared_ptr<internal::Callable>& found) {
+  return Catch([&] {
+    return GetPath(globals, internal::DottedName{name}, [&](Reader in) {
+      const auto* object = internal::FunctionObject::At(
+          runtime, runtime.main(), internal::ReadScope::IndexOf(in));
+      // Under another name it is only a script's alias.
+      if (object != nullptr && object->callable()->name == name) {
+        found = object->callable();
+      }
+      return true;
+    });
+  });
+}
 
 // Whether closing the state would free the stack of something that is running.
 bool IsInUse(RuntimeState& runtime) {
@@ -84,6 +102,7 @@ Runtime& Runtime::operator=(Runtime&& other) noexcept {
   Close();
   runtime_ = std::move(other.runtime_);
   owned_ = std::exchange(other.owned_, nullptr);
+  environment_ = std::exchange(other.environment_, nullptr);
   setup_ = other.setup_;
   return *this;
 }
@@ -92,6 +111,7 @@ Runtime::~Runtime() { Close(); }
 
 // Destructors that run meanwhile may still use this handle.
 void Runtime::Close() {
+  if (environment_ != nullptr) DropEnvironment();
   if (owned_ == nullptr) return;
   if (runtime_ != nullptr) {
     if (!runtime_->is_open()) {  // By os.exit(code, true).
@@ -118,6 +138,10 @@ absl::Status Runtime::status() const {
   if (!setup_.ok()) return setup_;
   return RuntimeState::Of(*this) == nullptr ? internal::RuntimeClosed()
                                             : absl::OkStatus();
+}
+
+const Ref& Runtime::GlobalsRef() const {
+  return environment_ == nullptr ? runtime_->globals() : environment_->globals;
 }
 
 bool Runtime::has_vm_path() const {
@@ -159,6 +183,13 @@ absl::Status Runtime::RunChunk(std::string_view source, char origin,
           const int outcome = luaL_loadbufferx(
               state, text->data(), text->size(), chunk_name.c_str(),
               runtime_->options().allow_binary_chunks ? "bt" : "t");
+          if (outcome == LUA_OK && environment_ != nullptr) {
+            return internal::Protect(state, 1, 1, [&] {
+              internal::RefAccess::Push(state, GlobalsRef());
+              lua_insert(state, 1);
+              internal::SetGlobalsOfChunk(state, 1);
+            });
+          }
           if (outcome == LUA_OK) return absl::OkStatus();
           const absl::Status error = internal::ErrorOnTop(state, outcome);
           return absl::Status(error.code(), internal::BriefMessage(
@@ -180,21 +211,24 @@ absl::Status Runtime::SetValue(std::string_view name,
                                internal::WriteArguments write) {
   RuntimeState* runtime = RuntimeState::Of(*this);
   if (runtime == nullptr) return status();
+  if (environment_ != nullptr) [[unlikely]] {
+    return SetPath(GlobalsRef(), internal::DottedName{name}, write);
+  }
   return internal::SetGlobal(*runtime, {name}, write);
 }
 
 absl::Status Runtime::SetFunction(std::string_view name,
                                   absl::FunctionRef<NativeFunction()> make) {
+  if (!status().ok()) return status();
   std::shared_ptr<internal::Callable> earlier;
-  absl::Status found = GetValue(name, [&](Reader in) {
-    const auto* object = internal::FunctionObject::At(
-        *runtime_, runtime_->main(), internal::ReadScope::IndexOf(in));
-    // Under another name it is only a script's alias.
-    if (object != nullptr && object->callable()->name == name) {
-      earlier = object->callable();
-    }
-    return true;
-  });
+  absl::Status found = FindFunction(*runtime_, GlobalsRef(), name, earlier);
+  // An environment's global hides the runtime's, with all its overloads.
+  if (earlier != nullptr && environment_ != nullptr &&
+      name.find('.') == std::string_view::npos) {
+    std::shared_ptr<internal::Callable> shared;
+    found = FindFunction(*runtime_, runtime_->globals(), name, shared);
+    if (shared == earlier) earlier = nullptr;
+  }
   // Other errors come from strict globals, which refuse to read a new name.
   if (absl::IsResourceExhausted(found)) return found;
   return SetValue(name, [&](Writer& out) {
@@ -206,6 +240,9 @@ absl::Status Runtime::GetValue(std::string_view name,
                                internal::ReadResults read) {
   RuntimeState* runtime = RuntimeState::Of(*this);
   if (runtime == nullptr) return status();
+  if (environment_ != nullptr) [[unlikely]] {
+    return GetPath(GlobalsRef(), internal::DottedName{name}, read);
+  }
   return internal::GetGlobal(*runtime, {name}, read);
 }
 
@@ -214,6 +251,9 @@ absl::Status Runtime::CallGlobal(std::string_view name,
                                  internal::ReadResults read) {
   RuntimeState* runtime = RuntimeState::Of(*this);
   if (runtime == nullptr) return status();
+  if (environment_ != nullptr) [[unlikely]] {
+    return CallPath(GlobalsRef(), internal::DottedName{name}, write, read);
+  }
   return internal::CallGlobal(*runtime, {name}, write, read);
 }
 
@@ -265,7 +305,7 @@ absl::StatusOr<Table> Runtime::NewTable() {
 }
 
 Table Runtime::globals() const {
-  return status().ok() ? TableOf(runtime_->globals()) : Table();
+  return status().ok() ? TableOf(GlobalsRef()) : Table();
 }
 
 Table Runtime::library() const {
@@ -277,7 +317,9 @@ void Runtime::CollectGarbage() {
   runtime_->DebugCheckThread();
   runtime_->TracePending();
   runtime_->error_objects().Prune();
+  TidyEnvironments(*runtime_);
   lua_gc(state(), LUA_GCCOLLECT);
+  TidyEnvironments(*runtime_);
 }
 
 void Runtime::SetErrorHandler(

@@ -91,21 +91,11 @@ void RuntimeState::EndPostponedValues() {
 
 // Disarms every closure, then deletes the C++ functions behind them.
 void RuntimeState::DropBindings() {
+  DisarmClosures([](const void* /*data*/) { return true; });
   lua_State* scratch = this->scratch();
-  constexpr int kClosures = 1;
-  constexpr int kClosure = 2;
-  closures_.Push(scratch);
-  lua_pushnil(scratch);
-  while (lua_next(scratch, kClosures) != 0) {
-    lua_pushnil(scratch);
-    lua_setupvalue(scratch, kClosure, 1);
-    lua_settop(scratch, kClosure);
-  }
-  lua_settop(scratch, 0);
-
   for (std::size_t id = 0; path_ != nullptr && id < classes().size(); ++id) {
-    ClassAt(id).metatable.Push(scratch);
-    path_->detach(scratch);
+    if (ClassAt(id).metatable.Push(scratch) == LUA_TTABLE)
+      path_->detach(scratch);
     lua_settop(scratch, 0);
   }
 

@@ -80,6 +80,24 @@ void RuntimeState::PushClosure(lua_State* state, lua_CFunction function,
 
 void RuntimeState::TrackClosure(lua_State* state) { AddKey(state, closures_); }
 
+void RuntimeState::DisarmClosures(
+    absl::FunctionRef<bool(const void*)> is_gone) {
+  lua_State* scratch = this->scratch();
+  constexpr int kClosures = 1;
+  constexpr int kClosure = 2;
+  closures_.Push(scratch);
+  lua_pushnil(scratch);
+  while (lua_next(scratch, kClosures) != 0) {
+    lua_getupvalue(scratch, kClosure, 1);
+    if (is_gone(lua_touserdata(scratch, -1))) {
+      lua_pushnil(scratch);
+      lua_setupvalue(scratch, kClosure, 1);
+    }
+    lua_settop(scratch, kClosure);
+  }
+  lua_settop(scratch, 0);
+}
+
 void RuntimeState::NotePostponedValue(lua_State* state) {
   AddKey(state, postponed_values_);
 }

@@ -4,6 +4,7 @@
 #define AHU_BINDING_STATE_RUNTIME_STATE_H_
 
 #include <cstdint>
+#include <list>
 #include <memory>
 #include <utility>
 #include <vector>
@@ -13,6 +14,7 @@
 #include "ahu/binding/options.h"
 #include "ahu/binding/sandbox/limits.h"
 #include "ahu/binding/state/bound_class.h"
+#include "ahu/binding/state/environment_state.h"
 #include "ahu/binding/state/error_objects.h"
 #include "ahu/binding/state/key_cache.h"
 #include "ahu/binding/state/pending_result.h"
@@ -101,6 +103,8 @@ class RuntimeState final : public ObjectTable {
                    int extra = 0);
   // The same for the closure on top of the stack. [-0, +0, m]
   void TrackClosure(lua_State* state);
+  // Sets upvalue 1 to nil in each of those whose data `is_gone`.
+  void DisarmClosures(absl::FunctionRef<bool(const void*)> is_gone);
 
   // Has the value on top of the stack destructed at the end of closing, since
   // Lua no longer finalizes new ones. [-0, +0, m]
@@ -127,6 +131,7 @@ class RuntimeState final : public ObjectTable {
   RegistryRef& static_views() { return static_views_; }
   const Ref& globals() const { return globals_; }
   const Ref& library() const { return library_; }
+  std::list<EnvironmentState>& environments() { return environments_; }
 
   // Whether classes are being changed. A finalizer may run in mid-change, and
   // must not start another.
@@ -168,6 +173,7 @@ class RuntimeState final : public ObjectTable {
   std::vector<RegistryRef> late_values_;
   std::vector<BoundClass*> singletons_;  // In order of creation.
   std::vector<std::weak_ptr<Callable>> unchecked_;
+  std::list<EnvironmentState> environments_;
   bool changing_classes_ = false;
   bool started_ = false;
 };

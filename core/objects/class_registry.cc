@@ -37,14 +37,20 @@ void ReserveCasts(std::size_t id, ClassInfo& ancestor) {
 
 void AddCasts(const ClassInfo& type, ClassInfo& ancestor,
               std::int32_t distance) {
-  ancestor.casts.resize(type.id - ancestor.id + 1);
+  const std::size_t index = type.id - ancestor.id;
+  ancestor.casts.resize(std::max(ancestor.casts.size(), index + 1));
   ancestor.as_ancestor = {
       ancestor.class_tag, ancestor.casts.size(),
       reinterpret_cast<const AhuCast*>(ancestor.casts.data())};
-  Cast& cast = ancestor.casts.back();
+  Cast& cast = ancestor.casts[index];
   if (cast.offset != Cast::kUnrelated && cast.distance <= distance) return;
   cast = {OffsetOf(*type.descriptor, *ancestor.descriptor), distance};
   for (ClassInfo* base : ancestor.bases) AddCasts(type, *base, distance + 1);
+}
+
+void RemoveCasts(std::size_t id, ClassInfo& ancestor) {
+  ancestor.casts[id - ancestor.id] = {};
+  for (ClassInfo* base : ancestor.bases) RemoveCasts(id, *base);
 }
 
 }  // namespace
@@ -52,9 +58,15 @@ void AddCasts(const ClassInfo& type, ClassInfo& ancestor,
 ClassRegistry::ClassRegistry() : tags_{MakeSecret(), 0} {}
 
 void ClassRegistry::MakeRoomFor(ClassInfo& type) {
+  type.id = classes_.size();
+  if (type.is_script && vacancies_ > 0) {
+    type.id = type.bases[0]->id + 1;
+    while (type.id < classes_.size() && !classes_[type.id]->is_vacant)
+      ++type.id;
+  }
   Reserve(classes_, classes_.size() + 1);
   type.casts.reserve(1);
-  for (ClassInfo* base : type.bases) ReserveCasts(classes_.size(), *base);
+  for (ClassInfo* base : type.bases) ReserveCasts(type.id, *base);
   if (type.is_script || by_descriptor_.size() < by_descriptor_.capacity() / 2)
     return;
   // A flat_hash_map that throws as it grows is left broken, so grow a new one.
@@ -64,11 +76,26 @@ void ClassRegistry::MakeRoomFor(ClassInfo& type) {
 }
 
 void ClassRegistry::Add(std::unique_ptr<ClassInfo> type) {
-  ClassInfo& added = *classes_.emplace_back(std::move(type));
-  added.id = classes_.size() - 1;
-  added.class_tag = tags_.first_tag + tags_.count++;
+  ClassInfo& added = *type;
+  if (added.id == classes_.size()) {
+    classes_.push_back(std::move(type));
+    ++tags_.count;
+  } else {
+    classes_[added.id] = std::move(type);
+    --vacancies_;
+  }
+  added.class_tag = tags_.first_tag + added.id;
   AddCasts(added, added, 0);
   if (!added.is_script) by_descriptor_[added.descriptor] = &added;
+}
+
+void ClassRegistry::Vacate(std::size_t id, std::unique_ptr<ClassInfo> blank) {
+  RemoveCasts(id, *classes_[id]);
+  blank->id = id;
+  blank->class_tag = classes_[id]->class_tag;
+  blank->is_vacant = true;
+  classes_[id] = std::move(blank);
+  ++vacancies_;
 }
 
 Instance ClassRegistry::Resolve(Identity identity) const {

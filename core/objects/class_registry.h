@@ -56,6 +56,7 @@ struct ClassInfo {
   // A script class has the descriptor of the C++ class it extends.
   const ClassDescriptor* descriptor = nullptr;
   bool is_script = false;
+  bool is_vacant = false;  // It only fills the place of a class that has gone.
   std::size_t id = 0;
   std::vector<ClassInfo*> bases;
   std::string name;
@@ -71,10 +72,14 @@ class ClassRegistry {
  public:
   ClassRegistry();
 
-  // Allocates all that Add() will need, so that it cannot fail.
+  // Gives `type` an id above those of its bases, and allocates all that Add()
+  // will need, so that it cannot fail.
   void MakeRoomFor(ClassInfo& type);
-  // Gives `type` its id, tag and casts. Its bases must have been added.
+  // Gives `type` its tag and casts. Its bases must have been added.
   void Add(std::unique_ptr<ClassInfo> type);
+  // Deletes a script class that has no instances or subclasses. `blank` stands
+  // in for it, related to no class, until a new one takes the id.
+  void Vacate(std::size_t id, std::unique_ptr<ClassInfo> blank);
 
   // The C++ class with this descriptor, or null.
   ClassInfo* Find(const ClassDescriptor* descriptor) const {
@@ -105,6 +110,7 @@ class ClassRegistry {
  private:
   AhuClasses tags_;  // The first is a random secret.
   std::vector<std::unique_ptr<ClassInfo>> classes_;
+  std::size_t vacancies_ = 0;
   absl::flat_hash_map<const ClassDescriptor*, ClassInfo*> by_descriptor_;
 };
 

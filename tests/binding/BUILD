@@ -92,6 +92,16 @@ ahu_cc_test(
 )
 
 ahu_cc_test(
+    name = "environment_test",
+    srcs = ["runtime/environment_test.cc"],
+    deps = [
+        "//:ahu",
+        "//addons:matchers",
+        "@com_google_absl//absl/status",
+    ],
+)
+
+ahu_cc_test(
     name = "host_test",
     srcs = [
         "runtime/host_access_test.cc",
