@@ -8,5 +8,8 @@ self = false
 allow_defined_top = true
 ignore = { "112", "113", "131" }
 
+-- An extender declares `interface` again, to give it a type for the editor.
+ignore[#ignore + 1] = "412/interface"
+
 -- Tests set globals from inside their cases.
 files["tests"] = { ignore = { "111" } }

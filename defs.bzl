@@ -32,7 +32,7 @@ def ahu_lua_test(name, srcs, deps, collectors = ["incremental"], data = [], edit
         **kwargs
     )
 
-def ahu_lua_stubs(name, deps, data = [], **kwargs):
+def ahu_lua_stubs(name, deps, data = [], edition = 1, with_tests = False, **kwargs):
     """Writes `<name>.lua`, which describes the bindings to the Lua Language Server.
 
     The writer is built like the bindings' other users, not a second time as a
@@ -42,6 +42,8 @@ def ahu_lua_stubs(name, deps, data = [], **kwargs):
       name: The file's name, without `.lua`.
       deps: Libraries, one of which defines `ahu::SetUpBindings`.
       data: Source files that the set-up reads, by their path in the workspace.
+      edition: The `RuntimeOptions::edition` of the runtime that is described.
+      with_tests: Whether to describe the functions of `ahu_lua_test` too.
       **kwargs: Attributes common to all rules, such as `visibility` and `testonly`.
     """
     writer = name + "_writer"
@@ -54,7 +56,7 @@ def ahu_lua_stubs(name, deps, data = [], **kwargs):
         name = name,
         srcs = [writer] + data,
         outs = [name + ".lua"],
-        cmd = "$(execpath %s) $@" % writer,
+        cmd = "$(execpath %s) --edition=%d %s $@" % (writer, edition, "--with-tests" if with_tests else ""),
         **kwargs
     )
 

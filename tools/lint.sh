@@ -11,6 +11,7 @@ bazel=$("$tools/sources.sh" bazel "$@")
 lua=$("$tools/sources.sh" lua "$@")
 shell=$("$tools/sources.sh" shell "$@")
 docs=$("$tools/sources.sh" docs "$@")
+editor=$("$tools/sources.sh" editor "$@" | xargs -r -d '\n' dirname)
 cd "$tools/.."
 
 status=0
@@ -33,5 +34,10 @@ lint buildifier "$bazel" tools/buildifier.sh --mode=check --lint=warn
 lint luacheck "$lua" luacheck --quiet --codes --formatter=plain
 lint shellcheck "$shell" shellcheck --external-sources
 lint docs "$docs" tools/check_docs.sh
+if command -v lua-language-server >/dev/null; then
+  lint luals "$editor" tools/check_editor.sh
+elif [[ -n $editor ]]; then
+  echo "lint: luals skipped, since lua-language-server is not on the PATH"
+fi
 lint clang-tidy "$cc" tools/tidy.sh
 exit "$status"

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Prints the source files of one language, relative to the repository: those
 # among FILES (paths from the current directory), or else all that Git sees.
-# Usage: tools/sources.sh cc|bazel|docs|lua|shell [FILES...]
+# Usage: tools/sources.sh cc|bazel|docs|editor|lua|shell [FILES...]
 set -euo pipefail
 
 root=$(realpath "$(dirname "$0")/..")
@@ -9,6 +9,7 @@ case $1 in
   cc) pattern='\.(cc|h)$' ;;
   bazel) pattern='(^|/)(BUILD|WORKSPACE)$|\.(bazel|bzl|BUILD)$' ;;
   docs) pattern='\.md$' ;;
+  editor) pattern='(^|/)\.luarc\.json$' ;;
   lua) pattern='\.lua$' ;;
   shell) pattern='\.sh$|^dev$|^\.ci/run$' ;;
 esac

@@ -31,11 +31,14 @@ StubSignature BuiltinStatic(std::string_view name, const BoundClass& type,
   }
   if (name != "extend") return StubTypes::Untyped();
   const std::string table = types.ClassTable(type);
+  // The type of `interface` is that of `self` in the methods stored there.
+  const std::string& instance = types.Instance(type);
   const std::string extender =
       type.kind() == ClassKind::kSingleton
           ? absl::StrCat("fun(class: table, superClass: ", table, ")")
-          : absl::StrCat("fun(interface: table, class: table, superInterface: ",
-                         types.Instance(type), ", superClass: ", table, ")");
+          : absl::StrCat("fun(interface: ", instance,
+                         ", class: table, superInterface: ", instance,
+                         ", superClass: ", table, ")");
   return {"Defines a subclass, or reloads it.",
           {{"name", "string"}, {"extender", extender}},
           {table}};
@@ -48,8 +51,9 @@ StubSignature LibraryFunction(std::string_view name) {
             {"boolean"}};
   }
   if (name == "isA") {
+    // To LuaLS, a class that can be called is also a function.
     return {"Whether a value is an instance of the class, or of a subclass.",
-            {{"value", "any"}, {"class", "ahu.Class"}},
+            {{"value", "any"}, {"class", "ahu.Class|function"}},
             {"boolean"}};
   }
   if (name == "isValid") {

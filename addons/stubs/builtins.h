@@ -19,6 +19,34 @@ inline constexpr std::string_view kClassBaseStub = R"lua(
 ---@field __fullname string
 ---@field __typeid integer
 ---@field __instance_mt { __name: string, __type: ahu.Class }
+---@field getClassName fun(): string
+)lua";
+
+// What ahu_lua_test gives a file of cases.
+inline constexpr std::string_view kTestFunctionsStub = R"lua(
+---Declares a case, which runs in a fresh runtime.
+---@param name string
+---@param body fun()
+function test(name, body) end
+
+---Compares with `==`, and tables that have no metatable by their contents.
+---@param actual any
+---@param expected any
+function expectEqual(actual, expected) end
+
+---Checks that `fn(...)` raises an error that contains `text`.
+---@param text string
+---@param fn function|ahu.Class
+---@param ... any
+---@return string message
+function expectError(text, fn, ...) end
+
+---Checks that `fn(...)` sends the error handler an error that contains `text`.
+---@param text string
+---@param fn function|ahu.Class
+---@param ... any
+---@return string message
+function expectReported(text, fn, ...) end
 )lua";
 
 // Each is untyped for a name that it does not know.

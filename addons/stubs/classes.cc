@@ -109,6 +109,11 @@ class ClassWriter {
     bool has_events = false;
     for (const auto& [name, named] : type_.layout.instance.members) {
       const MemberInfo& member = named.first();
+      if (member.is_builtin && name == "getClass" && type_.id != 0) {
+        functions += FunctionLines(
+            local_, name, {.results = {types_.ClassTable(type_)}}, true);
+        continue;
+      }
       if (!SameInScripts(*member.owner, type_)) continue;
       has_events = has_events || member.kind == MemberKind::kEvent;
       if (IsField(member)) {

@@ -46,6 +46,8 @@ output_test(
 
 ahu_lua_stubs(
     name = "stubs",
+    edition = 2,
+    with_tests = True,
     deps = [":bindings"],
 )
 

@@ -27,11 +27,7 @@ bool Play(const std::filesystem::path& script) {
   };
   ahu::Runtime lua({.error_handler = report, .edition = 2});
   report(ahu::SetUpBindings(lua));
-
-  // Running a file again is all that a hot reload takes.
-  report(lua.Set("run", [&lua, &script](const std::string& name) {
-    return lua.RunFile((script.parent_path() / name).string());
-  }));
+  report(lua.Set("scriptDirectory", script.parent_path().string()));
   if (ok) report(lua.RunFile(script.string()));
 
   const auto clock = lua.Singleton<engine::Clock>();

@@ -1,12 +1,13 @@
 -- enemy.lua after an edit: a wounded enemy now runs away.
 
 Sprite.extend("Enemy", function(interface, class, superInterface)
+  ---@cast interface Enemy
   interface.hp = 100
 
   local new = class.new
 
   ---@param name string
-  ---@return Sprite
+  ---@return Enemy
   function class.new(name)
     local self = new(name)
     self:on("onHit", function(damage) self.hp = self.hp - damage end)

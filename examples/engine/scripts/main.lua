@@ -20,7 +20,8 @@ Clock.spawn(function()
   say("Lua made an orc, and gave it to the scene: %d nodes", countNodes())
 
   wait(2.0)
-  local orc = Scene.root:find("orc")
+  local orc ---@type Enemy?
+  orc = Scene.root:find("orc") --[[@as Enemy]]
   orc.layer = Layer.EFFECTS
   orc:hit(30)
   say("it has walked to %s, and is hit: %d hp", orc.position, orc.hp)
@@ -30,13 +31,14 @@ Clock.spawn(function()
   wait(1.0)
   say("it has fled to %s, still with %d hp", orc.position, orc.hp)
 
+  ---@diagnostic disable-next-line: inject-field
   say("a typo: %s", select(2, pcall(function() orc.hq = 0 end)):match("ahu: .*"))
 
   Scene.recycle(orc)
   orc = nil -- luacheck: ignore 331
   say("only a C++ pool holds it now: %d nodes", countNodes())
 
-  orc = Scene.reuse()
+  orc = Scene.reuse() --[[@as Enemy]]
   say("C++ hands back an %s with %d hp", orc:getClassName(), orc.hp)
 
   -- The orc's handler mentions the orc, and the orc and its shadow hold each other.

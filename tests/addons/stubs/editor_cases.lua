@@ -1,0 +1,47 @@
+-- A script over stubs.golden, for tools/check_editor.sh. LuaLS must report each line that is marked
+-- as bad, and no other. It is never run.
+
+local sprite = Sprite.new()
+print(ahu.isA(sprite, Node), ahu.isA(sprite, Clock), ahu.isA(sprite, Vec2))
+print(ahu.isA(sprite, sprite:getClass()))
+print(sprite:getClass().new(), sprite:getClass().getClassName())
+print(ahu.isA(sprite, 5)) -- BAD
+print(sprite:getClass().nwe()) -- BAD
+
+-- With no annotation, an extender knows what its base has.
+Node.extend("Plain", function(interface, _, superInterface)
+  function interface:move(by)
+    superInterface.move(self, by)
+    print(self.positoin) -- BAD
+    self:move("x") -- BAD
+  end
+end)
+
+---@class Boss.class: Node.class
+---@field new fun(): Boss
+Boss = Node.extend("Boss", function(interface)
+  ---@class Boss: Node
+  local interface = interface
+  interface.hp = 100
+  function interface:roar()
+    print(self.hp, self.position.x)
+    print(self.hq) -- BAD
+  end
+end)
+
+local boss = Boss.new()
+boss:roar()
+boss.hp = 3
+boss.hq = 3 -- BAD
+boss:raor() -- BAD
+
+Node.extend("Tower", function(interface)
+  ---@class (exact) Tower: Node
+  ---@field height number
+  local interface = interface
+  interface.height = 1
+  function interface:grow()
+    self.height = 2
+    self.hieght = 2 -- BAD
+  end
+end)
