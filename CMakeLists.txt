@@ -1,6 +1,7 @@
 # Builds the library as ahu::ahu, the stub writer and leak tools as ahu::tools,
-# and Lua with the VM path if AHU_LUA_SOURCE_DIR is set. Bazel builds everything
-# else, and `./dev check-install in-step` checks that the two agree.
+# and Lua with the VM path if AHU_LUA_SOURCE_DIR is set. It also defines the
+# functions of tools/cmake/. Bazel builds everything else, and
+# `./dev check-install in-step` checks that the two agree.
 cmake_minimum_required(VERSION 3.20)
 
 file(STRINGS core/version.h ahu_version REGEX "^#define AHU_VERSION_")
@@ -26,7 +27,10 @@ ahu_glob(ahu_tools_sources addons/leaks/*.cc addons/stubs/*.cc addons/support/*.
 list(REMOVE_ITEM ahu_tools_sources addons/stubs/stubs_main.cc)
 ahu_glob(ahu_headers refs/*.h core/*.h binding/*.h vm/hooks/bridge.h addons/leaks/*.h
          addons/stubs/*.h addons/support/*.h)
-list(APPEND ahu_headers ahu.h addons/leaks.h addons/lua_module.h addons/stubs.h)
+list(APPEND ahu_headers ahu.h addons/leaks.h addons/lua_module.h addons/stubs.h
+     addons/set_up.h addons/testing/lua_test_file.h addons/testing/lua_test_prelude.h)
+# A project compiles these itself, through lua_tools.cmake.
+ahu_glob(ahu_main_sources addons/stubs/stubs_main.cc addons/testing/lua_test_*.cc)
 ahu_glob(ahu_hooks vm/*.h)
 list(REMOVE_ITEM ahu_hooks ${ahu_headers})
 
@@ -35,6 +39,8 @@ if(AHU_LUA_SOURCE_DIR)
 endif()
 include(tools/cmake/dependencies.cmake)
 include(tools/cmake/lua_module.cmake)
+include(tools/cmake/lua_tools.cmake)
+set_property(GLOBAL PROPERTY AHU_INTERNAL_ADDONS_DIR "${PROJECT_SOURCE_DIR}/addons")
 
 # Includes read "ahu/core/object.h", whatever the checkout is called.
 foreach(header IN LISTS ahu_headers)

@@ -21,7 +21,12 @@ install(FILES tools/cmake/ahu-config.cmake tools/lua_module.lds
               "${PROJECT_BINARY_DIR}/ahu-config-version.cmake"
         DESTINATION ${ahu_config_dir})
 install(FILES tools/cmake/dependencies.cmake tools/cmake/lua_module.cmake
+              tools/cmake/lua_tools.cmake
         DESTINATION ${ahu_config_dir}/cmake)
+foreach(source IN LISTS ahu_main_sources)
+  get_filename_component(directory ${source} DIRECTORY)
+  install(FILES ${source} DESTINATION ${ahu_config_dir}/${directory})
+endforeach()
 
 file(RELATIVE_PATH ahu_pc_to_include
      "${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig" "${CMAKE_INSTALL_FULL_INCLUDEDIR}")

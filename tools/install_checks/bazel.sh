@@ -5,12 +5,7 @@ source "$(dirname "$0")/lib/common.sh"
 source "$(dirname "$0")/lib/bazel_project.sh"
 
 write_sources
-sed 's|addons/lua_module.h|ahu.h|; /^AHU_LUA_MODULE/d' game.cc >bindings.cc
-cat >>bindings.cc <<'EOF'
-#include "ahu/addons/set_up.h"
-absl::Status ahu::SetUpBindings(Runtime& lua) { return lua.Register<Hero>(); }
-EOF
-echo 'test("starts well", function() expectEqual(Hero.new().health, 100) end)' >hero_test.lua
+write_bindings
 for part in build module bindings test stubs; do snippet "bazel-$part"; done >BUILD
 
 bazel test --test_filter='*.starts well' //:all

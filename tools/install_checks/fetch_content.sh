@@ -4,6 +4,7 @@
 source "$(dirname "$0")/lib/common.sh"
 
 write_sources
+write_bindings
 {
   cat <<'EOF'
 cmake_minimum_required(VERSION 3.20)
@@ -16,7 +17,7 @@ target_link_libraries(my_lua INTERFACE PkgConfig::LUA)
 EOF
   snippet cmake-own-lua
   snippet fetch-content
-  snippet cmake-module
+  for part in module bindings test stubs; do snippet "cmake-$part"; done
 } >CMakeLists.txt
 
 # With this set, looking for the system's Lua is an error.
@@ -24,3 +25,4 @@ cmake -B build -DCMAKE_DISABLE_FIND_PACKAGE_Lua=ON
 cmake --build build --parallel "$(nproc)"
 check_program build/hello
 check_module build
+check_cmake_tools build

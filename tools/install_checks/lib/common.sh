@@ -22,6 +22,26 @@ write_sources() {
   cp "$AHU_ROOT"/examples/{hello/hello.cc,module/game.cc} .
 }
 
+# Writes a set-up function for the module's class, and a Lua test of it.
+write_bindings() {
+  sed 's|addons/lua_module.h|ahu.h|; /^AHU_LUA_MODULE/d' game.cc >bindings.cc
+  cat >>bindings.cc <<'EOF'
+#include "ahu/addons/set_up.h"
+absl::Status ahu::SetUpBindings(Runtime& lua) { return lua.Register<Hero>(); }
+EOF
+  echo 'test("starts well", function() expectEqual(Hero.new().health, 100) end)' >hero_test.lua
+}
+
+# Checks the manual's Lua test and stubs, in a CMake project that has been built.
+# Usage: check_cmake_tools DIRECTORY
+check_cmake_tools() {
+  [[ $(ctest --test-dir "$1" --verbose) == *"OK ] hero_test.starts well"* ]] || fail "no case passed"
+  grep -q '^function Hero.new' "$1/engine.lua" || fail "the stubs lack Hero"
+  grep -q '^function expectEqual' "$1/engine.lua" || fail "the stubs lack the test functions"
+  echo 'test("fails", function() expectEqual(1, 2) end)' >hero_test.lua
+  expect_failure "expected 2, got 1" ctest --test-dir "$1" --output-on-failure
+}
+
 # Usage: check_program FILE
 check_program() {
   local output
