@@ -1,6 +1,7 @@
 # The benchmarks. `./dev bench` builds and runs them; see docs/performance.md.
 
-load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library", "ahu_cc_test")
+load("//tools:defs.bzl", "ahu_cc_library", "ahu_cc_test")
+load(":defs.bzl", "bench_program")
 
 package(default_visibility = [":__subpackages__"])
 
@@ -76,24 +77,25 @@ ahu_cc_library(
     alwayslink = True,
 )
 
-ahu_cc_binary(
+bench_program(
     name = "c_api",
-    tags = ["manual"],
-    deps = [
-        ":c_api_binding",
-        ":main",
-    ],
+    deps = [":c_api_binding"],
 )
 
-ahu_cc_binary(
-    name = "floor",
+ahu_cc_library(
+    name = "floor_binding",
     srcs = ["floor_binding.cc"],
     tags = ["manual"],
     deps = [
         ":binding",
-        ":main",
         "//:lua",
     ],
+    alwayslink = True,
+)
+
+bench_program(
+    name = "floor",
+    deps = [":floor_binding"],
 )
 
 ahu_cc_library(
@@ -116,7 +118,10 @@ ahu_cc_library(
 
 ahu_cc_test(
     name = "c_api_and_report_test",
-    data = glob(["report/*.lua"]) + ["//bench/unbound:programs"],
+    data = glob(["report/*.lua"]) + [
+        "//:pages_with_figures",
+        "//bench/unbound:programs",
+    ],
     env = {
         "TWIN_FILES": "bench/twin_workloads.lua bench/everyday_workloads.lua",
         "WORKLOAD_FILES": " ".join([

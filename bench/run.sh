@@ -18,12 +18,11 @@ Sections (default: all):
                     sol2_{checked,unchecked}_{pointers,c_call,repeated}, and for
                     the game sol2_game_{stored,wrapped}. They run on the VM
                     path. With _stock after its name, Ahu, plain Lua or sol2
-                    runs on stock Lua. The default is all but c_call, since
-                    repeated is c_call with faster inheritance.
-  --rounds=N        The number of interleaved runs (default 5, or 3 for the
-                    first four sections)
-  --quick           Two short rounds, and no build or instructions section
-                    unless it is named
+                    runs on stock Lua. Of sol2's three forms, the default is the
+                    fastest, repeated.
+  --rounds=N        The number of interleaved runs (default 3)
+  --quick           Two short rounds, with no large game, and no build or
+                    instructions section unless it is named
   --docs            Rewrite the figures and the chart in docs/ and README.md,
                     from the latest run of each section
 
@@ -62,13 +61,14 @@ readonly suites=(
 
 # Prints a binding's package and name: its label, and its path in bazel-bin.
 target() {
-  local name=${1%_stock}
+  local name=${1%_stock} lua=_vm_path
+  [[ $1 == "$name" ]] || lua=
   case $name in
-    ahu | plain_lua) echo bench/ahu/ahu ;;
-    sol2_game_*) echo bench/sol2/sol2_game ;;
-    sol2_*) echo "bench/sol2/$name" ;;
+    ahu | plain_lua) echo "bench/ahu/ahu$lua" ;;
+    sol2_game_*) echo "bench/sol2/sol2_game$lua" ;;
+    sol2_*) echo "bench/sol2/$name$lua" ;;
     vm_path | unedited_lua) echo "bench/unbound/$name" ;;
-    *) echo "bench/$name" ;;
+    *) echo "bench/$name$lua" ;;
   esac
 }
 
@@ -92,26 +92,17 @@ find_sol2() {
 
 declare -A programs # The path of each binding that has been built.
 
-# Usage: build_with CONFIG BINDING...
-build_with() {
-  local config=$1 binding path labels=()
-  shift
+# Usage: build BINDING...
+# One configuration serves both builds of Lua; see defs.bzl.
+build() {
+  local binding path labels=()
   (($# > 0)) || return 0
   for binding in "$@"; do
     path=$(target "$binding")
     labels+=("//${path%/*}:${path##*/}")
   done
-  bazel build --config=opt ${config:+"--config=$config"} --show_result=0 "${labels[@]}" >&2
+  bazel build --config=opt --config=stock_lua --show_result=0 "${labels[@]}" >&2
   for binding in "$@"; do programs[$binding]=$(realpath bazel-bin)/$(target "$binding"); done
-}
-
-build() {
-  local binding default=() stock=()
-  for binding in "$@"; do
-    if [[ $binding == *_stock ]]; then stock+=("$binding"); else default+=("$binding"); fi
-  done
-  build_with stock_lua "${stock[@]}"
-  build_with '' "${default[@]}"
 }
 
 # Usage: has_row BINDING PATH ROW
@@ -149,7 +140,7 @@ run_once() {
 wanted() {
   [[ $2 != sol2_* ]] || $have_sol2 || return 1
   [[ -n $binding_filter ]] || {
-    [[ $2 != *_c_call* ]]
+    [[ $1 == build || $2 != *_@(c_call|pointers)* ]]
     return
   }
   [[ $2 =~ $binding_filter ]] || { has_twin "$1" && [[ ${2/#ahu/plain_lua} =~ $binding_filter ]]; }
@@ -172,7 +163,7 @@ wanted_suites() {
 # Usage: ask_lua_build BINDING vm_path|release
 ask_lua_build() { "${programs[$1]}" --file=bench/ahu/lua_build.lua --row="$2"; }
 
-# Builds all that the sections need, so that no compiler runs beside a row.
+# Builds all that the sections need.
 build_sections() {
   local section members needed=() counts=false
   for section in "${sections[@]}"; do
@@ -194,6 +185,7 @@ plan() {
     done
     while read -r row kind; do
       [[ $row =~ $row_filter ]] || continue
+      if $quick && [[ $row == game_10x ]]; then continue; fi
       for binding in $members; do
         [[ $'\n'${rows[$binding]} != *$'\n'"$row "* ]] || echo "$kind $file $row $binding"
       done
@@ -221,26 +213,38 @@ measure_ratio() {
   [[ $3 != ahu* ]] || printf '%s\t%s\t%s\n' "$2" "${3/#ahu/$peer}" "$twin_time"
 }
 
+# Usage: measure_round FUNCTION ROUND <PLAN
 # Each measurement gets a process of its own, so none inherits another's heap.
+measure_round() {
+  local kind file row binding
+  while read -r kind file row binding; do
+    [[ $kind == timed || $row == game || $2 == 1 ]] || continue
+    "$1" "$file" "$row" "$binding" || die "$row failed on $binding"
+  done
+}
+
 measure_rows() {
-  local section=$1 measure=measure_time count=${rounds:-5} jobs round kind file row binding
-  if has_twin "$section"; then measure=measure_ratio count=${rounds:-3}; fi
-  if [[ $section == game ]]; then count=${rounds:-3}; fi
+  local section=$1 measure=measure_time count=${rounds:-3} jobs round
+  if has_twin "$section"; then measure=measure_ratio; fi
   jobs=$(plan "$section")
   [[ -n $jobs ]] || return 0
   if has_twin "$section"; then
     echo "# ratios to a twin are the median of $count runs of at least $seconds s"
   elif [[ $section == game ]]; then
-    echo "# the game's figures are the best of $count runs"
+    echo "# the game's figures are the best of $count runs, or of one at ten times the size"
   elif [[ $'\n'$jobs == *$'\n'timed* ]]; then
     echo "# times are the best of $count runs of at least $seconds s"
   fi
   for ((round = 1; round <= count; round++)); do
     echo "bench: $section, round $round of $count" >&2
-    while read -r kind file row binding; do
-      [[ $kind == timed || $section == game || $round == 1 ]] || continue
-      "$measure" "$file" "$row" "$binding" || die "$row failed on $binding"
-    done <<<"$jobs"
+    if [[ $section == game ]]; then
+      # A game takes many seconds, so each build of Lua gets a core.
+      sed -n '/_stock$/p' <<<"$jobs" | measure_round "$measure" "$round" &
+      sed '/_stock$/d' <<<"$jobs" | measure_round "$measure" "$round"
+      wait $!
+    else
+      measure_round "$measure" "$round" <<<"$jobs"
+    fi
   done
 }
 
@@ -331,15 +335,20 @@ for binding in "${sol2[@]}" "${sol2_game[@]}"; do
   break
 done
 
-build_sections
+# What needs no quiet machine shares the cores. Then no compiler runs beside a row.
 mkdir -p "$kept"
+if [[ " ${sections[*]} " == *" build "* ]]; then measure_build_cost; fi >"$kept/build.new" &
+compiling=$!
+build_sections
+if [[ " ${sections[*]} " == *" instructions "* ]]; then measure_instructions; fi >"$kept/instructions.new"
+wait $compiling
+
 : >"$results.new"
 for section in "${sections[@]}"; do
   {
     describe_run
     case $section in
-      instructions) measure_instructions ;;
-      build) measure_build_cost ;;
+      instructions | build) cat "$kept/$section.new" ;;
       *) measure_rows "$section" ;;
     esac
   } >"$kept/new"
@@ -349,4 +358,5 @@ for section in "${sections[@]}"; do
 done
 [[ -s $results.new ]] || die "no row matches"
 mv "$results.new" "$results"
+echo "bench: took $SECONDS s" >&2
 report "${docs[@]}"

@@ -1,6 +1,7 @@
 # Ahu's side of the benchmark.
 
-load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library", "ahu_cc_test")
+load("//bench:defs.bzl", "bench_program")
+load("//tools:defs.bzl", "ahu_cc_library", "ahu_cc_test")
 
 ahu_cc_library(
     name = "binding",
@@ -25,13 +26,9 @@ ahu_cc_library(
     alwayslink = True,
 )
 
-ahu_cc_binary(
+bench_program(
     name = "ahu",
-    tags = ["manual"],
-    deps = [
-        ":binding",
-        "//bench:main",
-    ],
+    deps = [":binding"],
 )
 
 ahu_cc_test(

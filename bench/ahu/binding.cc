@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <iostream>
 #include <memory>
+#include <string_view>
 
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
@@ -143,8 +144,8 @@ std::shared_ptr<lua_State> OpenBinding() {
   lua_register(lua->state(), "open_host_by_hand", OpenHostByHand);
   status.Update(lua->Set(
       "has_vm_path", [runtime = lua.get()] { return runtime->has_vm_path(); }));
-  status.Update(
-      lua->Set("lua_release", [] { return LUA_VERSION_RELEASE_NUM % 100; }));
+  // The Lua that is linked may be another release than that of the headers.
+  status.Update(lua->Set("lua_ident", std::string_view(lua_ident)));
   if (!status.ok()) {
     std::cerr << "bench: " << status.message() << '\n';
     std::exit(EXIT_FAILURE);

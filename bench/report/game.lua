@@ -59,9 +59,10 @@ function game.headline(results)
     "Engine", "Frame", "99th percentile", "Peak memory", "10x: frame", "99th percentile",
     "Peak memory",
   }
-  return ("A whole game of 2,000 scripted units runs %.1f times as fast on Ahu as on sol2 with its "
-    .. "checks on the VM path, and %.1f times as fast on stock Lua. The last three columns are for "
-    .. "20,000 units."):format(speedups[1], speedups[2]), tables.grid(columns, rows)
+  local sentence = "A whole game of 2,000 scripted units runs **%.1f times** as fast as with sol2 "
+    .. "on the VM path, and **%.1f times** as fast on stock Lua. Both bindings have their checks on. "
+    .. "The last three columns are for 20,000 units."
+  return sentence:format(speedups[1], speedups[2]), tables.grid(columns, rows)
 end
 
 return game

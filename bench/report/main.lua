@@ -52,7 +52,10 @@ local function main()
     if not incomplete[part] then
       write(PAGE, page.rewrite(read(PAGE), part, goals, results, sections))
       if part == "game" then write(README, page.rewriteGame(read(README), results)) end
-      if part == "other" then write(CHART, drawChart(goals.groups, results)) end
+      if part == "other" then
+        write(CHART, drawChart(goals.groups, results))
+        write(README, page.rewriteBuildCost(read(README), results))
+      end
       table.insert(written, part)
     end
   end

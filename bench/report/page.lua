@@ -152,6 +152,19 @@ function page.rewriteGame(text, results)
   return fill(text, "game", wrap(sentence) .. "\n\n" .. grid)
 end
 
+---@param text string  README.md as it stands.
+---@param results Results
+---@return string
+function page.rewriteBuildCost(text, results)
+  local function share(row)
+    return results:figure(row, "ahu") / results:figure(row, "sol2_checked_pointers")
+  end
+  local sentence = "Bindings of 600 members compile %.0f times as fast as with sol2's plain form, "
+    .. "in %.0f%% of the memory."
+  return fill(text, "build cost",
+    wrap(sentence:format(1 / share("build_cpu_time"), 100 * share("build_memory"))))
+end
+
 ---Rewrites one part of the page.
 ---@param text string
 ---@param part Part

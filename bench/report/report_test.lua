@@ -125,6 +125,44 @@ test("OnePartOfThePageIsRewrittenByItself", function()
   assert(not text:find("old"), text)
 end)
 
+test("TheReadmeAndThePageHaveAPlaceForAllThatARunWrites", function()
+  local lines = {}
+  local function add(...) table.insert(lines, table.concat({ ... }, " ")) end
+  for _, line in ipairs(goals.game) do
+    add(line.row, "ahu", 2)
+    add(line.row, "ahu_stock", 4)
+    add(line.row, "sol2_game_stored", 10)
+    add(line.row, "sol2_game_stored_stock", 12)
+  end
+  for _, row in ipairs({ "field_get", "method_call", "frame_update" }) do
+    add(row, "ahu/twin", 1)
+    add(row, "ahu_stock/twin", 2)
+  end
+  for _, line in ipairs(goals.sections[1].lines) do
+    add(line.row, "ahu", 101)
+    add(line.row, "unedited_lua", 100)
+  end
+  for _, row in ipairs({ "build_cpu_time", "build_memory" }) do
+    add(row, "ahu", 5)
+    add(row, "sol2_checked_pointers", 100)
+  end
+  local results = parse(lines)
+
+  local function read(path)
+    local file <close> = assert(io.open(path))
+    return file:read("a")
+  end
+  local readme = page.rewriteBuildCost(page.rewriteGame(read("README.md"), results), results)
+  expectIn(readme, "**5.0 times** as fast as with sol2 on the VM path, and **3.0 times**")
+  expectIn(readme, "compile 20 times as fast as with sol2's plain form, in 5% of the memory")
+  local text = read("docs/performance.md")
+  for _, part in ipairs({ "game", "everyday", "host", "other" }) do
+    text = page.rewrite(text, part, goals, results, (judge.all(goals, results)))
+  end
+  expectIn(text, "| game_frame | VM path | 2 ms | 10 ms | | 5.00x |")
+  expectIn(text, "runs at most 1.0% more instructions")
+end)
+
 test("AMalformedResultIsRefused", function()
   local ok, problem = pcall(parse, { "field_get ahu fast" })
   assert(not ok and problem == "not a result: field_get\tahu\tfast", problem)

@@ -1,6 +1,7 @@
 # sol2's side of the benchmark. `./dev bench` links `include` to its headers.
 
-load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library")
+load("//bench:defs.bzl", "bench_program")
+load("//tools:defs.bzl", "ahu_cc_library")
 
 # Nothing here builds without those headers, so no wildcard may reach it.
 TAGS = [
@@ -18,33 +19,13 @@ ahu_cc_library(
     ),
 )
 
-ahu_cc_binary(
-    name = "sol2_game",
-    srcs = ["game_engine.cc"],
-    local_defines = ["SOL_ALL_SAFETIES_ON=1"],
-    tags = TAGS,
-    deps = [
-        ":headers",
-        "//bench:binding",
-        "//bench:main",
-        "//bench:shared_classes",
-    ],
-)
-
-[
-    ahu_cc_binary(
-        name = "sol2_%s_%s" % (checks, form),
-        srcs = ["binding.cc"],
-        local_defines = [
+# Each program's source, and its macros.
+PROGRAMS = {
+    "sol2_%s_%s" % (checks, form): (
+        "binding.cc",
+        [
             "AHU_BENCH_SOL2_" + form.upper(),
             "SOL_ALL_SAFETIES_ON=%d" % int(checks == "checked"),
-        ],
-        tags = TAGS,
-        deps = [
-            ":headers",
-            "//bench:binding",
-            "//bench:main",
-            "//bench:shared_classes",
         ],
     )
     for checks in [
@@ -56,4 +37,34 @@ ahu_cc_binary(
         "c_call",
         "repeated",
     ]
+}
+
+PROGRAMS["sol2_game"] = (
+    "game_engine.cc",
+    ["SOL_ALL_SAFETIES_ON=1"],
+)
+
+[
+    ahu_cc_library(
+        name = name + "_binding",
+        srcs = [source],
+        local_defines = macros,
+        tags = TAGS,
+        deps = [
+            ":headers",
+            "//bench:binding",
+            "//bench:shared_classes",
+        ],
+        alwayslink = True,
+    )
+    for name, (source, macros) in PROGRAMS.items()
+]
+
+[
+    bench_program(
+        name = name,
+        tags = ["no-tidy"],
+        deps = [name + "_binding"],
+    )
+    for name in PROGRAMS
 ]

@@ -11,7 +11,7 @@ load("//tools:defs.bzl", "ahu_cc_binary")
         deps = [lua],
     )
     for name, lua in [
-        ("vm_path", "//:lua"),
+        ("vm_path", "//tools/lua:edited"),
         ("unedited_lua", "//vm:unedited_lua"),
     ]
 ]
