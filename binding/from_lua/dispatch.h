@@ -22,7 +22,7 @@ using Runner = int (*)(lua_State* state, Callable& callable);
 void Prepare(Callable& callable, RuntimeState& runtime);
 
 // Runners for the general path, and for a choice among overloads.
-int RunGeneral(lua_State* state, Callable& callable);
+[[gnu::noinline]] int RunGeneral(lua_State* state, Callable& callable);
 int RunOverloads(lua_State* state, Callable& callable);
 
 // Sees a call through from its outcome: starts a declined one over on the

@@ -104,7 +104,7 @@ Ref ObjectTable::RootFunction(const EdgeList& list, std::size_t position) {
   return RefAccess::Capture(*this, state, -1).value_or(Ref());
 }
 
-void ObjectTable::QueueTrace(Object& owner) {
+[[gnu::noinline]] void ObjectTable::QueueTrace(Object& owner) {
   ObjectRecord& record = *owner.record_;
   if ((record.flags & InstanceRecord::kTraceQueued) != 0) return;
   record.flags |= InstanceRecord::kTraceQueued;
@@ -117,7 +117,7 @@ void ObjectTable::Enqueue(Object& object) noexcept {
 }
 
 // A queue, not recursion: a chain of Members may be a million long.
-void ObjectTable::TraceAll() {
+[[gnu::noinline]] void ObjectTable::TraceAll() {
   if (std::exchange(tracing_, true)) return;  // The outer call will get there.
   const absl::Cleanup done = [this] { tracing_ = false; };
   if (std::exchange(queue_is_short_, false)) {

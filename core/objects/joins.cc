@@ -20,7 +20,7 @@ ObjectTable* ObjectTable::Around(const Object& part) {
   return object == nullptr ? nullptr : &Of(*object->record_);
 }
 
-void ObjectTable::OnBindRelated(Object& object) {
+[[gnu::noinline]] void ObjectTable::OnBindRelated(Object& object) {
   Parts::UpdateRecord(object);
   if (object.is_lent()) {
     SlotTable::Root(*object.record_);
