@@ -87,7 +87,7 @@ struct Converter<internal::FixedRef<kStrong>> {
 template <class R, class... Args>
 struct Converter<Function<R(Args...)>> : internal::FunctionType<R, Args...> {
   static std::optional<Function<R(Args...)>> Read(Reader in) {
-    std::optional<Ref> ref = internal::ReadRef(in, LUA_TFUNCTION);
+    std::optional<Ref> ref = internal::ReadFunction(in);
     if (!ref.has_value()) return std::nullopt;
     return Function<R(Args...)>(std::move(*ref));
   }
@@ -113,7 +113,7 @@ struct Converter<std::function<R(Args...)>>
   using Caller = internal::Caller<R, Args...>;
 
   static std::optional<std::function<R(Args...)>> Read(Reader in) {
-    std::optional<Ref> ref = internal::ReadRef(in, LUA_TFUNCTION);
+    std::optional<Ref> ref = internal::ReadFunction(in);
     if (!ref.has_value()) return std::nullopt;
     return Caller{std::move(*ref)};
   }

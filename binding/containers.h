@@ -60,12 +60,22 @@ struct Converter<S> {
   static constexpr internal::TypeInfo kType =
       internal::Compound<Element>(internal::TypeKind::kSequence);
   static std::optional<S> Read(Reader in) {
-    const std::optional<std::size_t> length = in.Length();
     S sequence;
+    std::size_t done = 0;
+    if constexpr (internal::kReadsDirectly<Element>) {
+      internal::DirectList list(in);
+      if constexpr (requires { sequence.reserve(list.size()); }) {
+        sequence.reserve(list.size());
+      }
+      if (list.AppendTo(sequence)) return sequence;
+      done = list.done();
+    }
+    const std::optional<std::size_t> length = in.Length();
+    const auto add = [&](Element&& element) {
+      sequence.push_back(std::move(element));
+    };
     if (!length.has_value() ||
-        !internal::ReadElements<Element>(in, *length, [&](Element&& element) {
-          sequence.push_back(std::move(element));
-        })) {
+        !internal::ReadElements<Element>(in, *length, add, done)) {
       return std::nullopt;
     }
     return sequence;

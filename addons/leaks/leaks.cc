@@ -32,6 +32,9 @@ class SiteTracker final : public ObjectObserver {
   void OnBind(lua_State* state, const ObjectRecord& record) override {
     sites_[&record] = &*names_.insert(CurrentSite(state)).first;
   }
+  void OnConstruct(lua_State* state, const ObjectRecord& record) override {
+    OnBind(state, record);
+  }
   void OnUnbind(const ObjectRecord& record) override { sites_.erase(&record); }
 
   std::string SiteOf(const ObjectRecord& record) const {

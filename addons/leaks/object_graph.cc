@@ -199,7 +199,8 @@ class Copier {
   void AddScriptState(std::size_t node, const Reference& reference) {
     const int key = lua_type(state_, reference.key);
     if (key == LUA_TSTRING) return AddReference(node, reference);
-    const char* label = lua_isfunction(state_, -1) ? "callback" : "member";
+    const char* label = lua_isuserdata(state_, -1) ? "member" : "callback";
+    if (lua_isthread(state_, -1)) label = "coroutine";
     if (key == LUA_TLIGHTUSERDATA) return;  // A view, which leads only back.
     if (key == LUA_TBOOLEAN) {
       label = lua_toboolean(state_, reference.key) != 0 ? "finalizer" : "whole";

@@ -221,7 +221,10 @@ void ClassBuilder::AddEvent(bool is_static, std::string_view name,
   MemberInfo* member = Declare(is_static, MemberKind::kEvent, name);
   if (member == nullptr) return;
   const auto make = [&](const char* verb, const FunctionSpec& spec) {
-    return MakeCallable(Role::kFunction, absl::StrCat(Piece(name), verb), spec);
+    std::shared_ptr<Callable> callable =
+        MakeCallable(Role::kFunction, absl::StrCat(Piece(name), verb), spec);
+    if (callable != nullptr) callable->takes_event_owner = !is_static;
+    return callable;
   };
   member->add = make(".add", add);
   member->remove = make(".remove", remove);

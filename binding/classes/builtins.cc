@@ -7,6 +7,7 @@
 #include "ahu/binding/classes/extend.h"
 #include "ahu/binding/classes/member_lookup.h"
 #include "ahu/binding/from_lua/dispatch.h"
+#include "ahu/binding/state/class_marks.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/type_names.h"
 #include "ahu/binding/state/value_userdata.h"
@@ -305,11 +306,13 @@ UserdataHeader& CheckSelf(lua_State* state, const BoundClass& type,
   const RuntimeState& runtime = *type.runtime;
   UserdataHeader* header = runtime.classes().ToHeader(state, 1);
   if (header == nullptr || type.CastFrom(header->class_tag) == nullptr) {
+    const char* hint =
+        CalledWithDot(state) ? "; call it with ':' in place of '.'" : "";
+    if (ToInterface(runtime, state, 1) != nullptr) hint = kPassSelf;
     Raise(state, [&] {
-      return absl::StrCat(
-          "bad self for '", type.name, ":", Piece(function), "' (", type.name,
-          " expected, got ", ValueName(runtime, state, 1), ")",
-          CalledWithDot(state) ? "; call it with ':' in place of '.'" : "");
+      return absl::StrCat("bad self for '", type.name, ":", Piece(function),
+                          "' (", type.name, " expected, got ",
+                          ValueName(runtime, state, 1), ")", hint);
     });
   }
   if (IsDead(*header))

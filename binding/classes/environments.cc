@@ -9,6 +9,7 @@
 #include "absl/functional/function_ref.h"
 #include "ahu/binding/classes/layout.h"
 #include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/support/callables.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
@@ -197,7 +198,7 @@ bool PushCallersEnvironment(RuntimeState& runtime, lua_State* state,
   lua_pop(state, 1);
 
   lua_Debug frame;
-  lua_pushvalue(state, extender);
+  if (!PushCalledFunction(state, extender)) return false;
   lua_getinfo(state, ">Sf", &frame);
   const char* source = frame.source;
   bool source_is_runtimes = false;

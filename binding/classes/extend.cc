@@ -8,6 +8,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/classes/environments.h"
+#include "ahu/binding/classes/extender_call.h"
 #include "ahu/binding/classes/layout.h"
 #include "ahu/binding/classes/member_lookup.h"
 #include "ahu/binding/classes/registration.h"
@@ -15,6 +16,7 @@
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/type_names.h"
 #include "ahu/binding/state/value_userdata.h"
+#include "ahu/binding/support/callables.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
 #include "ahu/refs/store/protect.h"
@@ -128,7 +130,7 @@ absl::Status CheckArguments(lua_State* state, const BoundClass& base) {
         CalledWithColon(state) ? "; call it with '.' in place of ':'" : ""));
   };
   if (lua_type(state, kName) != LUA_TSTRING) return bad(kName, "string");
-  if (!lua_isfunction(state, kExtender)) return bad(kExtender, "function");
+  if (!IsCallable(state, kExtender)) return bad(kExtender, "function");
   if (!IsIdentifier(StringAt(state, kName))) {
     return absl::InvalidArgumentError(absl::StrCat(
         "'", Brief(StringAt(state, kName)), "' cannot be the name of a class"));
@@ -168,34 +170,6 @@ absl::Status FindOrAddClass(lua_State* state, BoundClass& base,
   return status;
 }
 
-// Runs the extender on a draft of the class, and returns lua_pcall's status.
-int RunExtender(lua_State* state, BoundClass& type) {
-  BoundClass& base = type.base(0);
-  const bool singleton = type.kind() == ClassKind::kSingleton;
-  lua_settop(state, kHome);
-  lua_pushvalue(state, kExtender);
-  for (BoundClass* shown : {&type, &base}) {
-    if (!singleton) PushInterface(state, *shown);
-    shown->table.Push(state);
-  }
-  RaiseIfError(state, [&] {
-    if (type.draft != nullptr) {
-      return absl::FailedPreconditionError(absl::StrCat(
-          "cannot define ", type.name, " inside its own extender"));
-    }
-    type.draft = std::make_unique<Declarations>();
-    PointMetatables(type);
-    return absl::OkStatus();
-  });
-  return lua_pcall(state, singleton ? 2 : 4, 0, 0);
-}
-
-std::unique_ptr<Declarations> TakeDraft(BoundClass& type) {
-  std::unique_ptr<Declarations> draft = std::move(type.draft);
-  PointMetatables(type);
-  return draft;
-}
-
 absl::Status Commit(BoundClass& type) {
   const std::unique_ptr<Declarations> draft = TakeDraft(type);
   for (const auto& [name, named] : type.scripted.instance) {
@@ -206,7 +180,10 @@ absl::Status Commit(BoundClass& type) {
         // A reload leaves alone a later layer that has taken the name.
         type.home.Push(state);
         lua_pushlstring(state, type.name.data(), type.name.size());
-        if (lua_rawget(state, -2) == LUA_TNIL || !type.is_published) {
+        const bool is_free = lua_rawget(state, -2) == LUA_TNIL;
+        const BoundClass* holder = ToClass(*type.runtime, state, -1);
+        if (is_free || !type.is_published ||
+            (holder != nullptr && type.IsA(*holder))) {
           Publish(state, type);
         }
       });
@@ -238,6 +215,14 @@ int AdoptInstance(lua_State* state, int /*status*/, lua_KContext /*context*/) {
   const UserdataHeader* header = runtime.classes().ToHeader(state, 1);
   const BoundClass* made =
       header == nullptr ? nullptr : &runtime.ClassOf(*header);
+  if (runtime.observer() != nullptr && made != nullptr && !IsDead(*header) &&
+      made->descriptor->is_object()) [[unlikely]] {
+    RaiseIfError(state, [&] {
+      runtime.observer()->OnConstruct(
+          state, *static_cast<const ObjectRecord*>(header->record));
+      return absl::OkStatus();
+    });
+  }
   if (made != nullptr && made->IsA(type)) return lua_gettop(state);
   // Only the script layers change: the C++ object must be of the same class.
   if (made == nullptr || !type.IsA(*made) ||
@@ -261,10 +246,8 @@ int Extend(lua_State* state) {
   auto& base = ClosureData<BoundClass>(state);
   BoundClass* type = nullptr;
   RaiseIfError(state, [&] { return FindOrAddClass(state, base, type); });
-  if (RunExtender(state, *type) != LUA_OK) {
-    TakeDraft(*type);
-    return lua_error(state);
-  }
+  lua_settop(state, kHome);
+  RunExtender(state, *type, kExtender);
   RaiseIfError(state, [&] { return Commit(*type); });
   type->table.Push(state);
   return 1;
@@ -285,7 +268,7 @@ int NewScriptInstance(lua_State* state) {
           ".new' takes no self; call it with '.' in place of ':'");
     });
   }
-  if (lua_isfunction(state, lua_upvalueindex(2))) {
+  if (!lua_isnone(state, lua_upvalueindex(2))) {
     lua_pushvalue(state, lua_upvalueindex(2));
   } else if (base.kind() != ClassKind::kAbstract || base.is_script) {
     PushConstructor(state, base);

@@ -12,6 +12,7 @@
 #include "ahu/binding/calls.h"
 #include "ahu/binding/convert/field_assignment.h"
 #include "ahu/binding/convert/results.h"
+#include "ahu/binding/coroutine.h"
 #include "ahu/binding/from_lua/thunk.h"
 #include "ahu/binding/table.h"
 #include "ahu/core/event.h"
@@ -68,6 +69,14 @@ struct Assignment<Callback<S>> {
   static constexpr bool kAllowed = true;
   static void Assign(Callback<S>& variable, const Value& value) {
     variable = value.value_or(nullptr);
+  }
+};
+template <>
+struct Assignment<MemberCoroutine> {
+  using Value = std::optional<Coroutine>;
+  static constexpr bool kAllowed = true;
+  static void Assign(MemberCoroutine& variable, const Value& value) {
+    variable = value.value_or(Coroutine());
   }
 };
 

@@ -99,14 +99,14 @@ void SetFallback(lua_State* state, const MemberTables& tables,
 
 void AddOverrides(const MemberTables& tables, Layout& layout) {
   for (const auto& [name, named] : tables.members) {
-    if (named.first().kind == MemberKind::kScriptMethod) {
+    if (named.first().is_callable) {
       // A flat_hash_map that throws as it grows is left broken.
       if (layout.script_methods.empty()) {
         layout.script_methods = decltype(layout.script_methods)(
             2 *
             (layout.instance.members.size() + layout.statics.members.size()));
       }
-      layout.script_methods[HashName(name)] = named.method.get();
+      layout.script_methods[HashName(name)] = &named.first();
     }
   }
 }

@@ -3,10 +3,12 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/classes/builtins.h"
 #include "ahu/binding/classes/extend.h"
+#include "ahu/binding/classes/hints.h"
 #include "ahu/binding/from_lua/fast_path.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/type_names.h"
 #include "ahu/binding/state/value_userdata.h"
+#include "ahu/binding/support/callables.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
 #include "ahu/binding/types/name_hash.h"
@@ -89,13 +91,15 @@ void StoreScriptField(lua_State* state, const MemberTables& tables,
   if ((header.record->flags & InstanceRecord::kConst) != 0) {
     RaiseAbout(state, tables, "not writable", [] { return "; const"; });
   }
+  const int type = lua_type(state, kValue);
+  const bool is_callable = type >= LUA_TTABLE && IsCallable(state, kValue);
+  if (IsDead(header)) CheckSelf(state, *tables.owner, "__newindex");
   ObjectTable::EnsureScriptState(state, kSelf);
-  // That may have run a finalizer which ended the object.
+  // Each may have run a finalizer which ended the object.
   if (IsDead(header)) CheckSelf(state, *tables.owner, "__newindex");
   InstanceRecord& record = *header.record;
-  const int type = lua_type(state, kValue);
   if (type == LUA_TUSERDATA) tables.owner->runtime->KeepFindable(state, kValue);
-  if (type == LUA_TFUNCTION) {
+  if (is_callable) {
     record.flags |= InstanceRecord::kHasFunctions |
                     NameBit(HashName(StringAt(state, kKey)));
   }
@@ -235,6 +239,7 @@ void RaiseNotFound(lua_State* state, const MemberTables& tables) {
                           luaL_typename(state, kKey));
     }
     const std::string_view key = StringAt(state, kKey);
+    if (std::string why = WhyMissing(tables, key); !why.empty()) return why;
     const Layout& layout = tables.owner->layout;
     const MemberTables& other =
         tables.is_static ? layout.instance : layout.statics;
@@ -244,7 +249,11 @@ void RaiseNotFound(lua_State* state, const MemberTables& tables) {
     }
     std::vector<std::string> names;
     for (const auto& [name, named] : tables.members) names.push_back(name);
-    return Suggestion(key, names);
+    const std::string suggestion = Suggestion(key, names);
+    const bool is_write = lua_gettop(state) == kValue;
+    return suggestion.empty() && is_write && tables.owner->is_script
+               ? "; declare it in the extender"
+               : suggestion;
   });
 }
 

@@ -7,12 +7,14 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/classes/builtins.h"
 #include "ahu/binding/classes/extend.h"
+#include "ahu/binding/classes/hints.h"
 #include "ahu/binding/classes/layout.h"
 #include "ahu/binding/classes/member_lookup.h"
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/state/class_marks.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/type_names.h"
+#include "ahu/binding/support/callables.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
 #include "ahu/refs/store/protect.h"
@@ -60,14 +62,16 @@ absl::Status MakeMember(lua_State* state, BoundClass& type, bool is_static,
   const std::string_view name = StringAt(state, kKeyArgument);
   const MemberKind data =
       is_static ? MemberKind::kScriptVariable : MemberKind::kScriptField;
-  member = NewMember(
-      type,
-      lua_isfunction(state, kValueArgument) ? MemberKind::kScriptMethod : data,
-      name);
+  // Any other callable may be data as well, such as a class or a signal.
+  const bool is_constructor = is_static && name == "new";
+  const bool is_method =
+      is_constructor || lua_isfunction(state, kValueArgument);
+  member = NewMember(type, is_method ? MemberKind::kScriptMethod : data, name);
+  member->is_callable = IsCallable(state, kValueArgument);
   member->is_static = is_static;
   lua_pushvalue(state, kValueArgument);
   return Protect(state, 1, 0, [&] {
-    if (is_static && name == "new") {
+    if (is_constructor) {
       type.runtime->PushClosure(state, NewScriptInstance, &type, 1);
     }
     member->value.Set(*type.runtime, state);
@@ -117,14 +121,15 @@ absl::Status DeclareInstanceMember(lua_State* state, BoundClass& shown) {
       type.runtime->FindClass(type.descriptor)->layout.instance.members, name);
   if (native != nullptr && (native->first().kind == MemberKind::kProperty ||
                             native->first().kind == MemberKind::kEvent)) {
-    return absl::AlreadyExistsError(absl::StrCat(
-        "cannot declare '", Brief(name), "' in ", type.name,
-        ": it is a C++ field, property or event; set it in class.new"));
+    return absl::AlreadyExistsError(
+        absl::StrCat("cannot declare '", Brief(name), "' in ", type.name, ": ",
+                     WhyNotDeclarable(*native)));
   }
   std::shared_ptr<MemberInfo> member;
   status = MakeMember(state, type, false, member);
   if (!status.ok()) return status;
   if (type.draft != nullptr) {
+    if (member == nullptr) type.draft->nil_fields.emplace(name);
     Put(type.draft->instance, name, std::move(member));
     return status;
   }
@@ -156,9 +161,10 @@ absl::Status DeclareStatic(lua_State* state, BoundClass& type) {
   if (name == "new" && type.kind() == ClassKind::kSingleton) {
     return refuse("a singleton is not constructed");
   }
-  if (name == "new" && !lua_isfunction(state, kValueArgument)) {
+  if (name == "new" && !IsCallable(state, kValueArgument)) {
     return refuse("it takes a function");
   }
+  if (lua_isnil(state, kValueArgument)) type.draft->nil_statics.emplace(name);
   std::shared_ptr<MemberInfo> member;
   status = MakeMember(state, type, true, member);
   if (status.ok()) Put(type.draft->statics, name, std::move(member));

@@ -23,20 +23,27 @@ int AsHint(std::size_t size) {
       std::min<std::size_t>(size, std::numeric_limits<int>::max()));
 }
 
+// See DeferredWriter::AddStore(). [-(1|2), +0, e]
+void StoreTop(lua_State* state, std::int64_t position) {
+  const int table = position == 0 ? -3 : -2;
+  if (!lua_istable(state, table)) {
+    luaL_error(state, "a converter stored a value before it called NewTable()");
+  }
+  if (position == 0) return lua_rawset(state, table);
+  lua_rawseti(state, table, static_cast<lua_Integer>(position));
+}
+
 }  // namespace
 
 DeferredWriter::Recording& DeferredWriter::recording() {
-  if (recording_ == nullptr) {
-    recording_ = std::make_unique<Recording>();
-    recording_->pushed = count_;
-  }
+  if (recording_ == nullptr) recording_ = std::make_unique<Recording>(count_);
   return *recording_;
 }
 
 DeferredWriter::Step& DeferredWriter::Record(Code code) {
   Step& step = recording().steps.emplace_back();
   step.code = code;
-  ++count_;
+  recording_->deepest = std::max(recording_->deepest, ++count_);
   return step;
 }
 
@@ -125,6 +132,23 @@ void DeferredWriter::AddTable(std::size_t elements, std::size_t fields) {
   Step& step = Record(Code::kTable);
   step.integer = AsHint(elements);
   step.size = fields;
+  // Only for the first, since exact sizes would make many tables quadratic.
+  constexpr std::size_t kMostReserved = 1U << 20U;
+  if (recording_->steps.size() == 1) {
+    recording_->steps.reserve(1 + std::min(elements, kMostReserved) +
+                              2 * std::min(fields, kMostReserved));
+  }
+}
+
+ListElement* DeferredWriter::AddList(TypeKind kind, std::size_t size) {
+  auto& elements = recording().list_elements;
+  const std::size_t start = elements.size();
+  elements.resize(start + size);
+  Step& step = Record(Code::kList);
+  step.elements = kind;
+  step.integer = static_cast<std::int64_t>(start);
+  step.size = size;
+  return elements.data() + start;
 }
 
 void DeferredWriter::AddStore(std::size_t position) {
@@ -132,6 +156,13 @@ void DeferredWriter::AddStore(std::size_t position) {
   Recording& recording = this->recording();
   if (count_ <= recording.pushed + taken) {
     return Fail("a converter stored a value before it called NewTable()");
+  }
+  if (Step& last = recording.steps.back();
+      !last.is_stored && std::in_range<std::uint32_t>(position)) {
+    last.is_stored = true;
+    last.position = static_cast<std::uint32_t>(position);
+    count_ -= taken;
+    return;
   }
   Record(Code::kStore).integer = static_cast<std::int64_t>(position);
   count_ -= taken + 1;
@@ -141,16 +172,38 @@ absl::Status DeferredWriter::Play() {
   if (!recording_->error.ok()) return recording_->error;
   absl::Status status =
       Protect(state_, 0, static_cast<int>(count_ - recording_->pushed), [&] {
+        luaL_checkstack(state_, AsHint(recording_->deepest + kSlots),
+                        "too many values");
         std::size_t text_offset = 0;
-        for (const Step& step : recording_->steps) Play(step, text_offset);
+        for (const Step& step : recording_->steps) {
+          Play(step, text_offset);
+          if (step.is_stored) StoreTop(state_, step.position);
+        }
       });
   runtime_.TracePending();
   return recording_->error.ok() ? status : recording_->error;
 }
 
+void DeferredWriter::PlayList(const Step& step) const {
+  lua_State* state = state_;
+  const ListElement* element = recording_->list_elements.data() + step.integer;
+  const auto size = static_cast<lua_Integer>(step.size);
+  const TypeKind kind = step.elements;
+  lua_createtable(state, AsHint(step.size), 0);
+  for (lua_Integer done = 0; done < size; ++element) {
+    if (kind == TypeKind::kFloat) {
+      lua_pushnumber(state, static_cast<lua_Number>(element->number));
+    } else if (kind == TypeKind::kBoolean) {
+      lua_pushboolean(state, static_cast<int>(element->integer));
+    } else {
+      lua_pushinteger(state, static_cast<lua_Integer>(element->integer));
+    }
+    lua_rawseti(state, -2, ++done);
+  }
+}
+
 void DeferredWriter::Play(const Step& step, std::size_t& text_offset) {
   lua_State* state = state_;
-  luaL_checkstack(state, kSlots, "too many values");
   switch (step.code) {
     case Code::kNil:
       return lua_pushnil(state);
@@ -193,15 +246,11 @@ void DeferredWriter::Play(const Step& step, std::size_t& text_offset) {
     case Code::kTable:
       return lua_createtable(state, static_cast<int>(step.integer),
                              AsHint(step.size));
+    case Code::kList:
+      return PlayList(step);
     case Code::kStore:
-      break;
+      return StoreTop(state, step.integer);
   }
-  const int table = step.integer == 0 ? -3 : -2;
-  if (!lua_istable(state, table)) {
-    luaL_error(state, "a converter stored a value before it called NewTable()");
-  }
-  if (step.integer == 0) return lua_rawset(state, table);
-  lua_rawseti(state, table, step.integer);
 }
 
 void WriteNil(Writer& out) { DeferredWriter::Of(out).AddNil(); }
@@ -256,6 +305,10 @@ bool CanWriteRef(Writer& out, const Ref& value) {
 
 void WriteCFunction(Writer& out, lua_CFunction function) {
   DeferredWriter::Of(out).AddCFunction(function);
+}
+
+ListElement* WriteList(Writer& out, TypeKind kind, std::size_t size) {
+  return DeferredWriter::Of(out).AddList(kind, size);
 }
 
 void NameFunctions(Writer& out, std::string_view name) {

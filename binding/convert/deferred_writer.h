@@ -10,9 +10,11 @@
 #include <string_view>
 #include <vector>
 
+#include "absl/container/inlined_vector.h"
 #include "absl/status/status.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/types/primitives.h"
 #include "ahu/core/objects/hold.h"
 #include "ahu/core/ptr.h"
 
@@ -60,6 +62,7 @@ class DeferredWriter : public Writer {
   // `callable` must be prepared for vm().
   void AddFunction(std::shared_ptr<Callable> callable);
   void AddTable(std::size_t elements, std::size_t fields);
+  ListElement* AddList(TypeKind kind, std::size_t size);
   // Stores the last value in the table before it, at `position`; or, for 0, the
   // last two as a key and a value.
   void AddStore(std::size_t position);
@@ -94,11 +97,16 @@ class DeferredWriter : public Writer {
     kValue,
     kFunction,
     kTable,
+    kList,
     kStore,
   };
   struct Step {
     Code code;
     bool flag = false;
+    TypeKind elements = TypeKind::kBoolean;  // Of a list.
+    // Whether AddStore(position) came next.
+    bool is_stored = false;
+    std::uint32_t position = 0;
     // A length, a table's fields, a class's id, or a ref's or hold's position.
     std::size_t size = 0;
     union {
@@ -110,10 +118,14 @@ class DeferredWriter : public Writer {
   };
   // What the steps refer to.
   struct Recording {
+    explicit Recording(std::size_t count) : pushed(count), deepest(count) {}
+
     absl::Status error;
-    std::vector<Step> steps;
-    std::size_t pushed = 0;  // Values that went straight to the stack.
+    absl::InlinedVector<Step, 8> steps;
+    std::size_t pushed;   // Values that went straight to the stack.
+    std::size_t deepest;  // The most that are on it at once.
     std::string text;
+    absl::InlinedVector<ListElement, 16> list_elements;
     std::vector<Ref> refs;
     std::vector<Hold> holds;
     std::vector<Ptr<const Object>> handed_over;
@@ -127,6 +139,7 @@ class DeferredWriter : public Writer {
   Step& Record(Code code);
   absl::Status Play();
   void Play(const Step& step, std::size_t& text_offset);
+  void PlayList(const Step& step) const;
 
   RuntimeState& runtime_;
   lua_State* state_;

@@ -25,6 +25,8 @@ namespace ahu::internal {
 inline constexpr std::int64_t kConversionCost = 1'000;
 inline constexpr std::int64_t kAnyTableCost = 100'000;
 inline constexpr std::int64_t kAnyValueCost = 1'000'000;
+// A table or userdata is taken as a function only if nothing else takes it.
+inline constexpr std::int64_t kCallableCost = 1'000'000'000'000;
 
 // Reads values from a thread's stack, up to `last`. The objects that it finds
 // stay alive until it ends. A Reader needs kWorkingSlots free stack slots.
@@ -45,6 +47,8 @@ class ReadScope {
 
   static ReadScope& Of(Reader in) { return *in.scope_; }
   static int IndexOf(Reader in) { return in.index_; }
+  // Checks that it is a table that may be looked into.
+  static bool Enter(Reader in) { return in.Enter(); }
   // Such a value leaves the stack before the scope ends.
   static bool IsInTable(Reader in) { return in.parent_ != nullptr; }
   Reader At(int index) { return {this, index > last_ ? 0 : index, nullptr}; }
@@ -109,6 +113,9 @@ class ReadScope {
   // False, with a failure, once there have been too many.
   bool CountElements(std::size_t count);
   std::size_t& elements() { return elements_; }
+  std::size_t elements_left() const {
+    return runtime_.options().max_container_size - elements_;
+  }
 
   // Whether an object that it found has ended since, or been destroyed, by a
   // finalizer or a metamethod that a conversion ran.

@@ -57,6 +57,24 @@ bool HoldsItsContents(Reader table, std::optional<lua_Integer> length) {
   return false;
 }
 
+// lua_next(), when the stack ends with a key at `key` and its value. That would
+// raise if a finalizer or a visitor had made the table lose the key.
+absl::Status NextEntryOf(lua_State* state, int table, int key, bool& more) {
+  lua_copy(state, key, key + 1);
+  const bool has_key = lua_rawget(state, table) != LUA_TNIL;
+  lua_settop(state, key);
+  if (has_key) {
+    more = lua_next(state, table) != 0;
+    return absl::OkStatus();
+  }
+  lua_pushvalue(state, table);
+  return internal::Protect(state, 2, 2, [&] {
+    lua_insert(state, 1);
+    more = lua_next(state, 1) != 0;
+    lua_settop(state, 3);
+  });
+}
+
 // Visits what a script would find at a key that the table does not hold. The
 // stack ends with the key and then `value`, which is nil.
 bool VisitInherited(Reader value, int table,
@@ -172,12 +190,14 @@ std::optional<std::size_t> Reader::Length() const {
   lua_Integer length = 0;
   lua_pushnil(state);
   while (lua_next(state, index_) != 0) {
-    if (lua_isinteger(state, key) == 0 || lua_tointeger(state, key) < 1) {
+    const lua_Integer position =
+        lua_isinteger(state, key) != 0 ? lua_tointeger(state, key) : 0;
+    if (position < 1) {
       if (scope_->is_trial()) return std::nullopt;
       return Fail(absl::StrCat("sequence expected, got a table with the key ",
                                internal::KeyText(state, key)));
     }
-    length = std::max(length, lua_tointeger(state, key));
+    length = std::max(length, position);
     lua_pop(state, 1);
   }
   if (!HoldsItsContents(*this, length)) return std::nullopt;
@@ -196,23 +216,18 @@ bool Reader::ForEach(absl::FunctionRef<bool(Reader, Reader)> visit) const {
   const int key = lua_gettop(state) + 1;
   const absl::Cleanup pop = [=] { lua_settop(state, key - 1); };
   lua_pushnil(state);
-  while (true) {
-    // Protected, because lua_next raises if a finalizer or `visit` has made the
-    // table lose the key.
-    lua_pushvalue(state, index_);
-    absl::Status status = internal::Protect(state, 2, 2, [state] {
-      lua_insert(state, 1);
-      if (lua_next(state, 1) == 0) lua_settop(state, 3);
-    });
-    if (!status.ok()) return Abandon(*scope_, std::move(status));
-    if (lua_isnil(state, key)) return true;
+  for (bool more = lua_next(state, index_) != 0; more;) {
     if (!scope_->CountElements(1)) return false;
     if (!visit({scope_, key, this}, {scope_, key + 1, this})) {
       AddStep(*scope_, key);
       return false;
     }
-    lua_settop(state, key);
+    if (absl::Status status = NextEntryOf(state, index_, key, more);
+        !status.ok()) {
+      return Abandon(*scope_, std::move(status));
+    }
   }
+  return true;
 }
 
 namespace internal {

@@ -32,6 +32,18 @@ bool HasStrayClass(lua_State* state, const Callable& callable) {
          CalledWithColon(state);
 }
 
+// For the function of an event, whose name is like "Sprite.onHit.add".
+std::string EventHint(const std::string& name) {
+  const std::size_t verb = name.rfind('.');
+  const std::size_t dot = name.find('.');
+  const std::string event = name.substr(dot + 1, verb - dot - 1);
+  if (name.ends_with(".fire")) {
+    return absl::StrCat("; write object.", event, ".fire(object, ...)");
+  }
+  return absl::StrCat("; write object:", name.ends_with(".add") ? "on" : "off",
+                      "(\"", event, "\", handler)");
+}
+
 // Counts a call on each object that was passed to it, or on the one that a
 // view lies in, as the fast path does.
 class CountedCall {
@@ -130,6 +142,9 @@ bool Arguments::ReadOne(std::size_t position) {
   }
   if (param.index == 0) return scope_.is_trial() || ReadSingleton();
   if (param.source == Source::kCount) return true;  // Its array sets it.
+  if (param.source == Source::kCaller) {
+    return scope_.is_trial() || Convert(scope_.At(0), position);
+  }
   if (param.source == Source::kNew) {
     return scope_.is_trial() || ConvertIndirect(nullptr, position);
   }
@@ -315,8 +330,15 @@ int Arguments::Fail() {
 
 std::string CallingHint(lua_State* state, const Callable& callable, int count,
                         bool bad_self) {
+  if (callable.takes_event_owner && callable.singleton == nullptr &&
+      lua_type(state, 1) != LUA_TUSERDATA) {
+    return EventHint(callable.name);
+  }
   if (callable.role == Role::kMethod) {
     if (bad_self) {
+      if (ToInterface(*callable.runtime, state, 1) != nullptr) {
+        return kPassSelf;
+      }
       const UserdataHeader* header =
           callable.runtime->classes().ToHeader(state, 1);
       const bool right_class =

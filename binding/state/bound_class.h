@@ -8,6 +8,7 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -55,6 +56,7 @@ struct MemberInfo {
   // `raw` function has the owner as upvalue 1.
   bool is_builtin = false;
   bool is_static = false;        // Set for script members only.
+  bool is_callable = false;      // A script's, whose `value` can override.
   bool is_late = false;          // Added through getInterfaceTable().
   bool survives_reload = false;  // Late, and not from the run that extended.
 
@@ -103,6 +105,9 @@ struct Declarations {
   MemberMap statics;
   MemberMap operators;
   bool is_open = false;
+  // For messages: the names to which a script has assigned nil.
+  std::set<std::string, std::less<>> nil_fields;
+  std::set<std::string, std::less<>> nil_statics;
 };
 
 // The three tables of one metatable, and the flattened members they were filled

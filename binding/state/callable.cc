@@ -63,6 +63,7 @@ std::shared_ptr<Callable> NewCallable(Role role, const FunctionSpec& spec,
   for (int position = 0; position < spec.shape->param_count; ++position) {
     const ParamInfo* info = spec.shape->params[position];
     callable->params.push_back({.type = *info->type, .info = info});
+    if (info->type->is_caller) callable->params.back().source = Source::kCaller;
     if (info->read != nullptr && info->pointee != nullptr) {
       MakeIndirect(callable->params.back(), *info->pointee);
     }

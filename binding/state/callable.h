@@ -40,8 +40,9 @@ enum class Role : std::uint8_t {
 // Where an argument comes from.
 enum class Source : std::uint8_t {
   kScript,
-  kNew,    // An out parameter.
-  kCount,  // The length of an array.
+  kNew,     // An out parameter.
+  kCount,   // The length of an array.
+  kCaller,  // The calling coroutine.
 };
 
 // How many elements a pointer is to.
@@ -106,6 +107,7 @@ struct Callable : AhuFunction {
   BoundClass* owner = nullptr;
   BoundClass* singleton = nullptr;  // Where self comes from, if not the stack.
   std::string name;                 // For messages: "Node:add".
+  bool takes_event_owner = false;   // As its first argument.
   std::uint64_t name_hash = 0;      // Of a method's own name.
   // What the script gets: the function's own result, and any further ones.
   const TypeInfo* result = nullptr;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "absl/functional/function_ref.h"
+#include "ahu/binding/support/callables.h"
 
 namespace ahu::internal {
 namespace {
@@ -66,7 +67,9 @@ bool SamePath(const std::string& a, const std::string& b) {
 
 absl::StatusOr<DefinitionSite> DefinitionSite::Of(lua_State* state,
                                                   int extender) {
-  const lua_Debug function = DescribeFunction(state, extender);
+  if (!PushCalledFunction(state, extender)) return DefinitionSite();
+  const lua_Debug function = DescribeFunction(state, -1);
+  lua_pop(state, 1);
   DefinitionSite definition;
   definition.file_ = FileOf(function);
   definition.extender_line_ = function.linedefined;

@@ -14,7 +14,7 @@ namespace ahu::internal {
 
 class DefinitionSite {
  public:
-  // That of the function at `extender`. May run the collector. Needs four free
+  // That of the callable at `extender`. May run the collector. Needs four free
   // stack slots. [-0, +0, -]
   static absl::StatusOr<DefinitionSite> Of(lua_State* state, int extender);
 

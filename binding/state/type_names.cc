@@ -107,6 +107,9 @@ std::string ValueName(const RuntimeState& runtime, lua_State* state,
   if (const BoundClass* type = ToClass(runtime, state, index)) {
     return absl::StrCat("class ", type->name);
   }
+  if (const BoundClass* type = ToInterface(runtime, state, index)) {
+    return absl::StrCat("the interface table of ", type->name);
+  }
   if (lua_islightuserdata(state, index)) return "light userdata";
   return luaL_typename(state, index);
 }

@@ -189,6 +189,11 @@ int AddTraceback(lua_State* state) {
   return 1;
 }
 
+void PushReport(lua_State* state, int error) {
+  lua_pushvalue(state, error);
+  ReplaceWithMessage(state, state, /*level=*/1);
+}
+
 void PushErrorOf(lua_State* state, lua_State* coroutine) {
   if (lua_gettop(coroutine) == 0) {
     lua_pushnil(state);

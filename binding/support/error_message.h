@@ -19,6 +19,9 @@ namespace ahu::internal {
 
 // A message handler for lua_pcall. Lua calls no handler for a memory error.
 int AddTraceback(lua_State* state);
+// For another handler: pushes what that one would make of the value at `error`.
+// [-0, +1, m]
+void PushReport(lua_State* state, int error);
 
 // Pushes the error value of a `coroutine` that has just failed in lua_resume,
 // and leaves it in place too. Needs two free stack slots. [-0, +1, -]

@@ -16,6 +16,10 @@
 
 namespace ahu::internal {
 
+// The hint for `superInterface:method()`.
+inline constexpr char kPassSelf[] =
+    "; call a method of an interface table with '.', and pass self first";
+
 inline constexpr char kCannotYieldHere[] =
     "ahu: this function yields, so call it from a coroutine, with no C++ call "
     "in between";

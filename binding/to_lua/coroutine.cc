@@ -1,9 +1,11 @@
 #include "ahu/binding/coroutine.h"
 
 #include "absl/strings/str_cat.h"
+#include "ahu/binding/convert/read_scope.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/to_lua/lua_call.h"
+#include "ahu/core/objects/hold.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu {
@@ -124,6 +126,46 @@ bool Coroutine::done() const {
   lua_State* thread = lua_tothread(scratch, 1);
   lua_settop(scratch, 0);
   return PhaseOf(*runtime, thread) == Phase::kDead;
+}
+
+absl::Status MemberCoroutine::ResumeWith(internal::WriteArguments write,
+                                         internal::ReadResults read) const {
+  return internal::Catch([&] {
+    const internal::Hold hold = internal::Hold::Of(edges_.owner());
+    const Coroutine root = get();
+    if (*this && root.ref().empty()) {
+      return absl::ResourceExhaustedError(
+          "ahu: not enough memory to resume a coroutine");
+    }
+    return root.ResumeWith(write, read);
+  });
+}
+
+bool MemberCoroutine::done() const {
+  const auto* runtime = static_cast<RuntimeState*>(edges_.StoreAt(0));
+  if (runtime == nullptr) return true;
+  lua_State* scratch = runtime->scratch();
+  edges_.PushAt(scratch, 0);
+  lua_State* thread = lua_tothread(scratch, 1);
+  lua_settop(scratch, 0);
+  return thread == nullptr || PhaseOf(*runtime, thread) == Phase::kDead;
+}
+
+std::optional<internal::FoundCaller> Converter<internal::FoundCaller>::Read(
+    Reader in) {
+  internal::ReadScope& scope = internal::ReadScope::Of(in);
+  lua_State* state = scope.state();
+  absl::StatusOr<Ref> thread;
+  if (lua_isyieldable(state) == 0) {
+    thread = absl::FailedPreconditionError(internal::kCannotYieldHere);
+  } else {
+    const internal::StackGuard guard(state);
+    lua_pushthread(state);
+    thread = RefAccess::Capture(scope.runtime(), state, -1);
+  }
+  if (thread.ok()) return {{Coroutine(*std::move(thread))}};
+  scope.NewFailure().fatal = thread.status();
+  return std::nullopt;
 }
 
 std::optional<Coroutine> Converter<Coroutine>::Read(Reader in) {

@@ -56,7 +56,7 @@ lua_State* WorkerFor(const RuntimeState& runtime, lua_State* thread) {
   LuaCall call(runtime, state);
   const int function = PushEdge(state, edges, position);
   if (function == 0) return EmptyFunction(false);
-  return call.Finish(function, 0, write, read, nullptr);
+  return call.Finish(function, 0, write, read, NoName);
 }
 
 // The same for a handler, whose error is reported.
@@ -118,14 +118,14 @@ absl::Status PushValues(RuntimeState& runtime, lua_State* state,
 
 [[gnu::noinline]] absl::Status LuaCall::ReadResultsOf(
     RuntimeState& runtime, lua_State* state, int first, ReadResults read,
-    const std::string_view* callee) {
+    std::optional<std::string_view> callee) {
   if (lua_checkstack(state, ReadScope::kWorkingSlots) == 0) {
     return StackExhausted();
   }
   return ReadValues(
       runtime, state, first, lua_gettop(state), read, [&](int number) {
         return absl::StrCat("bad result #", number, " from ",
-                            callee == nullptr
+                            !callee.has_value()
                                 ? "a Lua function"
                                 : absl::StrCat("'", Brief(*callee), "'"));
       });
@@ -166,7 +166,7 @@ absl::Status CallLua(RuntimeState* runtime,
     return status;
   }
   return call.Finish(call.base(), lua_gettop(state) - call.base(), write, read,
-                     &callee);
+                     [callee] { return callee; });
 }
 
 absl::Status CallLua(RuntimeState* runtime, lua_CFunction function,
@@ -195,7 +195,7 @@ absl::Status CallFunction(const Ref& function, WriteArguments write,
   LuaCall call(runtime, state);
   const int index = call.base() + SlotTable::PushesUnder(*slot);
   if (!SlotTable::PushQuickly(state, *slot)) lua_settop(state, index);
-  return call.Finish(index, 0, write, read, nullptr);
+  return call.Finish(index, 0, write, read, NoName);
 }
 
 absl::Status CallFunction(const EdgeList& callback, WriteArguments write,

@@ -3,6 +3,7 @@
 #ifndef AHU_BINDING_TO_LUA_LUA_CALL_H_
 #define AHU_BINDING_TO_LUA_LUA_CALL_H_
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -18,6 +19,7 @@
 namespace ahu::internal {
 
 inline constexpr auto NoArguments = [](Writer& /*out*/) {};
+inline constexpr auto NoName = [] { return std::nullopt; };
 
 // Pushes the values that `write` gives. Needs DeferredWriter::kSlots free stack
 // slots. On failure it may leave some. Adds their number to `count`, if that is
@@ -61,12 +63,11 @@ class LuaCall {
   int base() const { return guard_.top() + 2; }
 
   // Calls the function at `function`, with the `pushed` values above it and
-  // then those of `write`. `callee` is for messages, and null for a function
-  // that has no name.
+  // then those of `write`. `callee` gives its name, if a message needs that.
+  template <class Name>
   [[gnu::always_inline]] absl::Status Finish(int function, int pushed,
                                              WriteArguments write,
-                                             ReadResults read,
-                                             const std::string_view* callee) {
+                                             ReadResults read, Name callee) {
     if (absl::Status status = PushForHost(runtime_, guard_.state(),
                                           function + pushed, write, pushed);
         !status.ok()) [[unlikely]] {
@@ -76,9 +77,9 @@ class LuaCall {
   }
 
   // The same once all the arguments are there.
+  template <class Name>
   [[gnu::always_inline]] absl::Status Finish(int function, int arguments,
-                                             ReadResults read,
-                                             const std::string_view* callee) {
+                                             ReadResults read, Name callee) {
     lua_State* state = guard_.state();
     {
       const Running running(runtime_, state);
@@ -93,14 +94,14 @@ class LuaCall {
          read.TakeDirectly(state, function, lua_type(state, function)))) {
       return absl::OkStatus();
     }
-    return ReadResultsOf(runtime_, state, function, read, callee);
+    return ReadResultsOf(runtime_, state, function, read, callee());
   }
 
  private:
   // Reads the values from `first` to the top of the stack.
   static absl::Status ReadResultsOf(RuntimeState& runtime, lua_State* state,
                                     int first, ReadResults read,
-                                    const std::string_view* callee);
+                                    std::optional<std::string_view> callee);
 
   RuntimeState& runtime_;
   StackGuard guard_;

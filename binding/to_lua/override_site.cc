@@ -4,6 +4,7 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/support/callables.h"
 #include "ahu/binding/support/error_message.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
@@ -22,7 +23,7 @@ const MemberInfo* ClassOverride(const ObjectRecord& record,
 }
 
 // Pushes the function that a script has stored on the object itself under the
-// site's name, or nothing. Needs three free stack slots. [-0, +(0|1), -]
+// site's name, or nothing. Needs four free stack slots. [-0, +(0|1), -]
 bool PushOwnOverride(lua_State* state, const ObjectRecord& record,
                      const OverrideSite& site) {
   if ((record.flags & InstanceRecord::kHasFunctions) == 0) return false;
@@ -30,10 +31,9 @@ bool PushOwnOverride(lua_State* state, const ObjectRecord& record,
   if (RuntimeState::Of(record).keys().Push(state, site.name).ok() &&
       ObjectTable::PushScriptState(state, record)) {
     lua_insert(state, -2);
-    if (lua_rawget(state, -2) == LUA_TFUNCTION) {
-      lua_replace(state, -2);
-      return true;
-    }
+    lua_rawget(state, -2);
+    lua_replace(state, -2);
+    if (IsCallable(state, -1)) return true;
   }
   lua_settop(state, top);
   return false;
@@ -51,9 +51,45 @@ bool PushOverride(lua_State* state, const ObjectRecord& record,
   return true;
 }
 
+// Pushes the object if that is all there is to do. [-0, +(0|1), -]
+bool PushOrdinarySelf(const RuntimeState& runtime, lua_State* state,
+                      const Object& self, bool as_const) {
+  const ObjectRecord* record = runtime.OrdinaryRecord(self, as_const);
+  return record != nullptr && !self.is_lent() &&
+         SlotTable::Push(state, *record);
+}
+
+absl::Status RunOverride(RuntimeState& runtime, const Object& self,
+                         const OverrideSite& site, WriteArguments write,
+                         ReadResults read, Holds& arguments) {
+  lua_State* state = runtime.calling_thread();
+  if (absl::Status status = CheckCanCall(&runtime, state); !status.ok()) {
+    return status;
+  }
+  LuaCall call(runtime, state);
+  bool takes_self = true;
+  if (!PushOverride(state, *Access::RecordOf(self), site, takes_self)) {
+    return Catch([] {
+      return absl::AbortedError("ahu: a finalizer removed the override");
+    });
+  }
+  const bool has_self =
+      takes_self && PushOrdinarySelf(runtime, state, self, site.is_const);
+  const auto write_rest = [&](Writer& out) {
+    if (takes_self && !has_self) WriteObject(out, &self, site.is_const);
+    DeferredWriter::Of(out).HoldObjectsIn(arguments);
+    DeferredWriter::Of(out).MakeValuesConst();
+    write(out);
+  };
+  const bool is_direct = write.is_direct() && has_self == takes_self;
+  return call.Finish(call.base(), has_self ? 1 : 0,
+                     is_direct ? write : WriteArguments(write_rest), read,
+                     [&site] { return site.name; });
+}
+
 // Adds the traceback of the script that is running, if one is.
 absl::Status WithCaller(RuntimeState& runtime, const absl::Status& error) {
-  lua_State* state = runtime.main();
+  lua_State* state = runtime.calling_thread();
   lua_Debug caller;
   if (lua_getstack(state, 0, &caller) == 0) return error;
   const StackGuard guard(state);
@@ -71,8 +107,13 @@ absl::Status LocateBadResult(RuntimeState& runtime, const ObjectRecord& record,
                              const absl::Status& error) {
   return Catch([&] {
     lua_State* state = runtime.main();
+    if (lua_checkstack(state, kCallSlots) == 0) return error;
+    const StackGuard guard(state);
     bool takes_self = false;
-    if (!PushOverride(state, record, site, takes_self)) return error;
+    if (!PushOverride(state, record, site, takes_self) ||
+        !PushCalledFunction(state, -1)) {
+      return error;
+    }
     lua_Debug function;
     lua_getinfo(state, ">S", &function);
     return WithCaller(
@@ -108,7 +149,7 @@ bool ShouldOverride(const Object& self, const OverrideSite& site) {
     const Hold hold(self);
     lua_State* state = runtime.main();
     if ((record.flags & InstanceRecord::kHasFunctions) == 0 ||
-        lua_checkstack(state, 3) == 0 ||
+        lua_checkstack(state, 4) == 0 ||
         !PushOwnOverride(state, record, site)) {
       return false;
     }
@@ -120,25 +161,10 @@ bool ShouldOverride(const Object& self, const OverrideSite& site) {
 absl::Status CallOverride(const Object& self, const OverrideSite& site,
                           WriteArguments write, ReadResults read) {
   const Hold hold(self);
-  const ObjectRecord& record = *Access::RecordOf(self);
-  RuntimeState& runtime = RuntimeState::Of(record);
-  bool takes_self = true;
+  RuntimeState& runtime = RuntimeState::Of(*Access::RecordOf(self));
   Holds arguments;  // After an error, the C++ body runs with them.
-  absl::Status status = CallLua(
-      &runtime,
-      [&](lua_State* state) {
-        return PushOverride(state, record, site, takes_self)
-                   ? absl::OkStatus()
-                   : absl::AbortedError(
-                         "ahu: a finalizer removed the override");
-      },
-      [&](Writer& out) {
-        if (takes_self) WriteObject(out, &self, site.is_const);
-        DeferredWriter::Of(out).HoldObjectsIn(arguments);
-        DeferredWriter::Of(out).MakeValuesConst();
-        write(out);
-      },
-      read, site.name);
+  absl::Status status =
+      RunOverride(runtime, self, site, write, read, arguments);
   if (status.ok()) return status;
   if (absl::StartsWith(status.message(), "ahu: bad result") &&
       !hold.object_ended()) {

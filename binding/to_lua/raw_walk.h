@@ -30,7 +30,9 @@ class RawWalk {
   }
   RawWalk(const RawWalk&) = delete;
   RawWalk& operator=(const RawWalk&) = delete;
-  ~RawWalk() { keys_.Clean(); }
+  ~RawWalk() {
+    if (!is_clean_) keys_.Clean();
+  }
 
   lua_State* thread() const { return thread_; }
 
@@ -69,16 +71,24 @@ class RawWalk {
     return kGaveUp;
   }
 
+  // Moves the value that Follow() has found.
+  void MoveTo(lua_State* state) {
+    lua_xmove(thread_, state, 1);
+    is_clean_ = table_ == KeyCache::kGlobals;
+  }
+
   // Once Follow() has found a value other than nil, these two replace it with
   // the one that is pushed in between. Its table has a slot for it, so that
   // allocates nothing, and Lua asks for no metamethod.
   void BeginStore() const {
-    if (name_ != 0) lua_pushvalue(thread_, name_);
+    if (name_ != 0) lua_copy(thread_, name_, -1);
   }
-  void EndStore() const {
+  void EndStore() {
     const bool is_global = table_ == KeyCache::kGlobals;
-    if (name_ != 0) return lua_settable(thread_, is_global ? table_ : -4);
-    lua_seti(thread_, is_global ? table_ : -3, position_);
+    if (name_ == 0)
+      return lua_seti(thread_, is_global ? table_ : -3, position_);
+    lua_settable(thread_, is_global ? table_ : -3);
+    is_clean_ = is_global;
   }
 
  private:
@@ -117,6 +127,7 @@ class RawWalk {
   // That step's key: the index of a name, or else 0 and a position.
   int name_ = 0;
   lua_Integer position_ = 0;
+  bool is_clean_ = false;  // Whether all that it pushed has gone again.
 };
 
 }  // namespace ahu::internal

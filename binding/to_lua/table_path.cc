@@ -44,9 +44,7 @@ std::string_view LastName(Path path) {
   return path.back().is_name ? path.back().name : "?";
 }
 std::string_view LastName(DottedName name) {
-  std::size_t start = name.text.size();
-  while (start > 0 && name.text[start - 1] != '.') --start;
-  return name.text.substr(start);
+  return name.text.substr(name.text.rfind('.') + 1);
 }
 
 std::string PathText(Path path) {
@@ -209,8 +207,8 @@ template <class AnyPath>
     status = push_values(call.base() + 1, count);
     if (status.ok()) status = PushKeys(root.runtime, state, path);
     if (!status.ok()) return status;
-    const std::string_view callee = LastName(path);
-    return call.Finish(call.base(), count, read, &callee);
+    return call.Finish(call.base(), count, read,
+                       [path] { return LastName(path); });
   };
   return Catch([&] { return WithKeys(any_path, call_with); });
 }
@@ -257,7 +255,7 @@ template <class AnyPath>
         return absl::OkStatus();
       }
       found = lua_checkstack(root.runtime.main(), kCallSlots) != 0;
-      if (found) lua_xmove(walk.thread(), root.runtime.main(), 1);
+      if (found) walk.MoveTo(root.runtime.main());
     }
   }
   return found ? ReadFound(root.runtime, path, read)
@@ -335,11 +333,11 @@ template <class AnyPath>
   {
     RawWalk walk(runtime);
     found = walk.Follow(root.slot(), path) == LUA_TFUNCTION;
-    if (found) lua_xmove(walk.thread(), state, 1);
+    if (found) walk.MoveTo(state);
   }
   if (found) [[likely]] {
-    const std::string_view callee = LastName(path);
-    return call.Finish(call.base(), 0, write, read, &callee);
+    return call.Finish(call.base(), 0, write, read,
+                       [path] { return LastName(path); });
   }
   return CallWalker(
       CallThroughPath, root, state, path,
@@ -433,7 +431,7 @@ absl::Status CallMethodOfFirst(RuntimeState& runtime, std::string_view name,
   if (lua_checkstack(state, 1) == 0) return StackExhausted();
   status = runtime.keys().Push(state, name);
   if (!status.ok()) return Prefixed(status, "cannot pass a value to Lua: ");
-  return call.Finish(call.base(), count, read, &name);
+  return call.Finish(call.base(), count, read, [name] { return name; });
 }
 
 }  // namespace ahu::internal

@@ -31,6 +31,13 @@ void WriteRef(Writer& out, const Ref& value);
 // Whether the value belongs to the runtime that is being written to.
 bool CanWriteRef(Writer& out, const Ref& value);
 void WriteCFunction(Writer& out, int (*function)(lua_State*));
+// A sequence of booleans, integers or floats, whose elements the caller must
+// fill in at once. A boolean is an integer here.
+union ListElement {
+  std::int64_t integer;
+  double number;
+};
+ListElement* WriteList(Writer& out, TypeKind kind, std::size_t size);
 // Sets what messages call the C++ functions written from now on.
 void NameFunctions(Writer& out, std::string_view name);
 // Null is nil.
@@ -43,6 +50,8 @@ void WriteValue(Writer& out, const ClassDescriptor& type,
 
 // A strong handle to a value of `lua_type`, or of any type for LUA_TNONE.
 std::optional<Ref> ReadRef(Reader in, int lua_type);
+// The same for anything that a script can call.
+std::optional<Ref> ReadFunction(Reader in);
 
 // A light userdata, or null for nil.
 std::optional<void*> ReadOpaque(Reader in);

@@ -46,6 +46,7 @@ struct TypeInfo {
   bool borrows = false;
   // It is a pointer that does not keep its target alive.
   bool unowned = false;
+  bool is_caller = false;  // It is CallingCoroutine, which is no argument.
   std::uint8_t part_count = 0;
   std::string_view name = {};
   const TypeInfo* const* parts = nullptr;

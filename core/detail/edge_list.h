@@ -15,7 +15,8 @@
 
 namespace ahu::internal {
 
-// A reference from an object to another, or to a Lua function. It starts as a
+// A reference from an object to another, or to a Lua function; any other Lua
+// value, such as a coroutine, is held just as a function is. It starts as a
 // root: it retains its target, or holds `value`. Once its owner is bound it is
 // traced instead: an entry of the owner's script state, and nothing more.
 struct Edge {

@@ -95,10 +95,11 @@ void ObjectTable::Untrace(EdgeList& list, bool keep_functions) {
 
 Ref ObjectTable::RootFunction(const EdgeList& list, std::size_t position) {
   lua_State* state = main();
-  if (lua_checkstack(state, 3) == 0) return {};
-  list.PushAt(state, position);
+  if (list[position].target.has_ended() || lua_checkstack(state, 3) == 0) {
+    return {};
+  }
   const absl::Cleanup pop = [state] { lua_pop(state, 1); };
-  if (!lua_isfunction(state, -1)) return {};
+  if (!list.PushAt(state, position)) return {};
   std::optional<CollectorPause> pause;
   if (!refs().HasRoom()) pause.emplace(state);
   return RefAccess::Capture(*this, state, -1).value_or(Ref());

@@ -193,7 +193,7 @@ void ObjectTable::RunFinalizer(ObjectRecord& record) {
     return;
   }
   lua_pushboolean(state, 1);
-  const bool found = lua_rawget(state, -2) == LUA_TFUNCTION;
+  const bool found = lua_rawget(state, -2) != LUA_TNIL;
   lua_replace(state, -2);
   if (found && PushUserdata(state, record)) {
     const Hold hold(*record.object);

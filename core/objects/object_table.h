@@ -26,6 +26,9 @@ class ObjectObserver {
  public:
   virtual ~ObjectObserver() = default;
   virtual void OnBind(lua_State* state, const ObjectRecord& record) = 0;
+  // A script class's `new` is returning the object to its caller.
+  virtual void OnConstruct(lua_State* /*state*/,
+                           const ObjectRecord& /*record*/) {}
   virtual void OnUnbind(const ObjectRecord& record) = 0;
 };
 

@@ -157,6 +157,26 @@ void Button::Bind(ahu::Class<Button>& c) {
   c.Method("press", &Button::Press).Event("onClick", &Button::on_click_);
 }
 
+// A coroutine that waits for an object.
+
+class Bell : public ahu::Object {
+  AHU_FACTORY(Bell, ahu::Object);
+
+ public:
+  ahu::Yield<> Wait(ahu::CallingCoroutine caller) {
+    sleeper_ = caller;
+    return ahu::Yield();
+  }
+  absl::Status Ring(int strokes) { return sleeper_.Resume(strokes); }
+
+ private:
+  ahu::MemberCoroutine sleeper_{this};
+};
+
+void Bell::Bind(ahu::Class<Bell>& c) {
+  c.Method("wait", &Bell::Wait).Method("ring", &Bell::Ring);
+}
+
 // An abstract class that scripts implement.
 
 class Shape : public ahu::Object {
@@ -183,7 +203,7 @@ void Volume::Bind(ahu::Class<Volume>& c) { c.Field("level", &Volume::level_); }
 
 absl::Status ahu::SetUpBindings(ahu::Runtime& lua) {
   absl::Status status =
-      lua.Register<Vec2, Blend, Prop, Button, Shape, Volume>();
+      lua.Register<Vec2, Blend, Prop, Button, Bell, Shape, Volume>();
   status.Update(lua.Register<Atlas>({.scope = "engine.gfx", .name = "Sheet"}));
   status.Update(lua.Set("engine.paint", [](const Shape& shape, double price) {
     return shape.Area() * price;

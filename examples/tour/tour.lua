@@ -45,6 +45,43 @@ test("events", function()
   expectEqual(seen, 1)
 end)
 
+test("callables", function()
+  local button = Button.new()
+  local counter = setmetatable({ calls = 0 }, {
+    __call = function(self) self.calls = self.calls + 1 end,
+  })
+  button:on("onClick", counter)
+  button:press()
+  assert(counter.calls == 1)
+end)
+
+test("coroutines", function()
+  local bell, hour = Bell.new(), nil
+  coroutine.wrap(function() hour = bell:wait() end)()
+  bell:ring(12)
+  assert(hour == 12)
+
+  local button = Button.new()
+  button:on("onClick", function() bell:wait() end)
+  expectReported("cannot yield across a C++ call ('Button:press' is waiting",
+    coroutine.wrap(function() button:press() end))
+
+  button = Button.new()
+  button:on("onClick", function()
+    coroutine.wrap(function() hour = bell:wait() end)()
+  end)
+  button:press()
+  bell:ring(1)
+  assert(hour == 1)
+end)
+
+test("error objects", function()
+  local bell, problem = Bell.new(), { code = 3 }
+  coroutine.wrap(function() bell:wait() error(problem) end)()
+  local ok, caught = pcall(bell.ring, bell, 1)
+  assert(not ok and caught == problem)
+end)
+
 test("asking", function()
   local prop = Prop.new()
   assert(ahu.has(prop, "position") and not ahu.has(prop, "hp"))

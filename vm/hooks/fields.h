@@ -97,11 +97,15 @@ AHU_INLINE int ahu_load_script_field(lua_State* L, const AhuMemberCache* cache,
 }
 
 // Whether storing `value` in a script field is all that Ahu would do with it.
-// It takes note of a function, and of an object the first time.
-AHU_INLINE int ahu_is_only_stored(const AhuMemberCache* cache,
+// It takes note of what can be called, and of an object the first time.
+AHU_INLINE int ahu_is_only_stored(lua_State* L, const AhuMemberCache* cache,
                                   const TValue* value) {
   const AhuUserdataHeader* header;
-  if (ttisfunction(value)) return 0;
+  if (!iscollectable(value)) return !ttislcf(value);
+  if (ttisstring(value)) return 1;
+  if (ttisfunction(value) || !ttisnil(luaT_gettmbyobj(L, value, TM_CALL))) {
+    return 0;
+  }
   if (!ttisfulluserdata(value)) return 1;
   header = ahu_header_of(uvalue(value));
   return header == NULL ||
@@ -116,7 +120,7 @@ AHU_INLINE int ahu_store_script_field(lua_State* L, const AhuMemberCache* cache,
                                       const AhuMember* member, Udata* userdata,
                                       const TString* key, const TValue* value) {
   TValue* slot = ahu_find_script_field(userdata, key);
-  if (slot == NULL || !ahu_is_only_stored(cache, value)) return 0;
+  if (slot == NULL || !ahu_is_only_stored(L, cache, value)) return 0;
   if (l_unlikely(ttisnil(value)) && member->write == kAhuScriptField) {
     setpvalue(slot, (void*)(uintptr_t)cache->nil_stand_in);
     return 1;

@@ -74,6 +74,23 @@ test("a site inside a coroutine is its own line", function()
   expectEqual(ahu.countObjectsBySite()["Crate at " .. lineOf(make, 0)], 1)
 end)
 
+test("a site is the caller of a wrapped new", function()
+  local function wrap(interface, class)
+    local new = class.new
+    interface.spare = false
+    function class.new() local self = new() self.spare = self.spare or Crate.new() return self end
+  end
+  Crate.extend("Chest", wrap).extend("Vault", wrap)
+  ahu.trackSites(true)
+  local function make() crate = Vault.new() end
+  make()
+  expectEqual(ahu.countObjectsBySite(), {
+    ["Crate from before tracking"] = 1,
+    ["Vault at " .. lineOf(make, 0)] = 1,
+    ["Crate at " .. lineOf(wrap, 3)] = 1,
+  })
+end)
+
 test("the shortest path wins, and then the first by name", function()
   local crate = Crate.new()
   a = { b = { c = crate } }

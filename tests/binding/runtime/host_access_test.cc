@@ -119,6 +119,31 @@ TEST_F(HostAccessTest, PathFollowsATableThatAScriptHasReplaced) {
   }
 }
 
+TEST_F(HostAccessTest, ListOfPlainValuesIsCheckedAsAnyOther) {
+  using Numbers = std::vector<int>;
+  ASSERT_THAT(lua_.Set("list", Numbers(40, 7)), Succeeds());
+  EXPECT_THAT(lua_.Get<Numbers>("list"), Gives(Numbers(40, 7)));
+  ASSERT_THAT(lua_.Run("list[33] = 0.5"), Succeeds());
+  EXPECT_THAT(lua_.Get<Numbers>("list"), Raises("at [33]: integer expected"));
+  EXPECT_THAT(lua_.Run<Numbers>("return {1, 2, x = 3}"),
+              Raises("a table with the key \"x\""));
+  // It has as many entries as its length.
+  EXPECT_THAT(
+      lua_.Run<std::vector<std::optional<int>>>("return {1, nil, 3, x = 3}"),
+      Raises("a table with the key \"x\""));
+  EXPECT_THAT(lua_.Run<std::vector<std::optional<int>>>("return {1, nil, 3}"),
+              Gives(ElementsAre(1, std::nullopt, 3)));
+
+  const std::vector<std::vector<bool>> nested = {{true, false}, {}, {false}};
+  ASSERT_THAT(lua_.Set("nested", nested), Succeeds());
+  EXPECT_THAT(lua_.Get<std::vector<std::vector<bool>>>("nested"),
+              Gives(nested));
+
+  Runtime limited({.max_container_size = 5});
+  EXPECT_THAT(limited.Run<std::vector<Numbers>>("return {{1, 2}, {3, 4}}"),
+              Raises("max_container_size"));
+}
+
 TEST_F(HostAccessTest, ThousandsOfNamesOfEveryLengthStayApart) {
   const auto name = [](int number) {
     const std::string padding(number % 30, 'x');

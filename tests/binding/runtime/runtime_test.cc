@@ -313,6 +313,120 @@ TEST_P(RuntimeTest, ACoroutinesErrorEndsItAndHasItsTraceback) {
   EXPECT_TRUE(task->done());
 }
 
+TEST_P(RuntimeTest, TheHostGetsAnErrorObjectForAsLongAsItHasTheStatus) {
+  ASSERT_THAT(lua_.Run(R"(
+    watched = setmetatable({}, {__mode = "v"})
+    function fail(code)
+      local object = {code = code}
+      watched[code] = object
+      error(object)
+    end)"),
+              Succeeds());
+  const auto code_of = [&](const absl::Status& error) {
+    return Read<Table>(lua_.ErrorObject(error)).value().Get<int>("code");
+  };
+  const auto fail = lua_.Get<Function<void(int)>>("fail").value();
+  absl::Status first = fail(1);
+  const absl::Status second = Coroutine::Create(fail)->Resume(2);
+  for (int round = 0; round < 3; ++round) lua_.CollectGarbage();
+  EXPECT_THAT(code_of(absl::Status(first)), Gives(1));
+  EXPECT_THAT(code_of(second), Gives(2));
+  EXPECT_TRUE(lua_.ErrorObject(lua_.Run("error('text')")).empty());
+  EXPECT_TRUE(Runtime().ErrorObject(first).empty());
+
+  first = absl::OkStatus();
+  lua_.CollectGarbage();
+  EXPECT_THAT(lua_.Run("assert(not watched[1] and watched[2])"), Succeeds());
+}
+
+TEST_P(RuntimeTest, ACallableTableIsAFunctionOnlyIfNoOverloadTakesATable) {
+  ASSERT_THAT(lua_.Set("kind", [](Function<void()>) { return "function"; }),
+              Succeeds());
+  ASSERT_THAT(lua_.Run("object = setmetatable({}, {__call = print})"),
+              Succeeds());
+  EXPECT_THAT(lua_.Run<std::string>("return kind(object)"), Gives("function"));
+  ASSERT_THAT(lua_.Set("kind", [](Ref) { return "any"; }), Succeeds());
+  EXPECT_THAT(lua_.Run<std::string>("return kind(object) .. kind(print)"),
+              Gives("anyfunction"));
+}
+
+TEST_P(RuntimeTest, AFunctionGetsTheCoroutineThatCalledIt) {
+  std::vector<Coroutine> sleepers;
+  const auto sleep = [&](int first, CallingCoroutine caller, int second) {
+    sleepers.push_back(caller);
+    return Yield(first + second);
+  };
+  ASSERT_THAT(lua_.Set("sleep", sleep), Succeeds());
+  ASSERT_THAT(lua_.Run(R"(
+    coroutine.wrap(function()
+      assert(coroutine.wrap(function() inner = sleep(1, 2) end)() == 3)
+      outer = sleep(0, 0)
+    end)())"),
+              Succeeds());
+  lua_.CollectGarbage();
+  ASSERT_EQ(sleepers.size(), 2);
+  EXPECT_THAT(sleepers[1].Resume("b"), Succeeds());
+  EXPECT_THAT(sleepers[0].Resume("a"), Succeeds());
+  EXPECT_THAT(lua_.Run<std::string>("return inner .. outer"), Gives("ab"));
+
+  EXPECT_THAT(lua_.Run("sleep(1, 2)"), Raises("call it from a coroutine"));
+  EXPECT_THAT(lua_.Run("coroutine.wrap(sleep)(1, 'x')"),
+              Raises("bad argument #2 to 'sleep'"));
+  EXPECT_EQ(sleepers.size(), 2);
+}
+
+class Actor : public Object {
+  AHU_FACTORY(Actor, Object);
+
+ public:
+  Actor() { ++alive; }
+  ~Actor() override { --alive; }
+
+  static inline int alive = 0;
+  MemberCoroutine task{this};
+};
+
+void Actor::Bind(Class<Actor>& c) {
+  c.Field("task", &Actor::task).Method("step", [](Actor& self) {
+    return self.task.Resume<std::optional<int>>();
+  });
+}
+
+TEST_P(RuntimeTest, ACoroutineThatMentionsItsOwnerDoesNotKeepItAlive) {
+  ASSERT_THAT(lua_.Register<Actor>(), Succeeds());
+  ASSERT_THAT(lua_.Run(R"(
+    for _, pause in ipairs({coroutine.yield, error}) do
+      local actor = Actor()
+      actor.task = coroutine.create(function() pause() return actor end)
+      pcall(actor.step, actor)
+    end)"),
+              Succeeds());
+  lua_.CollectGarbage();
+  lua_.CollectGarbage();
+  EXPECT_EQ(Actor::alive, 0);
+}
+
+TEST_P(RuntimeTest, AnOwnerKeepsItsCoroutineUntilItLetsGo) {
+  ASSERT_THAT(lua_.Register<Actor>(), Succeeds());
+  const Ptr<Actor> actor = Make<Actor>();
+  EXPECT_TRUE(actor->task.done());
+  EXPECT_THAT(actor->task.Resume(), Raises("cannot resume an empty coroutine"));
+  actor->task = lua_.Run<Coroutine>(R"(
+    return coroutine.create(function(n)
+      local self = coroutine.yield(n + 1)
+      assert(self.task == coroutine.running())
+      self.task = nil
+      collectgarbage()
+      return n + 2
+    end))")
+                    .value();
+  lua_.CollectGarbage();
+  EXPECT_THAT(actor->task.Resume<int>(10), Gives(11));
+  EXPECT_FALSE(actor->task.done());
+  EXPECT_THAT(actor->task.Resume<int>(actor), Gives(12));
+  EXPECT_FALSE(actor->task);
+}
+
 TEST_P(RuntimeTest, ACoroutineCannotResumeItself) {
   ASSERT_THAT(lua_.Set("resume", [](const Coroutine& c) { return c.Resume(); }),
               Succeeds());

@@ -50,3 +50,17 @@ for name, route in pairs(routes) do
     end
   end)
 end
+
+test("a callback on a coroutine may resume another, which calls back too", function()
+  local seen = {}
+  local function note() seen[#seen + 1] = coroutine.running() end
+  local inner = coroutine.create(function() routes.engineUpdate(note) end)
+  local outer = coroutine.create(function()
+    routes["Button:hover"](function()
+      assert(coroutine.resume(inner))
+      routes["Button:apply"](note)
+    end)
+  end)
+  assert(coroutine.resume(outer))
+  expectEqual(seen, { inner, outer })
+end)
