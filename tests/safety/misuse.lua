@@ -337,6 +337,9 @@ local luaTypes = {
 function misuse.mustRefuse(param, value, isDead)
   local wanted = luaTypes[param.kind]
   if wanted == nil or (value == nil and param.nullable) then return false end
+  if wanted == "function" and (type(value) == "table" or type(value) == "userdata") then
+    return getmetatable(value) == nil -- Any other may have a __call.
+  end
   if type(value) ~= wanted then return true end
   if param.kind == "integer" then
     return not math.tointeger(value) or value < param.min or value > param.max

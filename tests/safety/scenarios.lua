@@ -110,6 +110,14 @@ function scenarios.coroutines(w)
     return Tools.wait("a while") .. node.name
   end)
   assert(Tools.resume(w.thread) == "a while" and Tools.resume(w.thread, "a ") == "a node")
+
+  -- With no memory to keep the error object, the error is only its message.
+  local problem = { message = "jammed" }
+  w.node = Node.new()
+  w.node.onTick = setmetatable({}, { __call = function() error(problem) end })
+  w.thread = Tools.spawn(function() w.node:tick(1) end)
+  local ok, caught = pcall(Tools.resume, w.thread)
+  assert(not ok and (caught == problem or caught:find("jammed")), caught)
 end
 
 function scenarios.parts(w)
