@@ -32,7 +32,7 @@ void SetValue(lua_State* state, const MemberInfo& member, AhuAccess read,
               AhuMember& entry) {
   if (read == kAhuValue && member.value.is_collectable()) read = kAhuDecline;
   entry.read = read;
-  entry.where.ref = read == kAhuValue ? member.value.key() : 0;
+  entry.where.ref = member.value.key();
   if (const AhuVmPath* path = member.owner->runtime->path()) {
     member.value.Push(state);
     path->copy_value(state, &entry);
@@ -56,6 +56,11 @@ void SetAccessors(const MemberInfo& property, AhuMember& entry) {
 void SetPlace(const BoundClass& type, const MemberInfo& property,
               AhuMember& entry) {
   if (property.place.size == 0 || type.runtime->path() == nullptr) return;
+  if (property.getter->result->kind == TypeKind::kInstance) {
+    property.getter->field.offset = property.place.offset;
+    property.getter->field.has_offset = 1;
+    return;
+  }
   const std::int32_t base =
       OffsetOf(*type.descriptor, *property.owner->descriptor);
   if (base < 0) return;

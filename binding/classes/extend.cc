@@ -200,7 +200,7 @@ absl::Status Commit(BoundClass& type) {
 // The nearest base whose `new` does more than call its own base's.
 const BoundClass& ConstructingBase(const BoundClass& type) {
   const BoundClass* base = &type.base(0);
-  while (base->is_script && !base->scripted.statics.contains("new")) {
+  while (base->is_script && !base->layout.has_script_constructor) {
     base = &base->base(0);
   }
   return *base;
@@ -286,9 +286,8 @@ int NewScriptInstance(lua_State* state) {
 }
 
 void PushConstructor(lua_State* state, const BoundClass& type) {
-  const NamedMembers* named = FindMembers(type.layout.statics.members, "new");
-  if (named == nullptr || named->method == nullptr) return lua_pushnil(state);
-  named->method->value.Push(state);
+  if (type.layout.constructor == nullptr) return lua_pushnil(state);
+  type.layout.constructor->value.Push(state);
 }
 
 }  // namespace ahu::internal

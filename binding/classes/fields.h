@@ -86,7 +86,7 @@ template <class F>
 int AssignValue(lua_State* state, const Callable& callable, F& variable,
                 const Argument& argument) {
   const F& source = *static_cast<const F*>(argument.address);
-  if (!MustDetachViews(state, callable, *DescriptorOf<F>(), &variable)) {
+  if (TryDetachViews(state, callable, *DescriptorOf<F>(), &variable, &source)) {
     Assignment<F>::Assign(variable, source);
     return 0;
   }
@@ -139,8 +139,9 @@ struct FieldThunks {
   }
 
   static FieldPlace Place([[maybe_unused]] F C::* field) {
-    if constexpr (std::is_arithmetic_v<F> && !std::is_volatile_v<F> &&
-                  CastsDownTo<C, T>) {
+    if constexpr ((std::is_arithmetic_v<F> ||
+                   (ValueType<F> && !std::is_const_v<F>)) &&
+                  !std::is_volatile_v<F> && CastsDownTo<C, T>) {
       // With no virtual base on the way, this only adds to the address.
       constexpr std::uintptr_t kProbe = 1U << 20U;
       // NOLINTNEXTLINE(performance-no-int-to-ptr)

@@ -153,6 +153,10 @@ Layout Flatten(BoundClass& type,
     layout.is_open = layout.is_open || own->is_open;
   }
   layout.statics.is_static = true;
+  if (const NamedMembers* named = FindMembers(layout.statics.members, "new")) {
+    layout.constructor = named->method.get();
+  }
+  layout.has_script_constructor = type.scripted.statics.contains("new");
   for (MemberTables* tables : {&layout.instance, &layout.statics}) {
     tables->owner = &type;
     const bool is_open = layout.is_open && !tables->is_static;

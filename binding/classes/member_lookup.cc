@@ -4,6 +4,7 @@
 #include "ahu/binding/classes/builtins.h"
 #include "ahu/binding/classes/extend.h"
 #include "ahu/binding/classes/hints.h"
+#include "ahu/binding/classes/script_fields.h"
 #include "ahu/binding/from_lua/fast_path.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/type_names.h"
@@ -188,7 +189,7 @@ int IndexInstance(lua_State* state) {
   const AhuMember& entry = tables.Find(lua_topointer(state, kKey));
   if (entry.read == kAhuValue) return PushCached(state, entry);
   if (entry.read != kAhuAccessor && entry.read < kAhuBool) {
-    return Index(state, tables);
+    return TryReadScriptField(state, tables, entry) ? 1 : Index(state, tables);
   }
   // An instance's getter has self as its one parameter.
   auto& getter = static_cast<Callable&>(*entry.value.getter);
@@ -199,9 +200,12 @@ int IndexInstance(lua_State* state) {
 
 int NewIndexInstance(lua_State* state) {
   const MemberTables& tables = TablesOf(state);
-  AhuFunction* setter = tables.Find(lua_topointer(state, kKey)).setter;
-  if (setter == nullptr) return NewIndex(state, tables);
-  return Run(state, static_cast<Callable&>(*setter));
+  const AhuMember& entry = tables.Find(lua_topointer(state, kKey));
+  if (entry.setter != nullptr) {
+    return Run(state, static_cast<Callable&>(*entry.setter));
+  }
+  return TryWriteScriptField(state, tables, entry) ? 0
+                                                   : NewIndex(state, tables);
 }
 
 int IndexClass(lua_State* state) {

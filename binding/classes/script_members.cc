@@ -173,6 +173,12 @@ absl::Status DeclareStatic(lua_State* state, BoundClass& type) {
 
 int IndexInterface(lua_State* state) {
   const auto& type = ClosureData<BoundClass>(state);
+  // Each `superInterface.method(self)` comes this way.
+  if (type.draft == nullptr && lua_gettop(state) >= kKeyArgument) {
+    type.layout.instance.methods.Push(state);
+    lua_pushvalue(state, kKeyArgument);
+    if (lua_rawget(state, -2) != LUA_TNIL) return 1;
+  }
   lua_settop(state, kKeyArgument);
   if (lua_type(state, kKeyArgument) == LUA_TSTRING) {
     const std::string_view name = StringAt(state, kKeyArgument);

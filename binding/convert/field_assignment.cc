@@ -21,6 +21,14 @@ bool IsInUse(const ViewHeader& view) {
   return view.own_record.is_held();
 }
 
+// Whether a running call may be using the memory of the value that the view
+// lies in. The fast path holds only that root, as the running setter does too.
+bool NeedsAnchor(const ViewHeader& view) {
+  if (ObjectAround(view) != nullptr) return false;
+  const InstanceRecord& root = *RootOf(view).record;
+  return root.calls + root.holds > 1 || IsInUse(view);
+}
+
 // The __gc of an anchor: a userdata that nothing refers to, and under whose
 // address the registry keeps a value for as long as calls hold that.
 int CheckAnchor(lua_State* state) {
@@ -64,32 +72,31 @@ InstanceRecord& PrepareToDetach(lua_State* state, const BoundClass& type,
   for (const bool as_const : {false, true}) {
     const ViewHeader* view = field.PushCached(state, parent, as_const);
     if (view == nullptr) continue;
-    const bool needs_anchor = ObjectAround(*view) == nullptr && IsInUse(*view);
-    needs_anchor ? AnchorRoot(state) : lua_pop(state, 1);
+    NeedsAnchor(*view) ? AnchorRoot(state) : lua_pop(state, 1);
   }
   return PushValueStorage(state, type);
 }
 
-[[gnu::noinline]] bool HasViews(lua_State* state, const Callable& setter,
-                                const ClassDescriptor& type,
-                                const void* address) {
-  const BoundClass* bound = setter.runtime->FindClass(&type);
-  if (bound == nullptr) return false;
+}  // namespace
+
+[[gnu::flatten]] bool TryDetachViews(lua_State* state, const Callable& setter,
+                                     const ClassDescriptor& type,
+                                     const void* address, const void* source) {
+  if (setter.runtime->edition() < 2) return true;
+  const BoundClass* bound = ClassOfField(setter, type);
+  if (bound == nullptr) return true;
   const int top = lua_gettop(state);
   const int self = SelfIndex(state, setter);
   const ViewedField field(*bound, SelfHeader(state, self), address);
-  const bool found = field.PushCached(state, self, false) != nullptr ||
-                     field.PushCached(state, self, true) != nullptr;
+  bool is_free = !bound->has_const_views ||
+                 field.PushOverTable(state, self, true) == nullptr;
+  if (ViewHeader* view =
+          is_free ? field.PushOverTable(state, self, false) : nullptr) {
+    is_free = source != address && !NeedsAnchor(*view) &&
+              field.TryMakeValue(state, *view);
+  }
   lua_settop(state, top);
-  return found;
-}
-
-}  // namespace
-
-bool MustDetachViews(lua_State* state, const Callable& setter,
-                     const ClassDescriptor& type, const void* address) {
-  return setter.runtime->edition() >= 2 &&
-         HasViews(state, setter, type, address);
+  return is_free;
 }
 
 int AssignAndDetachViews(lua_State* state, const Callable& setter,

@@ -15,12 +15,14 @@ namespace ahu::internal {
 
 struct Callable;
 
-// Whether the running `setter` has a view to detach from its field, the `type`
-// at `address`. [-0, +0, -]
-bool MustDetachViews(lua_State* state, const Callable& setter,
-                     const ClassDescriptor& type, const void* address);
+// Whether the running `setter` may simply assign `source` to its field, the
+// `type` at `address`. It may if there is no view to detach, or if this has
+// detached it, as it can for a small and plain value. [-0, +0, -]
+bool TryDetachViews(lua_State* state, const Callable& setter,
+                    const ClassDescriptor& type, const void* address,
+                    const void* source);
 
-// If so, this makes the assignment, by calling `assign` with the field's
+// If not, this makes the assignment, by calling `assign` with the field's
 // address. Finalizers may run before that. Returns an outcome; after a failure,
 // or an exception, the views are as they were.
 int AssignAndDetachViews(lua_State* state, const Callable& setter,

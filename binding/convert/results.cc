@@ -19,6 +19,40 @@ namespace {
   return status.ok() ? 1 : Fail(state, {}, status);
 }
 
+[[gnu::noinline]] int ReturnValueSlowly(lua_State* state,
+                                        const Callable& callable,
+                                        const ClassDescriptor& type,
+                                        void* address, std::uint64_t flags) {
+  const BoundClass* bound = callable.runtime->FindClass(&type);
+  if (bound == nullptr) return Pushed(state, callable, NotRegistered(type));
+  InstanceRecord* record = nullptr;
+  const absl::Status status =
+      Protect(state, 0, 1, [&] { record = &PushValueStorage(state, *bound); });
+  if (!status.ok()) return Pushed(state, callable, status);
+  MoveValue(*bound->spec->storage, address, record->instance);
+  record->flags = flags;
+  return 1;
+}
+
+// A recipe for a PendingResult. The parent is no longer held by then, so a
+// finalizer may end it, and the view with it.
+struct NewView {
+  void Push(lua_State* state) const { field.PushNew(state, 1, as_const); }
+
+  ViewedField field;
+  bool as_const;
+};
+
+[[gnu::noinline]] int ReturnNewView(lua_State* state, const Callable& callable,
+                                    const ViewedField& field, int self,
+                                    bool as_const) {
+  const int parents = self == 0 ? 0 : 1;
+  if (self != 0) lua_pushvalue(state, self);
+  return Pushed(state, callable, Protect(state, parents, 1, [&] {
+                  field.PushNew(state, parents, as_const);
+                }));
+}
+
 }  // namespace
 
 int ReturnError(lua_State* state, const Callable& callable,
@@ -51,20 +85,13 @@ int ReturnValue(lua_State* state, const Callable& callable,
       callable.owner != nullptr && callable.owner->descriptor == &type
           ? callable.owner
           : callable.runtime->FindClass(&type);
-  if (bound == nullptr) return Pushed(state, callable, NotRegistered(type));
-  const StorageOps& ops = *bound->spec->storage;
   const std::uint64_t flags = callable.is_getter() ? InstanceRecord::kConst : 0;
-  if (ops.move == nullptr && callable.runtime->pending_result().Store(
-                                 address, ops.size, bound, flags)) {
+  if (bound != nullptr && bound->spec->storage->move == nullptr &&
+      callable.runtime->pending_result().Store(
+          address, bound->spec->storage->size, bound, flags)) {
     return kPending;
   }
-  InstanceRecord* record = nullptr;
-  const absl::Status status =
-      Protect(state, 0, 1, [&] { record = &PushValueStorage(state, *bound); });
-  if (!status.ok()) return Pushed(state, callable, status);
-  MoveValue(ops, address, record->instance);
-  record->flags = flags;
-  return 1;
+  return ReturnValueSlowly(state, callable, type, address, flags);
 }
 
 int ReturnReference(lua_State* state, const Callable& callable,
@@ -97,19 +124,23 @@ int ReturnReference(lua_State* state, const Callable& callable,
   });
 }
 
-int ReturnView(lua_State* state, const Callable& callable,
-               const ClassDescriptor& type, const void* address,
-               bool as_const) {
-  const BoundClass* bound = callable.runtime->FindClass(&type);
+[[gnu::flatten]] int ReturnView(lua_State* state, const Callable& callable,
+                                const ClassDescriptor& type,
+                                const void* address, bool as_const) {
+  const BoundClass* bound = ClassOfField(callable, type);
   if (bound == nullptr) return Pushed(state, callable, NotRegistered(type));
   const int self = SelfIndex(state, callable);
-  const ViewedField field(*bound, SelfHeader(state, self), address);
-  if (field.PushCached(state, self, as_const) != nullptr) return 1;
-  const int parents = self == 0 ? 0 : 1;
-  if (self != 0) lua_pushvalue(state, self);
-  return Pushed(state, callable, Protect(state, parents, 1, [&] {
-                  field.PushNew(state, parents, as_const);
-                }));
+  const UserdataHeader* parent = SelfHeader(state, self);
+  const ViewedField field(*bound, parent, address);
+  if (field.PushOverTable(state, self, as_const) != nullptr) return 1;
+  if (callable.singleton == nullptr && self == 1 &&
+      callable.policies == nullptr &&
+      (parent->record->flags & InstanceRecord::kDead) == 0 &&
+      callable.runtime->pending_result().StoreRecipe(
+          NewView{field, as_const})) {
+    return kPending;
+  }
+  return ReturnNewView(state, callable, field, self, as_const);
 }
 
 void KeepValuesMutable(Writer& out) {

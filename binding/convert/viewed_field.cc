@@ -1,7 +1,9 @@
 #include "ahu/binding/convert/viewed_field.h"
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <new>
 #include <utility>
 
@@ -36,7 +38,30 @@ void Rebase(ViewHeader& view, void* address, const UserdataHeader& root) {
   }
 }
 
+// The room that a view needs after its ValueHeader to become a `type`, or 0 if
+// it may not. The first 24 bytes cost nothing: they hold a view's links.
+std::size_t RoomToBecome(const BoundClass& type) {
+  constexpr std::size_t kMaxRoom = 32;
+  const StorageOps* ops = type.spec->storage;
+  const bool fits = ops != nullptr && ops->move == nullptr &&
+                    ops->size <= kMaxRoom &&
+                    ops->alignment <= alignof(ValueHeader);
+  return fits ? ops->size : 0;
+}
+
 }  // namespace
+
+const BoundClass* ClassOfField(const Callable& accessor,
+                               const ClassDescriptor& type) {
+  const RuntimeState& runtime = *accessor.runtime;
+  std::uint64_t& tag = const_cast<Callable&>(accessor).field.class_tag;
+  if (tag != 0) [[likely]] {
+    return &runtime.ClassOf({tag, nullptr});
+  }
+  const BoundClass* found = runtime.FindClass(&type);
+  if (found != nullptr) tag = found->class_tag;
+  return found;
+}
 
 ViewedField::ViewedField(const BoundClass& type, const UserdataHeader* parent,
                          const void* address)
@@ -50,14 +75,19 @@ void* ViewedField::address() const {
 
 ViewHeader* ViewedField::PushCached(lua_State* state, int parent,
                                     bool as_const) const {
+  ViewHeader* view = PushOverTable(state, parent, as_const);
+  if (view != nullptr) lua_replace(state, -2);
+  return view;
+}
+
+ViewHeader* ViewedField::PushOverTable(lua_State* state, int parent,
+                                       bool as_const) const {
   if (!PushTable(state, parent)) return nullptr;
-  const void* key = nullptr;
-  ViewHeader* view = Find(state, as_const, key);
+  ViewHeader* view = Find(state, as_const, key_);
   if (view == nullptr) {
     lua_pop(state, 1);
     return nullptr;
   }
-  lua_replace(state, -2);
   // An object stops being const once C++ shows it as mutable.
   if ((FlagsOfView(as_const) & InstanceRecord::kConst) == 0) {
     view->own_record.flags &= ~InstanceRecord::kConst;
@@ -65,10 +95,13 @@ ViewHeader* ViewedField::PushCached(lua_State* state, int parent,
   return view;
 }
 
-void ViewedField::PushNew(lua_State* state, int parent, bool as_const) const {
+[[gnu::flatten]] void ViewedField::PushNew(lua_State* state, int parent,
+                                           bool as_const) const {
+  const std::size_t size =
+      std::max(sizeof(ViewHeader), sizeof(ValueHeader) + RoomToBecome(type_));
+  if (as_const) type_.has_const_views = true;
   auto* view =
-      new (lua_newuserdatauv(state, sizeof(ViewHeader), ViewHeader::kParent))
-          ViewHeader;
+      new (lua_newuserdatauv(state, size, ViewHeader::kParent)) ViewHeader;
   const int made = lua_gettop(state);
   EnsureTable(state, parent);
   // No finalizer runs from here on.
@@ -103,11 +136,7 @@ void ViewedField::Detach(lua_State* state, int parent, bool as_const,
   const int table = lua_gettop(state);
   const void* key = nullptr;
   if (ViewHeader* view = Find(state, as_const, key)) {
-    if (ViewHeader* outer = ParentView()) {
-      ViewHeader** link = &outer->first_child;
-      while (*link != view) link = &(*link)->next_sibling;
-      *link = std::exchange(view->next_sibling, nullptr);
-    }
+    Unlink(*view);
     const auto& root =
         *static_cast<const UserdataHeader*>(lua_touserdata(state, copy));
     Rebase(*view, root.record->instance, root);
@@ -117,6 +146,33 @@ void ViewedField::Detach(lua_State* state, int parent, bool as_const,
     lua_rawsetp(state, table, key);
   }
   lua_settop(state, table - 1);
+}
+
+bool ViewedField::TryMakeValue(lua_State* state, ViewHeader& view) const {
+  const std::size_t size = RoomToBecome(type_);
+  if (size == 0 || (view.own_record.flags & InstanceRecord::kDead) != 0) {
+    return false;
+  }
+  Unlink(view);
+  void* const room = static_cast<ValueHeader*>(&view) + 1;
+  const void* const old = view.own_record.instance;
+  Rebase(view, room, view);
+  view.own_record.flags &= ~InstanceRecord::kView;
+  std::memcpy(room, old, size);
+  lua_pushnil(state);
+  lua_setiuservalue(state, -2, ViewHeader::kParent);
+  lua_pushnil(state);
+  lua_rawsetp(state, -3, key_);
+  return true;
+}
+
+// Takes the view off its parent's list, if that is a view.
+void ViewedField::Unlink(ViewHeader& view) const {
+  ViewHeader* outer = ParentView();
+  if (outer == nullptr) return;
+  ViewHeader** link = &outer->first_child;
+  while (*link != &view) link = &(*link)->next_sibling;
+  *link = std::exchange(view.next_sibling, nullptr);
 }
 
 // Pushes the table that keeps the view, if there is one. [-0, +(0|1), -]
@@ -142,9 +198,8 @@ void ViewedField::EnsureTable(lua_State* state, int parent) const {
 // `key` to where it is, or else to where it belongs. [-0, +(0|1), -]
 ViewHeader* ViewedField::Find(lua_State* state, bool as_const,
                               const void*& key) const {
-  // Fields of different classes can share an address, as in a union.
-  constexpr auto kSpread = static_cast<std::uintptr_t>(0x9E3779B97F4A7C15U);
-  std::uintptr_t bits = type_.id * kSpread + offset_ * 2 + (as_const ? 1 : 0);
+  std::uintptr_t bits =
+      AhuViewKey(type_.class_tag, offset_) + (as_const ? 1 : 0);
   for (;; bits += 2) {
     key = AsPointer(bits);
     if (lua_rawgetp(state, -1, key) == LUA_TNIL) break;

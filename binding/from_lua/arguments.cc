@@ -3,7 +3,6 @@
 #include <optional>
 #include <utility>
 
-#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/from_lua/dispatch.h"
@@ -230,15 +229,6 @@ int Arguments::Invoke() {
   if (callable_.size != nullptr) {
     if (const int outcome = CheckIndex(); outcome < 0) return outcome;
   }
-  CallState& calls = scope_.runtime().calls();
-  BodyRequest request = {nullptr, callable_.name_hash, nullptr};
-  BodyRequest* const outer_request = calls.body_request;
-  if (callable_.name_hash != 0 &&
-      (values_[0].record->flags & InstanceRecord::kIsObject) != 0) {
-    request.self = static_cast<ObjectRecord*>(values_[0].record)->object;
-    calls.body_request = &request;
-  }
-  const absl::Cleanup restore = [&] { calls.body_request = outer_request; };
   const CountedCall counted(state, callable_, values_.data(), count_);
   if (callable_.policies == nullptr) return Call(nullptr);
   PolicyCall policies(state, callable_, values_.data());

@@ -256,9 +256,8 @@ void Prepare(Callable& callable, RuntimeState& runtime) {
   }
   // __newindex has the key between the object and the value.
   if (callable.role == Role::kSetter) callable.params.back().index = 3;
-  // The general path tells AHU_OVERRIDE that the C++ body was asked for.
   if (callable.name_hash != 0 && !callable.params.empty()) {
-    callable.params[0].unusual |= NameBit(callable.name_hash);
+    callable.name_bit = NameBit(callable.name_hash);
   }
   MakeKindFilters(callable);
   const Path path = ChoosePath(callable);

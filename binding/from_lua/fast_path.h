@@ -44,8 +44,12 @@ int InvokeHolding(lua_State* state, const Callable& callable,
   const std::uint64_t descendant = header.class_tag - wanted.class_tag;
   if (descendant >= wanted.casts.size()) return false;
   InstanceRecord* record = header.record;
-  if ((record->flags & param.unusual) != 0) return false;
   argument.record = record;
+  if ((record->flags & param.unusual) != 0) [[unlikely]] {
+    argument.record = reinterpret_cast<InstanceRecord*>(AhuRootOfView(
+        reinterpret_cast<const AhuUserdataHeader*>(&header), param.unusual));
+    if (argument.record == nullptr) return false;
+  }
   const std::int32_t offset = wanted.casts[descendant].offset;
   if (offset < 0) [[unlikely]] {
     argument.address =
@@ -106,9 +110,18 @@ template <Expect kExpect>
 int RunThunkAsOrigin(lua_State* state, const Callable& callable,
                      Argument* arguments);
 
+// The same, and tells AHU_OVERRIDE that a script has asked for the C++ body of
+// a method that it may have overridden.
+int RunThunkAsBody(lua_State* state, const Callable& callable,
+                   Argument* arguments);
+
 [[gnu::always_inline]] inline int Invoke(lua_State* state,
                                          const Callable& callable,
                                          Argument* arguments) {
+  if (callable.name_bit != 0 &&
+      (arguments[0].record->flags & callable.name_bit) != 0) [[unlikely]] {
+    return RunThunkAsBody(state, callable, arguments);
+  }
   const RuntimeState& runtime = *callable.runtime;
   if (state != runtime.main() || state != runtime.calling_thread())
       [[unlikely]] {

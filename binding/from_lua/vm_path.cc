@@ -11,6 +11,7 @@
 #include "ahu/binding/state/bound_class.h"
 #include "ahu/binding/state/callable.h"
 #include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/types/type_info.h"
 #include "ahu/core/detail/userdata.h"
 #include "ahu/refs/store/protect.h"
@@ -25,6 +26,7 @@ static_assert(offsetof(InstanceRecord, flags) ==
 static_assert(sizeof(UserdataHeader) == sizeof(AhuUserdataHeader));
 static_assert(offsetof(UserdataHeader, record) ==
               offsetof(AhuUserdataHeader, state));
+static_assert(sizeof(ValueHeader) == offsetof(AhuViewHeader, root));
 static_assert(sizeof(Cast) == sizeof(AhuCast));
 static_assert(offsetof(Cast, offset) == offsetof(AhuCast, offset));
 static_assert(sizeof(Argument) == sizeof(AhuArgument) && sizeof(bool) == 1);
@@ -32,6 +34,7 @@ static_assert(offsetof(Argument, record) == offsetof(AhuArgument, extra));
 static_assert(InstanceRecord::kDead == AHU_STATE_DEAD &&
               InstanceRecord::kConst == AHU_STATE_CONST &&
               InstanceRecord::kView == AHU_STATE_VIEW &&
+              InstanceRecord::kHasLenders == AHU_STATE_LENT &&
               InstanceRecord::kIsObject == AHU_STATE_OBJECT &&
               InstanceRecord::kListed == AHU_STATE_LISTED);
 

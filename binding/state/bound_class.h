@@ -127,6 +127,8 @@ struct Layout {
   MemberTables statics;
   MemberMap operators;
   bool is_open = false;
+  const MemberInfo* constructor = nullptr;  // The static method `new`.
+  bool has_script_constructor = false;      // Whether this class wrote it.
   // For AHU_OVERRIDE, by HashName().
   absl::flat_hash_map<std::uint64_t, const MemberInfo*> script_methods;
 };
@@ -169,6 +171,7 @@ struct BoundClass : ClassInfo {
 
   // Value types. See ValueHeader.
   bool has_script_state = false;
+  mutable bool has_const_views = false;  // Of fields that are bound as const.
 
   // Script classes.
   DefinitionSite definition;

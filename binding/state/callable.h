@@ -109,6 +109,7 @@ struct Callable : AhuFunction {
   std::string name;                 // For messages: "Node:add".
   bool takes_event_owner = false;   // As its first argument.
   std::uint64_t name_hash = 0;      // Of a method's own name.
+  std::uint64_t name_bit = 0;       // Its NameBit(), once it is prepared.
   // What the script gets: the function's own result, and any further ones.
   const TypeInfo* result = nullptr;
   const TypeInfo* own_result = nullptr;

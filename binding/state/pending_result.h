@@ -4,9 +4,11 @@
 #define AHU_BINDING_STATE_PENDING_RESULT_H_
 
 #include <array>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <type_traits>
 
 #include "absl/status/status.h"
 #include "ahu/refs/lua.h"
@@ -28,8 +30,24 @@ class PendingResult {
     size_ = size;
     type_ = type;
     flags_ = flags;
+    follow_ = nullptr;
     in_use_ = true;
     if (size > 0) std::memcpy(bytes_.data(), bytes, size);
+    return true;
+  }
+
+  // Stores a `recipe`, whose Push(state) makes the result from the arguments of
+  // the running call. So it suits only a call that is finished in its own
+  // frame.
+  template <class Recipe>
+  bool StoreRecipe(const Recipe& recipe) {
+    static_assert(std::is_trivially_copyable_v<Recipe>);
+    if (!Store(&recipe, sizeof(recipe))) return false;
+    follow_ = [](lua_State* state, const char* stored) {
+      std::array<char, sizeof(Recipe)> copy;  // A finalizer may store another.
+      std::memcpy(copy.data(), stored, copy.size());
+      std::bit_cast<Recipe>(copy).Push(state);
+    };
     return true;
   }
 
@@ -37,6 +55,7 @@ class PendingResult {
   void Push(lua_State* state) {
     in_use_ = false;
     if (type_ != nullptr) return PushValue(state);
+    if (follow_ != nullptr) return follow_(state, bytes_.data());
     // Lua copies the text before it runs the collector.
     lua_pushlstring(state, bytes_.data(), size_);
   }
@@ -53,6 +72,7 @@ class PendingResult {
   std::size_t size_ = 0;
   const BoundClass* type_ = nullptr;
   std::uint64_t flags_ = 0;
+  void (*follow_)(lua_State* state, const char* recipe) = nullptr;
   Bytes bytes_ = {};
 };
 

@@ -24,6 +24,18 @@ void ahu::Binding<Point>::Bind(Class<Point>& c) {
   c.Constructor<int>().Field("x", &Point::x).Method("after", &Point::After);
 }
 
+struct Task : ahu::Object {
+  AHU_ABSTRACT(Task, ahu::Object);
+
+ public:
+  virtual int After() {
+    AHU_OVERRIDE(int, "after");
+    return 0;
+  }
+};
+
+void Task::Bind(ahu::Class<Task>& c) { c.Method("after", &Task::After); }
+
 struct Box {
   Point min;
   Point max;
@@ -32,6 +44,7 @@ AHU_VALUE(Box);
 
 void ahu::Binding<Box>::Bind(Class<Box>& c) {
   c.Constructor<Point, Point>().Field("min", &Box::min).Field("max", &Box::max);
+  c.Method("after", [](const Box&, Task& task) { return task.After(); });
 }
 
 // Has no field but those that it inherits.
@@ -76,8 +89,8 @@ void ahu::Binding<Label>::Bind(Class<Label>& c) {
 namespace ahu {
 namespace {
 
-class Sprite : public Object {
-  AHU_FACTORY(Sprite, Object);
+class Sprite : public Task {
+  AHU_FACTORY(Sprite, Task);
 
  public:
   static inline Point shared_position;
@@ -245,6 +258,31 @@ TEST_P(ViewsTest, ReadingAgainAllocatesNothing) {
   EXPECT_EQ(allocations.count(), 0);
 }
 
+TEST_P(ViewsTest, AViewOfADestroyedObjectRaisesOnEveryRoute) {
+  Run(R"(
+    local s = Sprite()
+    local outer, max = s.box, s.box.max
+    s:destroy()
+    for _, use in ipairs({
+      function() return s.box end,
+      function() return outer.max end,
+      function() return max.x end,
+      function() max.x = 1 end,
+      function() outer.max = Point(1) end,
+      function() Sprite().position = max end,
+      function() return Box(max, max) end,
+    }) do
+      raises("destroyed Sprite", use)
+    end)");
+}
+
+TEST_P(ViewsTest, AMethodOfAViewIsNotTakenForThatOfItsObject) {
+  Run(R"(
+    local s = Sprite()
+    function s:after() return 7 end
+    assert(s.box:after(s) == 7))");
+}
+
 TEST_P(ViewsTest, AParentIsCollectedWithItsViews) {
   Run(R"(
     local live = Label.live
@@ -308,6 +346,29 @@ TEST_F(AssignmentTest, AViewKeepsTheOldValueAndPartsFromItsField) {
     parent[key] = old
     assert(parent[key].x == 3)
   end))");
+}
+
+TEST_F(AssignmentTest, ASmallValueIsDetachedWithoutAllocating) {
+  Run(R"(
+    local s, b, point, whole = Sprite(), box(1, 2), Point(3), box(4, 5)
+    local min, old, max = b.min, s.box, s.box.max
+    function assign() b.min, s.box = point, whole end
+    function warmUp() Sprite().box = whole end
+    function check()
+      collect()
+      max.x = 6
+      assert(min.x == 1 and old.max.x == 6)
+      assert(b.min.x == 3 and s.box.max.x == 5)
+    end
+    collectgarbage("stop"))");
+  const auto assign = lua_.Get<Function<void()>>("assign").value();
+  ASSERT_THAT(lua_.Call("warmUp"), Succeeds());
+  {
+    const Allocations allocations(lua_.state());
+    ASSERT_THAT(assign(), Succeeds());
+    EXPECT_EQ(allocations.count(), 0);
+  }
+  Run("check()");
 }
 
 TEST_F(AssignmentTest, TwoFieldsCanBeSwapped) {

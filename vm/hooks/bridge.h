@@ -14,7 +14,7 @@
 #include <stdint.h>
 
 // Raise this with any change to this file.
-#define AHU_BRIDGE_VERSION 2
+#define AHU_BRIDGE_VERSION 4
 
 // lua_gc(state, AHU_HANDSHAKE, &answer) sets a `const AhuVmPath*`. Any other
 // Lua takes the option for an invalid one, and does nothing.
@@ -28,7 +28,7 @@
 #define AHU_LIKELY(condition) (condition)
 #endif
 
-// These four mirror C++ structs, whose layouts Ahu asserts to be the same.
+// These five mirror C++ structs, whose layouts Ahu asserts to be the same.
 
 typedef struct AHU_MIRROR AhuInstanceRecord {
   void* instance;
@@ -39,6 +39,14 @@ typedef struct AHU_MIRROR AhuUserdataHeader {
   uint64_t class_tag;
   AhuInstanceRecord* state;
 } AhuUserdataHeader;
+
+// The start of a view's userdata. The root is the instance that it lies in.
+typedef struct AHU_MIRROR AhuViewHeader {
+  AhuUserdataHeader header;
+  AhuInstanceRecord own_state;
+  uint32_t holds[2];
+  const AhuUserdataHeader* root;
+} AhuViewHeader;
 
 typedef struct AHU_MIRROR AhuCast {
   int32_t offset;  // Negative where there is no fixed one.
@@ -63,8 +71,38 @@ typedef struct AHU_MIRROR AhuArgument {
 #define AHU_STATE_DEAD 0x01U
 #define AHU_STATE_CONST 0x02U
 #define AHU_STATE_VIEW 0x04U
+#define AHU_STATE_LENT 0x08U
 #define AHU_STATE_OBJECT 0x10U
 #define AHU_STATE_LISTED 0x40U
+
+// Views.
+
+// The record that a call holds for an instance with some of the `unusual`
+// flags. If it is merely a view, and its root needs no special care, that is
+// the root's. Otherwise it is null.
+static inline AhuInstanceRecord* AhuRootOfView(const AhuUserdataHeader* header,
+                                               uint64_t unusual) {
+  AhuInstanceRecord* root = NULL;
+  if ((header->state->flags & unusual) != AHU_STATE_VIEW) return root;
+  // NOLINTNEXTLINE(google-readability-casting): this is C too.
+  root = ((const AhuViewHeader*)header)->root->state;
+  return (root->flags & (AHU_STATE_DEAD | AHU_STATE_LENT)) == 0 ? root : NULL;
+}
+
+// Where a script state keeps the mutable view of the field at `offset`, unless
+// another has taken that key. The key is a light userdata. Fields of different
+// classes can share an address, as in a union.
+static inline uintptr_t AhuViewKey(uint64_t class_tag, uintptr_t offset) {
+  // NOLINTNEXTLINE(google-readability-casting): this is C too.
+  return (uintptr_t)(class_tag * 0x9E3779B97F4A7C15U) + offset * 2;
+}
+
+// What an accessor knows of its field, if that is of a value type.
+typedef struct AhuViewedField {
+  uint64_t class_tag;  // Of that type. It is 0 until the accessor has run.
+  int32_t offset;      // From the getter's self.
+  int has_offset;      // Only then does the VM look for the view.
+} AhuViewedField;
 
 // Functions.
 
@@ -112,6 +150,7 @@ typedef struct AhuFunction {
   int stack_size;  // The one number of arguments that the VM takes.
   int parameter_count;
   AhuParameter parameters[AHU_MAX_PARAMETERS];
+  AhuViewedField field;
 } AhuFunction;
 
 // A function that the collector may delete.

@@ -28,15 +28,20 @@ AHU_INLINE int ahu_read_instance(const AhuParameter* parameter,
                                  AhuArgument* argument) {
   const AhuAncestor* type = parameter->as.instance.type;
   const uint64_t descendant = header->class_tag - type->class_tag;
+  AhuInstanceRecord* state;
   int32_t offset;
   if (l_unlikely(descendant >= type->cast_count)) return 0;
+  state = header->state;
   offset = type->casts[descendant].offset;
-  if (l_unlikely(offset < 0 ||
-                 (header->state->flags & parameter->as.instance.unusual))) {
-    return 0;
+  if (l_unlikely(offset < 0)) return 0;
+  if (l_unlikely(state->flags & parameter->as.instance.unusual)) {
+    argument->extra.state =
+        AhuRootOfView(header, parameter->as.instance.unusual);
+    if (argument->extra.state == NULL) return 0;
+  } else {
+    argument->extra.state = state;
   }
-  argument->extra.state = header->state;
-  argument->value.address = (char*)header->state->instance + offset;
+  argument->value.address = (char*)state->instance + offset;
   return 1;
 }
 

@@ -131,15 +131,25 @@ AHU_INLINE int ahu_store_script_field(lua_State* L, const AhuMemberCache* cache,
 }
 
 // The state of `userdata`, if it is of the cache's own class, and has none of
-// the `unusual` flags. Otherwise null.
+// the `unusual` flags or is an ordinary view. Otherwise null.
 AHU_INLINE const AhuInstanceRecord* ahu_ordinary_state(
     const AhuMemberCache* cache, Udata* userdata, uint64_t unusual) {
   const AhuUserdataHeader* header = ahu_header_of(userdata);
-  if (l_unlikely(header == NULL || header->class_tag != cache->class_tag ||
-                 (header->state->flags & unusual) != 0)) {
+  if (l_unlikely(header == NULL || header->class_tag != cache->class_tag)) {
+    return NULL;
+  }
+  if (l_unlikely((header->state->flags & unusual) != 0) &&
+      AhuRootOfView(header, unusual) == NULL) {
     return NULL;
   }
   return header->state;
+}
+
+// Where a C++ field is. For a script field, this leads nowhere.
+AHU_INLINE char* ahu_address_of(const AhuInstanceRecord* state,
+                                const AhuMember* member) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  return (char*)((uintptr_t)state->instance + (uintptr_t)member->where.offset);
 }
 
 // `key` is a short string, and `member` one of the kinds after kAhuAccessor.
@@ -150,7 +160,7 @@ AHU_INLINE int ahu_load_field(lua_State* L, const AhuMemberCache* cache,
       ahu_ordinary_state(cache, userdata, AHU_STATE_DEAD | AHU_STATE_VIEW);
   const char* address;
   if (l_unlikely(state == NULL)) return 0;
-  address = (const char*)state->instance + member->where.offset;
+  address = ahu_address_of(state, member);
   switch (member->read) {
     case kAhuScriptField:
     case kAhuOpenField:
@@ -191,7 +201,7 @@ AHU_INLINE int ahu_store_field(lua_State* L, const AhuMemberCache* cache,
       cache, userdata, AHU_STATE_DEAD | AHU_STATE_VIEW | AHU_STATE_CONST);
   char* address;
   if (l_unlikely(state == NULL)) return 0;
-  address = (char*)state->instance + member->where.offset;
+  address = ahu_address_of(state, member);
   switch (member->write) {
     case kAhuScriptField:
     case kAhuOpenField:

@@ -69,8 +69,7 @@ AHU_INLINE const AhuUserdataHeader* ahu_header_of(Udata* userdata) {
   if (l_likely(userdata->nuvalue == 1)) {
     return (const AhuUserdataHeader*)(start + udatamemoffset(1));
   }
-  if (l_unlikely(userdata->nuvalue != 0)) return NULL;
-  return (const AhuUserdataHeader*)(start + udatamemoffset(0));
+  return (const AhuUserdataHeader*)(start + udatamemoffset(userdata->nuvalue));
 }
 
 // Whether Lua could push `pushed` values at `top` and call a C function, and

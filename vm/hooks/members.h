@@ -12,17 +12,27 @@
 #include "ahu/vm/hooks/fields.h"
 #include "ahu/vm/hooks/internals.h"
 #include "ahu/vm/hooks/metatables.h"
+#include "ahu/vm/hooks/views.h"
 
-// The result goes to register A, as for ahu_get().
+// `result` is register A, as for ahu_get().
 AHU_OUTLINE int ahu_try_getter(lua_State* L, AhuFunction* getter,
                                const TValue* metamethod, const TValue* self,
-                               const TValue* key) {
+                               const TValue* key, StkId result) {
   const AhuParameter* parameter = &getter->parameters[0];
   const AhuUserdataHeader* header = ahu_header_of(uvalue(self));
   AhuArgument self_read;
   if (l_unlikely(L->ci->next == NULL || header == NULL ||
                  !ahu_read_instance(parameter, header, &self_read))) {
     return 0;
+  }
+  if (getter->field.has_offset) {
+    const TValue* view =
+        ahu_find_view(&getter->field, uvalue(self), header->state,
+                      (const char*)self_read.value.address);
+    if (l_likely(view != NULL)) {
+      setobj2s(L, result, view);
+      return 1;
+    }
   }
   ahu_get(L, getter, &self_read, metamethod, self, key);
   return 1;
@@ -115,7 +125,7 @@ AHU_INLINE int ahu_try_get_from_instance(lua_State* L, CallInfo* ci,
   }
   if (member->read != kAhuAccessor) return 0;
   return ahu_try_getter(L, member->value.getter, ahu_slot_of(&cache->index),
-                        self, key);
+                        self, key, result);
 }
 
 // `self` is a full userdata.
