@@ -118,4 +118,10 @@ add("container_element_get", function(n)
   assert(sum == n)
 end)
 
+add("container_element_set", function(n)
+  local receiver = Receiver.new()
+  for i = 1, n do receiver.slots[50] = i end
+  assert(receiver.slots[50] == n)
+end)
+
 return rows

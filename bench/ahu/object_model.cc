@@ -9,6 +9,19 @@
 #include "ahu/ahu.h"
 #include "ahu/bench/ahu/classes.h"
 
+struct ExternalBody {
+  void Nudge(double distance) { x += distance; }
+  double x = 0;
+  double y = 0;
+};
+AHU_EXTERNAL(ExternalBody);
+
+void ahu::Binding<ExternalBody>::Bind(Class<ExternalBody>& c) {
+  c.Field("x", &ExternalBody::x)
+      .Field("y", &ExternalBody::y)
+      .Method("nudge", &ExternalBody::Nudge);
+}
+
 namespace ahu::bench {
 namespace {
 
@@ -193,6 +206,7 @@ void Keeper::Bind(Class<Keeper>& c) {
 absl::Status BindObjectModelRows(Runtime& lua) {
   absl::Status status =
       lua.Register<Link, Mover, Wide, Level8, Tracked, Texture, Pool, Keeper>();
+  status.Update(lua.Register<ExternalBody>());
   status.Update(lua.Set("flip", &Flip));
   status.Update(lua.Set("update", &UpdateMany<Mover>));
   status.Update(lua.Set("update_plain", [](int64_t count) {

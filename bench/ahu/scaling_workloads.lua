@@ -1,5 +1,6 @@
 -- Rows whose cost should not depend on a class's width, its depth, or the number of objects.
 -- Wide has 200 members, of which the last two are x and nudge. Level8 has Body 8 levels up.
+-- ExternalBody is like Body, but does not derive from Object.
 bind_object_model()
 
 local rows = {}
@@ -69,9 +70,11 @@ end
 add("method_simple", callMethod(Body))
 add("method_last_of_200", callMethod(Wide))
 add("method_8_levels_up", callMethod(Level8))
+add("method_external", callMethod(ExternalBody))
 add("field_simple", getField(Body))
 add("field_last_of_200", getField(Wide))
 add("field_8_levels_up", getField(Level8))
+add("field_external", getField(ExternalBody))
 add("argument_simple", passAsBody(Body))
 add("argument_8_levels_up", passAsBody(Level8))
 add("return_one_of_10", returnFromPool(10))

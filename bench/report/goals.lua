@@ -77,7 +77,7 @@ local everyday = {
   { "string_argument", 1.25 }, { "function_argument", 3 },
   { "event_one_handler", 2 }, { "overridden_virtual", 2 },
   { "create_entity", 0.3 }, { "create_script_entity", 0.6 },
-  { "container_element_get", 3 },
+  { "container_element_get", 3 }, { "container_element_set", 3 },
 }
 
 -- The rows of bench/host_workloads.lua, on both builds of Lua.
@@ -164,6 +164,8 @@ line("field_last_of_200", "ns", own("field_simple"), "cost", "<=", 1.1)
 line("method_8_levels_up", "ns", own("method_simple"), "cost", "<=", 1.1)
 line("field_8_levels_up", "ns", own("field_simple"), "cost", "<=", 1.1)
 line("argument_8_levels_up", "ns", own("argument_simple"), "cost", "<=", 1.1)
+line("method_external", "ns", own("method_simple"), "cost", "<=", 1.15)
+line("field_external", "ns", own("field_simple"), "cost", "<=", 1.15)
 line("return_one_of_1000", "ns", own("return_one_of_10"), "cost")
 -- Flat, with room for the caches: a cost that grew with the count would show as 10 or 100.
 line("member_list_1m", "ns", own("member_list_10k"), "cost", "<=", 1.5)
