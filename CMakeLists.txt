@@ -14,7 +14,7 @@ string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" ahu_top_level
 option(AHU_INSTALL "Generate Ahu's install rules" ${ahu_top_level})
 option(AHU_LUA_AS_CXX "Compile the Lua of AHU_LUA_SOURCE_DIR as C++" OFF)
 
-set(ahu_abseil cleanup cord flat_hash_map flat_hash_set function_ref inlined_vector span
+set(ahu_abseil cleanup cord flat_hash_map flat_hash_set function_ref hash inlined_vector span
     status statusor str_format strings)
 
 # Each pattern matches in its folder and in all folders below that.

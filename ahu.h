@@ -6,6 +6,7 @@
 #define AHU_AHU_H_
 
 // IWYU pragma: begin_exports
+#include "ahu/binding/borrow.h"
 #include "ahu/binding/calls.h"
 #include "ahu/binding/class.h"
 #include "ahu/binding/containers.h"
@@ -15,10 +16,12 @@
 #include "ahu/binding/module_loader.h"
 #include "ahu/binding/native_function.h"
 #include "ahu/binding/options.h"
+#include "ahu/binding/overload.h"
 #include "ahu/binding/override.h"
 #include "ahu/binding/policies.h"
 #include "ahu/binding/returns.h"
 #include "ahu/binding/runtime.h"
+#include "ahu/binding/smart_pointers.h"
 #include "ahu/binding/table.h"
 #include "ahu/core/event.h"
 #include "ahu/core/function.h"

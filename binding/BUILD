@@ -53,15 +53,19 @@ ahu_cc_layer(
 ahu_cc_library(
     name = "types",
     hdrs = [
+        "borrow.h",
         "containers.h",
         "converter.h",
         "instances.h",
+        "overload.h",
         "scalars.h",
+        "smart_pointers.h",
     ] + glob(["types/*.h"]),
     deps = [
         "//core",
         "//refs",
         "//refs:lua",
+        "@com_google_absl//absl/container:inlined_vector",
         "@com_google_absl//absl/functional:function_ref",
         "@com_google_absl//absl/strings",
     ],
@@ -88,13 +92,27 @@ ahu_cc_layer(
     ],
 )
 
+# The stand-ins of external instances.
+ahu_cc_layer(
+    name = "externals",
+    srcs = glob(["externals/*.cc"]),
+    hdrs = glob(["externals/*.h"]),
+    deps = [
+        ":state",
+        "@com_google_absl//absl/cleanup",
+        "@com_google_absl//absl/container:inlined_vector",
+        "@com_google_absl//absl/hash",
+        "@com_google_absl//absl/status:statusor",
+    ],
+)
+
 # Policies, and who owns an object that reaches Lua.
 ahu_cc_layer(
     name = "ownership",
     srcs = glob(["ownership/*.cc"]),
     hdrs = ["policies.h"] + glob(["ownership/*.h"]),
     deps = [
-        ":state",
+        ":externals",
         "@com_google_absl//absl/cleanup",
         "@com_google_absl//absl/container:inlined_vector",
         "@com_google_absl//absl/status",

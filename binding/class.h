@@ -16,6 +16,7 @@
 #include "ahu/binding/from_lua/thunk.h"
 #include "ahu/binding/markers.h"
 #include "ahu/binding/policies.h"
+#include "ahu/binding/smart_pointers.h"
 #include "ahu/core/class_descriptor.h"
 #include "ahu/core/event.h"
 
@@ -100,7 +101,8 @@ class Class : public Markers<Class<T>>, public Policies<Class<T>> {
       builder_.AddProperty(false, name, Made::Getter(field),
                            Made::Setter(field), Made::Place(field));
       if constexpr (std::is_pointer_v<F> && !std::is_const_v<F> &&
-                    internal::ObjectType<std::remove_pointer_t<F>>) {
+                    internal::InstanceType<
+                        std::remove_const_t<std::remove_pointer_t<F>>>) {
         auto assign = [field](C& self, F target) { self.*field = target; };
         builder_.OfferSetter(internal::SpecOfMethod<T>(assign));
       }
@@ -268,16 +270,26 @@ class Class : public Markers<Class<T>>, public Policies<Class<T>> {
   // Lets scripts store any field on an instance, and read a missing one as nil.
   // Subclasses are open too.
   Class& Open() {
-    static_assert(internal::ObjectType<T>, "ahu: a value type cannot be open");
+    static_assert(!internal::ValueType<T>, "ahu: a value type cannot be open");
     builder_.SetOpen();
     return *this;
   }
 
   // Offers Object::Destroy() as obj:destroy() and to `<close>` variables.
   Class& Destroyable() {
-    static_assert(internal::ObjectType<T>,
+    static_assert(!internal::ValueType<T>,
                   "ahu: a value type cannot be destroyed");
     builder_.SetDestroyable();
+    return *this;
+  }
+
+  // For an external class that keeps its own count: has Lua own instances of it
+  // and of its subclasses through a P, in place of `delete`. See Holder.
+  template <class P>
+  Class& HeldBy() {
+    static_assert(std::is_same_v<internal::HeldType<P>, T>,
+                  "ahu: HeldBy takes a pointer to this very class");
+    builder_.SetHolder(internal::HoldNewIn<P>);
     return *this;
   }
 

@@ -40,6 +40,12 @@ class Writer;
 namespace internal {
 template <bool kApplies>
 class ConstValues;
+class Loans;
+
+// Whether a temporary T may give Lua an instance that is in it.
+template <class T>
+concept Transfers = std::is_class_v<T> && !std::is_const_v<T> &&
+                    Contains(Converter<T>::kType, &TypeInfo::transfers);
 }  // namespace internal
 
 template <class T>
@@ -148,7 +154,14 @@ class Writer {
   template <class T>
   void Push(T&& value) {
     const std::size_t before = count();
-    Converter<std::decay_t<T>>::Write(*this, std::forward<T>(value));
+    using Plain = std::decay_t<T>;
+    if constexpr (std::is_same_v<T, Plain> && internal::Transfers<Plain>) {
+      const bool outer = std::exchange(in_temporary_, true);
+      Converter<Plain>::Write(*this, std::forward<T>(value));
+      in_temporary_ = outer;
+    } else {
+      Converter<Plain>::Write(*this, std::forward<T>(value));
+    }
     ExpectOneSince(before);
   }
 
@@ -174,8 +187,13 @@ class Writer {
   // Fails the whole conversion.
   void Fail(std::string_view problem);
 
+  // Internal. Whether what is being written lies in a temporary, and so may be
+  // moved from.
+  bool in_temporary() const { return in_temporary_; }
+
  private:
   friend class internal::DeferredWriter;
+  friend class internal::Loans;
   friend class internal::ConstValues<true>;
 
   Writer() = default;
@@ -189,17 +207,19 @@ class Writer {
 
   std::size_t count_ = 0;  // Values taken down and not yet stored in a table.
   bool const_values_ = false;
+  bool in_temporary_ = false;
+  internal::Loans* loans_ = nullptr;  // Only for the arguments of a call.
 };
 
 namespace internal {
 
-// Whether writing the type may write a value type. A user's converter may write
-// anything.
+// Whether writing the type may write a value type, or an external instance. A
+// user's converter may write anything.
 constexpr bool MayHoldValues(const TypeInfo& type) {
   if (type.kind == TypeKind::kNamed) return true;
   if (type.kind == TypeKind::kFunction) return false;
   if (type.kind == TypeKind::kInstance) {
-    return type.descriptor->kind == ClassKind::kValue;
+    return type.descriptor->kind >= ClassKind::kExternal;
   }
   for (int part = 0; part < type.part_count; ++part) {
     if (MayHoldValues(*type.parts[part])) return true;
@@ -223,14 +243,20 @@ template <bool kApplies>
 class ConstValues {
  public:
   explicit ConstValues(Writer& out)
-      : out_(out), outer_(std::exchange(out.const_values_, true)) {}
+      : out_(out),
+        outer_(std::exchange(out.const_values_, true)),
+        was_temporary_(std::exchange(out.in_temporary_, false)) {}
   ConstValues(const ConstValues&) = delete;
   ConstValues& operator=(const ConstValues&) = delete;
-  ~ConstValues() { out_.const_values_ = outer_; }
+  ~ConstValues() {
+    out_.const_values_ = outer_;
+    out_.in_temporary_ = was_temporary_;
+  }
 
  private:
   Writer& out_;
   bool outer_;
+  bool was_temporary_;
 };
 template <>
 class ConstValues<false> {

@@ -38,7 +38,7 @@ class Coroutine {
   template <class R = void, class... Args>
   CallResult<R> Resume(Args&&... args) const {
     return internal::ReadAll<R>([&](internal::ReadResults read) {
-      return ResumeWith(internal::Writing(args...), read);
+      return ResumeWith(internal::Writing(std::forward<Args>(args)...), read);
     });
   }
 

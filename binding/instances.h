@@ -1,13 +1,16 @@
-// Converters for objects, value types, and the pointers to them.
+// Converters for objects, value types and external classes, and for raw
+// pointers and Ahu's own pointers to them.
 
 #ifndef AHU_BINDING_INSTANCES_H_
 #define AHU_BINDING_INSTANCES_H_
 
+#include <memory>
 #include <new>
 #include <type_traits>
 #include <utility>
 
 #include "ahu/binding/converter.h"
+#include "ahu/binding/types/external_traits.h"
 #include "ahu/binding/types/instance_traits.h"
 #include "ahu/binding/types/primitives.h"
 #include "ahu/binding/types/type_info.h"
@@ -41,6 +44,29 @@ struct Converter<T> : internal::ReferenceConverter<const T> {
   }
 };
 
+// Lua takes over a temporary, and refers to any other.
+template <internal::ExternalType T>
+struct Converter<T> : internal::ReferenceConverter<const T> {
+  static constexpr internal::TypeInfo kType = {
+      .kind = internal::TypeKind::kInstance,
+      .transfers = true,
+      .descriptor = internal::DescriptorOf<T>()};
+
+  template <class U>
+  static void Write(Writer& out, U&& instance) {
+    if (std::is_lvalue_reference_v<U> && !out.in_temporary()) {
+      internal::WriteExternal(out,
+                              internal::PointerTo(std::addressof(instance)));
+    } else if constexpr (requires { new T(std::declval<T>()); }) {
+      T* moved = new T(std::move(const_cast<T&>(instance)));
+      internal::WriteOwned(out, internal::PointerTo(moved),
+                           internal::OwnNew(moved));
+    } else {
+      out.Fail("an external instance that cannot be moved needs a pointer");
+    }
+  }
+};
+
 template <class T>
   requires internal::InstanceType<std::remove_const_t<T>>
 struct Converter<T*> {
@@ -52,6 +78,8 @@ struct Converter<T*> {
   static void Write(Writer& out, T* pointer) {
     if constexpr (internal::ObjectType<T>) {
       internal::WriteObject(out, pointer, std::is_const_v<T>);
+    } else if constexpr (internal::ExternalType<std::remove_const_t<T>>) {
+      internal::WriteExternal(out, internal::PointerTo(pointer));
     } else if (pointer == nullptr) {
       internal::WriteNil(out);
     } else {

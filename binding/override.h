@@ -26,31 +26,47 @@
 
 #include "ahu/binding/calls.h"
 #include "ahu/binding/to_lua/override_site.h"
+#include "ahu/binding/types/external_traits.h"
+
+namespace ahu {
+
+// An external class T, with what AHU_OVERRIDE needs to find an instance's
+// script methods. Derive from this in place of T, and bind the result with
+// Class::Implementation().
+template <class T>
+class Overridable : public T, public internal::Overrider {
+ public:
+  using T::T;
+};
+
+}  // namespace ahu
 
 // AHU_OVERRIDE(Result, "name", arguments...)
-#define AHU_OVERRIDE(Result, ...)                                     \
-  do {                                                                \
-    static constexpr ::ahu::internal::OverrideSite kAhuSite(          \
-        AHU_INTERNAL_FIRST(__VA_ARGS__, unused),                      \
-        std::is_const_v<std::remove_pointer_t<decltype(this)>>);      \
-    if (::ahu::internal::MayOverride(*this, kAhuSite)) [[unlikely]] { \
-      if (auto ahu_result = ::ahu::internal::TryOverride<Result>(     \
-              *this, kAhuSite, __VA_ARGS__)) {                        \
-        return static_cast<Result>(std::move(*ahu_result));           \
-      }                                                               \
-    }                                                                 \
+#define AHU_OVERRIDE(Result, ...)                                  \
+  do {                                                             \
+    static constexpr ::ahu::internal::OverrideSite kAhuSite(       \
+        AHU_INTERNAL_FIRST(__VA_ARGS__, unused),                   \
+        std::is_const_v<std::remove_pointer_t<decltype(this)>>);   \
+    if (::ahu::internal::MayOverride(AHU_INTERNAL_SELF, kAhuSite)) \
+        [[unlikely]] {                                             \
+      if (auto ahu_result = ::ahu::internal::TryOverride<Result>(  \
+              AHU_INTERNAL_SELF, kAhuSite, __VA_ARGS__)) {         \
+        return static_cast<Result>(std::move(*ahu_result));        \
+      }                                                            \
+    }                                                              \
   } while (false)
 
 // The whole body of a function that is pure virtual in the bound class; see
 // Class::Implementation(). If the script has no such method, that is reported,
 // and the function returns Result().
-#define AHU_OVERRIDE_PURE(Result, ...)                 \
-  AHU_OVERRIDE(Result, __VA_ARGS__);                   \
-  ::ahu::internal::ReportUnimplemented(                \
-      *this, AHU_INTERNAL_FIRST(__VA_ARGS__, unused)); \
+#define AHU_OVERRIDE_PURE(Result, ...)                             \
+  AHU_OVERRIDE(Result, __VA_ARGS__);                               \
+  ::ahu::internal::ReportUnimplemented(                            \
+      AHU_INTERNAL_SELF, AHU_INTERNAL_FIRST(__VA_ARGS__, unused)); \
   return ::ahu::internal::DefaultResult<Result>()
 
 #define AHU_INTERNAL_FIRST(first, ...) first
+#define AHU_INTERNAL_SELF ::ahu::internal::AsObject(*this)
 
 namespace ahu {
 

@@ -24,7 +24,7 @@ class Policies {
   // These four speak only of a result that neither Lua nor a whole owns yet, or
   // of each such object within a result.
 
-  // The result is a part of that argument.
+  // The result is a part of that argument, or is a value that points into it.
   Builder& ReturnsPart(int argument = 0) {
     return Add(Kind::kReturnsPart, argument);
   }
@@ -52,12 +52,17 @@ class Policies {
   // ends it sooner, scripts can no longer use self.
   Builder& Keeps(int argument) { return Add(Kind::kKeeps, argument); }
   // The same, in place of the one from the last call. After a Field that is a
-  // pointer to an object, it lets scripts assign the field.
+  // pointer, it lets scripts assign the field.
   Builder& KeepsLast(int argument = 1) {
     return Add(Kind::kKeepsLast, argument);
   }
   // Undoes one Keeps().
   Builder& Releases(int argument) { return Add(Kind::kReleases, argument); }
+
+  // The result stores that argument, as for Keeps().
+  Builder& ResultKeeps(int argument) {
+    return Add(Kind::kResultKeeps, argument);
+  }
 
  private:
   using Kind = internal::Policy::Kind;

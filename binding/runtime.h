@@ -129,7 +129,8 @@ class Runtime {
   template <class R = void, class... Args>
   CallResult<R> Call(std::string_view name, Args&&... args) {
     return internal::ReadAll<R>([&](internal::ReadResults read) {
-      return CallGlobal(name, internal::Writing(args...), read);
+      return CallGlobal(name, internal::Writing(std::forward<Args>(args)...),
+                        read);
     });
   }
 
@@ -137,7 +138,8 @@ class Runtime {
   template <class R = void, class Self, class... Args>
   CallResult<R> CallMethod(Self&& self, std::string_view name, Args&&... args) {
     return internal::ReadAll<R>([&](internal::ReadResults read) {
-      return CallNamedMethod(name, internal::Writing(self, args...), read);
+      return CallNamedMethod(
+          name, internal::Writing(self, std::forward<Args>(args)...), read);
     });
   }
 
@@ -158,6 +160,14 @@ class Runtime {
   // Says that C++ is done with an object, as the policy Ends() does: scripts
   // can no longer use it, its parts, or what keeps them. Null does nothing.
   void Invalidate(const Object* object);
+
+  // The same for an external instance, or a value that a policy has shown in
+  // place. Call it before the instance is deleted, or from its destructor.
+  template <class T>
+    requires internal::ExternalType<T> || internal::ValueType<T>
+  void Invalidate(const T* instance) {
+    InvalidateAt(internal::PointerTo(instance));
+  }
 
   // Globals, classes and a `require` of its own, for a mod; see environment.h.
   // `name` is for messages. With a loader, its `require` looks nowhere else.
@@ -219,6 +229,7 @@ class Runtime {
   void Close();
   void DropEnvironment();
   const Ref& GlobalsRef() const;
+  void InvalidateAt(const internal::ExternalPointer& pointer);
   absl::Status RegisterAll(
       std::initializer_list<const internal::ClassSpec*> all,
       const Placement& placement);

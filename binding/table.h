@@ -70,7 +70,8 @@ class Table {
   template <class R = void, class... Args>
   CallResult<R> Call(internal::Key key, Args&&... args) const {
     return internal::ReadAll<R>([&](internal::ReadResults read) {
-      return internal::CallPath(ref(), {&key, 1}, internal::Writing(args...),
+      return internal::CallPath(ref(), {&key, 1},
+                                internal::Writing(std::forward<Args>(args)...),
                                 read);
     });
   }

@@ -30,6 +30,10 @@
 
 // A type that is copied into its userdata, or a mixin with members of its own.
 #define AHU_VALUE(...) AHU_INTERNAL_VALUE(__VA_ARGS__, void)
+// A class that is bound as it is, and never copied: each instance has an
+// identity, as an Object has. It may be abstract, or even incomplete.
+#define AHU_EXTERNAL(...) AHU_INTERNAL_EXTERNAL(__VA_ARGS__, void)
+
 // An enum whose arguments must be one of the declared values.
 #define AHU_ENUM(Type) AHU_INTERNAL_BINDING(kEnum, Enum, Type, void)
 // An enum whose arguments may be any union of the declared values.
@@ -43,7 +47,7 @@ class Class;
 template <class E>
 class Enum;
 
-// Specialized by AHU_VALUE, AHU_ENUM and AHU_FLAGS.
+// Specialized by AHU_VALUE, AHU_EXTERNAL, AHU_ENUM and AHU_FLAGS.
 template <class T>
 struct Binding {};
 
@@ -56,6 +60,7 @@ enum class ClassKind : unsigned char {
   kFactory,
   kAbstract,
   kSingleton,
+  kExternal,
   kValue,
   kEnum,
   kFlags,
@@ -73,7 +78,9 @@ struct ClassDescriptor {
   const BaseDescriptor* bases;
   std::size_t base_count;
 
-  bool is_object() const { return kind <= ClassKind::kSingleton; }
+  // An external instance is an object too, through its stand-in.
+  bool is_object() const { return kind <= ClassKind::kExternal; }
+  bool is_external() const { return kind == ClassKind::kExternal; }
   bool is_enum() const { return kind >= ClassKind::kEnum; }
 };
 
@@ -101,12 +108,16 @@ concept ObjectType = requires { typename T::AhuDeclaration; };
 template <class T>
 concept HasBinding = requires { typename Binding<T>::AhuDeclaration; };
 template <class T>
-concept ValueType = HasBinding<T> && !std::is_enum_v<T>;
+concept ValueType =
+    HasBinding<T> && Binding<T>::AhuDeclaration::kKind == ClassKind::kValue;
+template <class T>
+concept ExternalType =
+    HasBinding<T> && Binding<T>::AhuDeclaration::kKind == ClassKind::kExternal;
 template <class T>
 concept EnumType = HasBinding<T> && std::is_enum_v<T>;
 // A type whose instances are userdata.
 template <class T>
-concept InstanceType = ObjectType<T> || ValueType<T>;
+concept InstanceType = ObjectType<T> || ValueType<T> || ExternalType<T>;
 
 // Where T's macro put its declarations.
 template <class T>
@@ -127,6 +138,10 @@ constexpr BaseDescriptor DescribeBase() {
   static_assert(std::is_void_v<Base> || std::is_convertible_v<T*, Base*>,
                 "ahu: a base named in the class macro is not a public, "
                 "unambiguous base of the class");
+  static_assert(!ValueType<T> || !ExternalType<Base>,
+                "ahu: a class with an external base must be AHU_EXTERNAL too");
+  static_assert(!ExternalType<T> || !ObjectType<Base>,
+                "ahu: a class derived from ahu::Object needs AHU_FACTORY");
   if constexpr (InstanceType<Base>) {
     using Target = Declared<Base>;
     return {&Describe<Target>::kValue,
@@ -176,6 +191,9 @@ constexpr const ClassDescriptor* DescriptorOf() {
 
 #define AHU_INTERNAL_VALUE(Type, ...) \
   AHU_INTERNAL_BINDING(kValue, Class, Type, __VA_ARGS__)
+
+#define AHU_INTERNAL_EXTERNAL(Type, ...) \
+  AHU_INTERNAL_BINDING(kExternal, Class, Type, __VA_ARGS__)
 
 #define AHU_INTERNAL_BINDING(kind, Builder, Type, ...)                       \
   template <>                                                                \

@@ -20,6 +20,7 @@ class Hold;
 class Keeping;
 class Lenders;
 class Parts;
+class StandIn;
 struct Relations;
 struct WeakControlBlock;
 struct ObjectRecord;
@@ -101,6 +102,7 @@ class Object {
   friend class internal::Keeping;
   friend class internal::Lenders;
   friend class internal::Parts;
+  friend class internal::StandIn;
 
   static constexpr unsigned kLent = 1;
   static constexpr unsigned kDestroyed = 2;
@@ -108,6 +110,7 @@ class Object {
   static constexpr unsigned kConstructing = 8;
   static constexpr unsigned kRelated = 16;  // It has `relations_`.
   static constexpr unsigned kEnded = 32;    // Scripts may use no part of it.
+  static constexpr unsigned kStandIn = 64;
 
   virtual internal::Identity AhuIdentity() const;
   virtual std::size_t AhuSize() const;  // Of that class.

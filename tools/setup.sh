@@ -17,7 +17,8 @@ for group in "$@"; do
       needs+=(g++:g++ pkgconf:pkg-config git:git lua5.4:lua5.4
         bazel-bootstrap:bazel bazel-rules-java:bazel
         "liblua5.4-dev:pc:lua5.4 lua-5.4 lua54 lua" libabsl-dev:pc:absl_statusor
-        libgtest-dev:pc:gtest libgmock-dev:pc:gmock libbenchmark-dev:pc:benchmark)
+        libgtest-dev:pc:gtest libgmock-dev:pc:gmock libbenchmark-dev:pc:benchmark
+        libbox2d-dev:pc:box2d)
       needs_source=true
       ;;
     clang)

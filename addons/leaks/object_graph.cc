@@ -8,13 +8,13 @@
 #include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/addons/support/lua_syntax.h"
-#include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/state/function_object.h"
 #include "ahu/binding/state/type_names.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
 #include "ahu/binding/to_lua/lua_call.h"
 #include "ahu/core/objects/parts.h"
+#include "ahu/core/objects/stand_in.h"
 #include "ahu/refs/store/protect.h"
 #include "ahu/refs/store/value_graph.h"
 
@@ -353,7 +353,7 @@ void AppendLink(std::string& path, const GraphLink& link) {
 
 std::string ClassNameOf(const ObjectRecord& record) {
   if (record.type->descriptor == DescriptorOf<FunctionObject>() ||
-      IsValueWhole(*record.object))
+      StandIn::IsHidden(*record.object))
     return "";
   if (record.type->id == 0) {
     return ShortName(*Access::IdentityOf(*record.object).type);

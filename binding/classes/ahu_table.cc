@@ -7,6 +7,7 @@
 #include "ahu/binding/classes/extend.h"
 #include "ahu/binding/classes/member_lookup.h"
 #include "ahu/binding/convert/deferred_writer.h"
+#include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/state/class_marks.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/type_names.h"
@@ -118,6 +119,8 @@ int Copy(lua_State* state) {
       });
     });
   });
+  RaiseIfError(
+      state, [&] { return CopyKeeping(runtime, state, 1, lua_gettop(state)); });
   return 1;
 }
 

@@ -372,6 +372,8 @@ void ClassBuilder::AddPolicy(Policy policy) {
     Fail(absl::StrCat("'", callable->name, "': ", status.message()));
 }
 
+void ClassBuilder::SetHolder(HoldNew hold_new) { type_.hold_new = hold_new; }
+
 void ClassBuilder::SetOpen() { type_.declared.is_open = true; }
 
 void ClassBuilder::SetDestroyable() { AddDestroy(type_); }

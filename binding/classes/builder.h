@@ -14,6 +14,7 @@
 #include "ahu/binding/class_builder.h"
 #include "ahu/binding/from_lua/thunk.h"
 #include "ahu/binding/types/marker.h"
+#include "ahu/binding/types/owner.h"
 #include "ahu/binding/types/policy.h"
 #include "ahu/core/class_descriptor.h"
 
@@ -55,6 +56,7 @@ class ClassBuilder {
   void AddPolicy(Policy policy);
   void SetOpen();
   void SetDestroyable();
+  void SetHolder(HoldNew hold_new);
 
   // The first mistake in the declarations.
   const absl::Status& status() const { return status_; }

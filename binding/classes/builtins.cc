@@ -6,6 +6,7 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/classes/extend.h"
 #include "ahu/binding/classes/member_lookup.h"
+#include "ahu/binding/externals/external.h"
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/state/class_marks.h"
 #include "ahu/binding/state/runtime_state.h"
@@ -17,11 +18,13 @@
 namespace ahu::internal {
 namespace {
 
-BoundClass& Owner(lua_State* state) { return ClosureData<BoundClass>(state); }
+BoundClass& ClassOfClosure(lua_State* state) {
+  return ClosureData<BoundClass>(state);
+}
 
 // The class of the live self of a builtin method.
 BoundClass& ClassOfSelf(lua_State* state, std::string_view method) {
-  const BoundClass& owner = Owner(state);
+  const BoundClass& owner = ClassOfClosure(state);
   return owner.runtime->ClassOf(CheckSelf(state, owner, method));
 }
 
@@ -40,7 +43,7 @@ int GetInstanceClassName(lua_State* state) {
 }
 
 int GetClassName(lua_State* state) {
-  PushName(state, Owner(state));
+  PushName(state, ClassOfClosure(state));
   return 1;
 }
 
@@ -81,7 +84,7 @@ int Off(lua_State* state) {
 
 // Unlike other methods, this takes an object that is destroyed already.
 int Destroy(lua_State* state) {
-  const BoundClass& owner = Owner(state);
+  const BoundClass& owner = ClassOfClosure(state);
   const UserdataHeader* header = owner.runtime->classes().ToHeader(state, 1);
   if (header != nullptr && owner.CastFrom(header->class_tag) != nullptr &&
       IsDead(*header)) {
@@ -93,7 +96,10 @@ int Destroy(lua_State* state) {
           [&] { return absl::StrCat("cannot destroy a const ", owner.name); });
   }
   RaiseIfError(state, [&] {
-    static_cast<ObjectRecord&>(record).object->Destroy();
+    const auto& bound = static_cast<ObjectRecord&>(record);
+    bound.object->Destroy();
+    if (External* external = External::Of(bound.object))
+      external->FreeIfUnused();
     return absl::OkStatus();
   });
   return 0;
@@ -119,7 +125,7 @@ int InstancePairs(lua_State* state) {
   lua_settop(state, 1);
   const NamedMembers* entries = FindMembers(type.layout.operators, kEntries);
   if (entries == nullptr) {
-    type.runtime->PushClosure(state, NextItem, &Owner(state));
+    type.runtime->PushClosure(state, NextItem, &ClassOfClosure(state));
     lua_insert(state, 1);
     lua_pushinteger(state, 0);
     return 3;
@@ -136,7 +142,7 @@ int InstancePairs(lua_State* state) {
 }
 
 int GetSingleton(lua_State* state) {
-  const BoundClass& owner = Owner(state);
+  const BoundClass& owner = ClassOfClosure(state);
   const ObjectRecord* record = nullptr;
   RaiseIfError(state, [&] {
     const absl::StatusOr<ObjectRecord*> found =
@@ -148,7 +154,7 @@ int GetSingleton(lua_State* state) {
 }
 
 int RefuseConstruction(lua_State* state) {
-  const BoundClass& type = Owner(state);
+  const BoundClass& type = ClassOfClosure(state);
   Raise(state, [&] {
     std::string reason = "it has no constructor";
     if (type.kind() == ClassKind::kAbstract && !type.is_script) {
@@ -231,7 +237,7 @@ void AddPairs(BoundClass& type) {
 }
 
 int InstanceToString(lua_State* state) {
-  const BoundClass& type = Owner(state);
+  const BoundClass& type = ClassOfClosure(state);
   const UserdataHeader* header = type.runtime->classes().ToHeader(state, 1);
   const bool dead = header != nullptr && IsDead(*header);
   if (!dead) header = &CheckSelf(state, type, "__tostring");
@@ -250,7 +256,7 @@ int InstanceToString(lua_State* state) {
 // Lua asks this about any two userdata, so a mismatch is an answer.
 int InstancesEqual(lua_State* state) {
   const MemberInfo& own =
-      *FindMembers(Owner(state).layout.operators, "__eq")->method;
+      *FindMembers(ClassOfClosure(state).layout.operators, "__eq")->method;
   if (!AnyOverloadFits(state, own.call)) {
     lua_pushboolean(state, 0);
     return 1;
@@ -259,7 +265,7 @@ int InstancesEqual(lua_State* state) {
 }
 
 int CallClass(lua_State* state) {
-  const BoundClass& type = Owner(state);
+  const BoundClass& type = ClassOfClosure(state);
   luaL_checkany(state, 1);
   PushConstructor(state, type);
   lua_replace(state, 1);
@@ -276,14 +282,14 @@ int CallOnSingleton(lua_State* state) {
 }
 
 int ClassToString(lua_State* state) {
-  const BoundClass& type = Owner(state);
+  const BoundClass& type = ClassOfClosure(state);
   lua_pushfstring(state, "%s %s", type.descriptor->is_enum() ? "enum" : "class",
                   type.full_name.c_str());
   return 1;
 }
 
 int EnumPairs(lua_State* state) {
-  const BoundClass& type = Owner(state);
+  const BoundClass& type = ClassOfClosure(state);
   lua_pushcfunction(state, NextEntry);
   lua_newtable(state);
   for (const auto& [name, named] : type.declared.statics) {

@@ -21,7 +21,8 @@ template <class T>
 constexpr const ClassSpec* SpecOfClass() {
   static_assert(InstanceType<T> || EnumType<T>,
                 "ahu: declare this type with AHU_FACTORY, AHU_ABSTRACT, "
-                "AHU_SINGLETON, AHU_VALUE, AHU_ENUM or AHU_FLAGS first");
+                "AHU_SINGLETON, AHU_VALUE, AHU_EXTERNAL, AHU_ENUM or "
+                "AHU_FLAGS first");
   if constexpr (InstanceType<T> || EnumType<T>) {
     return &Specify<T>::kValue;
   } else {
@@ -41,6 +42,19 @@ constexpr const ClassSpec* SpecOfBase() {
 }
 
 template <class T>
+consteval bool GetsDefaultConstructor() {
+  if constexpr (ObjectType<T>) {
+    return Access::kHasDefaultConstructor<T> &&
+           T::AhuDeclaration::kKind != ClassKind::kSingleton;
+  } else if constexpr (ExternalType<T>) {
+    return Complete<T> && Deletable<T> && requires { new T(); };
+  } else {
+    return std::is_default_constructible_v<T> &&
+           std::is_move_constructible_v<T>;
+  }
+}
+
+template <class T>
 void RunBind(ClassBuilder& builder) {
   if constexpr (EnumType<T>) {
     Enum<T> values(builder);
@@ -48,29 +62,30 @@ void RunBind(ClassBuilder& builder) {
   } else {
     Class<T> members(builder);
     Declarer<T>::Bind(members);
-    if constexpr ((ObjectType<T> ? Access::kHasDefaultConstructor<T>
-                                 : std::is_default_constructible_v<T> &&
-                                       std::is_move_constructible_v<T>) &&
-                  Declarer<T>::AhuDeclaration::kKind != ClassKind::kSingleton) {
+    if constexpr (GetsDefaultConstructor<T>()) {
       if (!builder.has_constructor()) members.template Constructor<>();
     }
   }
 }
 
 template <class T>
-constexpr ClassSpec MakeClassSpec(const ClassSpec* const* bases) {
-  ClassSpec spec = {DescriptorOf<T>(), bases, RunBind<T>, sizeof(T)};
+constexpr ClassSpec MakeClassSpec(const ClassSpec* const* bases,
+                                  const Downcast* downcasts) {
+  ClassSpec spec = {DescriptorOf<T>(), bases, RunBind<T>};
+  spec.downcasts = downcasts;
+  if constexpr (Complete<T>) spec.size = sizeof(T);
+  if constexpr (ExternalType<T>) spec.external = &kExternalOps<T>;
   if constexpr (InstanceType<T>) {
     spec.const_self = &Param<const T&>::kInfo;
     spec.mutable_self = &Param<T&>::kInfo;
   }
-  if constexpr (ValueType<T> && std::is_move_constructible_v<T>) {
-    spec.storage = OpsOf<T>();
-  }
-  if constexpr (ValueType<T> && std::is_copy_constructible_v<T>) {
-    spec.copy = [](const void* from, void* to) {
-      ::new (to) T(*static_cast<const T*>(from));
-    };
+  if constexpr (ValueType<T>) {
+    if constexpr (std::is_move_constructible_v<T>) spec.storage = OpsOf<T>();
+    if constexpr (std::is_copy_constructible_v<T>) {
+      spec.copy = [](const void* from, void* to) {
+        ::new (to) T(*static_cast<const T*>(from));
+      };
+    }
   }
   if constexpr (Declarer<T>::AhuDeclaration::kKind == ClassKind::kSingleton) {
     spec.create = []() -> Object* { return Make<T>().release(); };
@@ -81,7 +96,8 @@ constexpr ClassSpec MakeClassSpec(const ClassSpec* const* bases) {
 template <class T, class... Bases>
 struct Specify<T, TypeList<Bases...>> {
   static constexpr const ClassSpec* kBases[] = {SpecOfBase<Bases>()...};
-  static constexpr ClassSpec kValue = MakeClassSpec<T>(kBases);
+  static constexpr Downcast kDowncasts[] = {DowncastFrom<T, Bases>()...};
+  static constexpr ClassSpec kValue = MakeClassSpec<T>(kBases, kDowncasts);
 };
 
 }  // namespace ahu::internal

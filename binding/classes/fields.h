@@ -27,7 +27,7 @@ struct Assignment {
   using Value = F;
   // A raw pointer or a view that a script could store would soon dangle.
   static constexpr bool kAllowed =
-      std::is_assignable_v<F&, F&&> &&
+      !Transfers<F> && std::is_assignable_v<F&, F&&> &&
       (!ValueType<F> || std::is_copy_constructible_v<F>) &&
       !Contains(kTypeOf<F>, &TypeInfo::borrows) &&
       !Contains(kTypeOf<F>, &TypeInfo::unowned) &&

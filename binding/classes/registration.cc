@@ -197,6 +197,14 @@ std::unique_ptr<BoundClass> NewClass(RuntimeState& runtime,
       type->bases.push_back(found);
     }
   }
+  // Its stand-in is an Object, whose builtin methods it shares.
+  const auto is_object = [](const ClassInfo* base) {
+    return base->descriptor->is_object();
+  };
+  if (spec.descriptor->is_external() &&
+      std::ranges::none_of(type->bases, is_object)) {
+    type->bases.push_back(&runtime.ClassAt(0));
+  }
   return type;
 }
 

@@ -229,6 +229,11 @@ void DeferredWriter::Play(const Step& step, std::size_t& text_offset) {
         ObjectTable::RaiseEnded(state);
       return runtime_.Push(state, *static_cast<const Object*>(step.address),
                            step.flag);
+    case Code::kValueInPlace:
+      if (recording_->holds[step.size].object_ended())
+        ObjectTable::RaiseEnded(state);
+      return PushValueInPlace(state, *static_cast<const Object*>(step.address),
+                              step.flag);
     case Code::kValue: {
       const BoundClass& type = runtime_.ClassAt(step.size);
       InstanceRecord& record = PushValueStorage(state, type);

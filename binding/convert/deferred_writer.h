@@ -57,6 +57,9 @@ class DeferredWriter : public Writer {
   void AddCFunction(lua_CFunction function);
   void AddObject(const Object& object, bool as_const);
   void AddReference(const Object& object, bool as_const);
+  // For one whose owner is settled. With `is_value`, it stands in for a value,
+  // which is shown in its place.
+  void AddClaimed(const Object& object, bool as_const, bool is_value);
   void AddValue(const ClassDescriptor& type, bool as_const,
                 absl::FunctionRef<void(void*)> construct);
   // `callable` must be prepared for vm().
@@ -78,6 +81,9 @@ class DeferredWriter : public Writer {
   void HoldObjectsIn(Holds& holds) { callers_holds_ = &holds; }
 
   RuntimeState& runtime() const { return runtime_; }
+  lua_State* state() const { return state_; }
+  const Callable* source() const { return source_; }
+  Loans* loans() const { return loans_; }
   std::string_view function_name() const {
     return function_name_.empty() ? "function" : function_name_;
   }
@@ -94,6 +100,7 @@ class DeferredWriter : public Writer {
     kRef,
     kCFunction,
     kObject,
+    kValueInPlace,
     kValue,
     kFunction,
     kTable,
@@ -150,6 +157,9 @@ class DeferredWriter : public Writer {
   std::string_view function_name_;
   std::unique_ptr<Recording> recording_;
 };
+
+// Pushes a view of the value that a held stand-in stands for. [-0, +1, m]
+void PushValueInPlace(lua_State* state, const Object& stand_in, bool as_const);
 
 }  // namespace ahu::internal
 

@@ -23,9 +23,23 @@ bool PushQuickly(lua_State* state, const RuntimeState& runtime,
   return record != nullptr && SlotTable::PushQuickly(state, *record);
 }
 
-// For one that has been claimed.
-int ReturnClaimed(lua_State* state, const Callable& callable,
-                  const Object& object, bool as_const) {
+[[gnu::noinline]] int ClaimAndReturn(lua_State* state, const Callable& callable,
+                                     const Object* object, bool as_const,
+                                     Passed passed) {
+  if (object == nullptr) {
+    lua_pushnil(state);
+    return 1;
+  }
+  const absl::Status status =
+      Claim(*callable.runtime, state, &callable, *object, passed);
+  if (!status.ok()) return Pushed(state, callable, status);
+  return ReturnClaimedObject(state, callable, *object, as_const);
+}
+
+}  // namespace
+
+int ReturnClaimedObject(lua_State* state, const Callable& callable,
+                        const Object& object, bool as_const) {
   RuntimeState& runtime = *callable.runtime;
   if (PushQuickly(state, runtime, object, as_const)) return 1;
   // The function may have handed over a new object, which nobody else will
@@ -40,21 +54,6 @@ int ReturnClaimed(lua_State* state, const Callable& callable,
   }
   return Pushed(state, callable, status);
 }
-
-[[gnu::noinline]] int ClaimAndReturn(lua_State* state, const Callable& callable,
-                                     const Object* object, bool as_const,
-                                     Passed passed) {
-  if (object == nullptr) {
-    lua_pushnil(state);
-    return 1;
-  }
-  const absl::Status status =
-      Claim(*callable.runtime, state, &callable, *object, passed);
-  if (!status.ok()) return Pushed(state, callable, status);
-  return ReturnClaimed(state, callable, *object, as_const);
-}
-
-}  // namespace
 
 int ReturnObject(lua_State* state, const Callable& callable,
                  const Object* object, bool as_const) {
@@ -80,7 +79,7 @@ int ReturnPart(lua_State* state, const Callable& callable, const Object& part,
                                                 InstanceRecord::kConst) != 0);
   const absl::Status status = ClaimField(*callable.runtime, state, self, part);
   if (!status.ok()) return Pushed(state, callable, status);
-  return ReturnClaimed(state, callable, part, as_const);
+  return ReturnClaimedObject(state, callable, part, as_const);
 }
 
 void DeferredWriter::AddObject(const Object& object, bool as_const) {
@@ -94,17 +93,25 @@ void DeferredWriter::AddObject(const Object& object, bool as_const) {
       recording().handed_over.push_back(std::move(handed_over));
     }
   }
+  AddClaimed(object, as_const, false);
+}
+
+void DeferredWriter::AddClaimed(const Object& object, bool as_const,
+                                bool is_value) {
   if (callers_holds_ != nullptr) callers_holds_->emplace_back(object);
   const ObjectRecord* record = runtime_.OrdinaryRecord(object, as_const);
-  if (CanPushNow() && record != nullptr && SlotTable::Push(state_, *record)) {
+  if (!is_value && CanPushNow() && record != nullptr &&
+      SlotTable::Push(state_, *record)) {
     ++count_;
     return;
   }
-  if (absl::Status status = runtime_.CheckPushable(object); !status.ok()) {
+  if (absl::Status status =
+          is_value ? absl::OkStatus() : runtime_.CheckPushable(object);
+      !status.ok()) {
     return SetError(std::move(status));
   }
   recording().holds.emplace_back(object);
-  Step& step = Record(Code::kObject);
+  Step& step = Record(is_value ? Code::kValueInPlace : Code::kObject);
   step.address = &object;
   step.flag = as_const;
   step.size = recording_->holds.size() - 1;

@@ -204,11 +204,22 @@ bool ReadInstance(Reader in, const UserdataHeader& header, const TypeInfo& type,
     // An assignment may part a view from its root, and must know of this call.
     if (&root != &header) scope.Keep(record);
   }
+  if ((root.record->flags &
+       (InstanceRecord::kIsObject | InstanceRecord::kHasStandIn)) ==
+      InstanceRecord::kHasStandIn) {
+    const absl::StatusOr<Object*> stand_in =
+        WholeFor(scope.runtime(), scope.state(), ReadScope::IndexOf(in),
+                 StandInFor::kNone);
+    if (!stand_in.ok())
+      return scope.NewFailure().fatal = stand_in.status(), false;
+    if (*stand_in != nullptr) scope.Keep(**stand_in);
+  }
   argument.record = &record;
   argument.address =
       cast->offset >= 0
           ? static_cast<char*>(record.instance) + cast->offset
-          : Upcast(record.instance, *actual.descriptor, *wanted->descriptor);
+          : Upcast(record, *actual.descriptor, *wanted->descriptor);
+  if (argument.address == nullptr) return Mismatch(in, type);
   scope.AddCost(cast->distance * kConversionCost + (type.mutates ? 0 : 2) +
                 (type.nullable ? 1 : 0));
   return true;

@@ -11,6 +11,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "absl/status/status.h"
 #include "ahu/binding/convert/entering_lua.h"
@@ -19,6 +20,8 @@
 #include "ahu/core/objects/hold.h"
 
 namespace ahu::internal {
+
+class Handover;
 
 // How badly a value fits a type, for choosing among overloads and alternatives.
 // Anything less than kConversionCost only breaks ties.
@@ -76,6 +79,11 @@ class ReadScope {
   // In a trial a mismatch is expected, and is not put into words.
   bool is_trial() const { return is_trial_; }
   void set_trial(bool trial) { is_trial_ = trial; }
+
+  // A rehearsal words a mismatch, but takes no instance from Lua. It notes here
+  // those that it would take. Null for any other read.
+  std::vector<Handover>* rehearsal() const { return rehearsal_; }
+  void set_rehearsal(std::vector<Handover>* promised) { rehearsal_ = promised; }
 
   // Whether a negative integer stands for the uint64_t with the same bits.
   bool keeps_all_bits() const { return keeps_all_bits_; }
@@ -138,6 +146,7 @@ class ReadScope {
   lua_State* state_;
   int last_;
   std::optional<Running>* running_ = nullptr;
+  std::vector<Handover>* rehearsal_ = nullptr;
   int position_ = 0;
   bool is_trial_ = false;
   bool is_raw_ = false;

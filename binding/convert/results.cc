@@ -4,6 +4,7 @@
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/convert/running_call.h"
 #include "ahu/binding/convert/viewed_field.h"
+#include "ahu/binding/ownership/policy_call.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/support/raise.h"
@@ -107,6 +108,12 @@ int ReturnReference(lua_State* state, const Callable& callable,
       callable.runtime->ClassOf(*self).descriptor == &type) {
     lua_pushvalue(state, 1);
     return 1;
+  }
+  if ((!as_const || spec.copy == nullptr) && callable.policy_call != nullptr &&
+      callable.policy_call->has_result_policy()) {
+    return ReturnWritten(state, callable, [&](Writer& out) {
+      WriteExternal(out, {&type, const_cast<void*>(address), as_const});
+    });
   }
   if (spec.copy == nullptr) {
     return Pushed(state, callable,

@@ -21,6 +21,7 @@
 #include "ahu/binding/returns.h"
 #include "ahu/binding/scalars.h"
 #include "ahu/binding/support/outcome_codes.h"
+#include "ahu/binding/types/external_traits.h"
 #include "ahu/refs/lua.h"
 
 namespace ahu::internal {
@@ -48,10 +49,26 @@ int ReturnObjectReference(lua_State* state, const Callable& callable,
                           const Object& object, bool as_const);
 int ReturnPart(lua_State* state, const Callable& callable, const Object& part,
                bool as_const);
+// For one whose owner is settled.
+int ReturnClaimedObject(lua_State* state, const Callable& callable,
+                        const Object& object, bool as_const);
+
+int ReturnExternal(lua_State* state, const Callable& callable,
+                   ExternalPointer pointer);
+int ReturnExternalField(lua_State* state, const Callable& callable,
+                        ExternalPointer pointer);
+
+// For the constructor of an external class. The first comes before it, if
+// `delete` cannot end the instance. The second puts the stand-in in `result`.
+int CheckCanOwnNew(lua_State* state, const Callable& callable);
+int ReturnConstructed(const Callable& callable, Argument& result, void* address,
+                      OwnerPtr owner, Overrider* overrider);
+
 // Moves the value out of `address`.
 int ReturnValue(lua_State* state, const Callable& callable,
                 const ClassDescriptor& type, void* address);
-// Self, if that is what is at `address`; or else a const copy.
+// Self, if that is what is at `address`. Otherwise the value in place, if it is
+// mutable and a policy says whose it is; or else a const copy.
 int ReturnReference(lua_State* state, const Callable& callable,
                     const ClassDescriptor& type, const void* address,
                     bool as_const);
@@ -104,6 +121,11 @@ int Return(lua_State* state, const Callable& callable, R&& result) {
     return ReturnObjectReference(state, callable, result, kConst);
   } else if constexpr (ObjectType<Target>) {
     return ReturnObject(state, callable, result, std::is_const_v<Target>);
+  } else if constexpr (ExternalType<T> && std::is_lvalue_reference_v<R>) {
+    return ReturnExternal(state, callable, PointerTo(std::addressof(result)));
+  } else if constexpr (std::is_pointer_v<T> &&
+                       ExternalType<std::remove_const_t<Target>>) {
+    return ReturnExternal(state, callable, PointerTo(result));
   } else if constexpr (ValueType<T>) {
     if constexpr (std::is_lvalue_reference_v<R> || kConst) {
       return ReturnReference(state, callable, *DescriptorOf<T>(), &result,
@@ -120,6 +142,8 @@ int Return(lua_State* state, const Callable& callable, R&& result) {
     if constexpr (ObjectType<Field>) {
       return ReturnPart(state, callable, *result.address,
                         std::is_const_v<Field>);
+    } else if constexpr (ExternalType<std::remove_const_t<Field>>) {
+      return ReturnExternalField(state, callable, PointerTo(result.address));
     } else {
       return ReturnView(state, callable,
                         *DescriptorOf<std::remove_const_t<Field>>(),

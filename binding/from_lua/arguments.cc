@@ -43,6 +43,19 @@ std::string EventHint(const std::string& name) {
                       "(\"", event, "\", handler)");
 }
 
+// Whether it is a setter that is given a value which has a stand-in.
+bool AssignsKeepingValue(const Callable& callable, const Argument* arguments) {
+  if (callable.role != Role::kSetter || callable.policies != nullptr)
+    return false;
+  const Parameter& param = callable.params.back();
+  const InstanceRecord* record = arguments[callable.params.size() - 1].record;
+  return param.type.kind == TypeKind::kInstance &&
+         param.info->read == nullptr && record != nullptr &&
+         (record->flags &
+          (InstanceRecord::kIsObject | InstanceRecord::kHasStandIn)) ==
+             InstanceRecord::kHasStandIn;
+}
+
 // Counts a call on each object that was passed to it, or on the one that a
 // view lies in, as the fast path does.
 class CountedCall {
@@ -105,7 +118,23 @@ Arguments::~Arguments() {
   }
 }
 
+// So that a call which is refused has taken nothing.
+bool Arguments::Rehearse() {
+  std::vector<Handover> promised;
+  Arguments rehearsal(scope_.state(), callable_, count_, false);
+  rehearsal.scope_.set_rehearsal(&promised);
+  if (rehearsal.Read()) return true;
+  position_ = rehearsal.position_;
+  scope_.set_position(rehearsal.scope_.position());
+  scope_.failure() = std::move(rehearsal.scope_.failure());
+  return false;
+}
+
 bool Arguments::Read() {
+  if (callable_.takes_in_reading && !scope_.is_trial() &&
+      scope_.rehearsal() == nullptr && !Rehearse()) {
+    return false;
+  }
   for (; position_ < callable_.params.size(); ++position_) {
     if (!ReadOne(position_)) return false;
     cost_ += scope_.TakeCost();
@@ -230,8 +259,12 @@ int Arguments::Invoke() {
     if (const int outcome = CheckIndex(); outcome < 0) return outcome;
   }
   const CountedCall counted(state, callable_, values_.data(), count_);
+  if (AssignsKeepingValue(callable_, values_.data())) {
+    const absl::Status status = KeepForAssignment(state, callable_);
+    if (!status.ok()) return ReturnError(state, callable_, status);
+  }
   if (callable_.policies == nullptr) return Call(nullptr);
-  PolicyCall policies(state, callable_, values_.data());
+  PolicyCall policies(state, callable_, values_.data(), count_);
   if (const absl::Status status = policies.Begin(); !status.ok()) {
     return ReturnError(state, callable_, status);
   }
@@ -240,7 +273,7 @@ int Arguments::Invoke() {
       [&] {
         const int result = Call(&policies);
         returned = result >= 0 || result == kPending || result <= kYield;
-        return result;
+        return returned ? policies.TieResults(result) : result;
       },
       [](const absl::Status&) { return kOutOfMemory; });
   policies.End(returned);

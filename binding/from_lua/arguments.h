@@ -36,6 +36,7 @@ class Arguments {
   int Fail();
 
  private:
+  bool Rehearse();
   bool ReadOne(std::size_t position);
   bool ReadSingleton();
   bool Convert(Reader in, std::size_t position);

@@ -179,10 +179,10 @@ Path ChoosePath(const Callable& callable) {
 
 [[gnu::noinline]] void* CastThroughVirtualBase(const Parameter& param,
                                                std::uint64_t class_tag,
-                                               void* instance) {
+                                               const InstanceRecord& record) {
   const auto& wanted = static_cast<const BoundClass&>(*param.bound);
   if (wanted.CastFrom(class_tag) == nullptr) return nullptr;
-  return Upcast(instance,
+  return Upcast(record,
                 *wanted.runtime->ClassOf({class_tag, nullptr}).descriptor,
                 *wanted.descriptor);
 }

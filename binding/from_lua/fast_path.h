@@ -29,7 +29,7 @@ enum class Expect : std::uint8_t {
 
 // Null if there is no such cast.
 void* CastThroughVirtualBase(const Parameter& param, std::uint64_t class_tag,
-                             void* instance);
+                             const InstanceRecord& record);
 bool ReadOtherScalar(lua_State* state, const Parameter& param,
                      Argument& argument);
 int FailWithException(lua_State* state, const Callable& callable);
@@ -52,8 +52,7 @@ int InvokeHolding(lua_State* state, const Callable& callable,
   }
   const std::int32_t offset = wanted.casts[descendant].offset;
   if (offset < 0) [[unlikely]] {
-    argument.address =
-        CastThroughVirtualBase(param, header.class_tag, record->instance);
+    argument.address = CastThroughVirtualBase(param, header.class_tag, *record);
     return argument.address != nullptr;
   }
   argument.address = static_cast<char*>(record->instance) + offset;

@@ -10,7 +10,7 @@ namespace ahu::internal {
 namespace {
 
 // The whole of the parts of the value at `index`, or null.
-Object* WholeOfValue(const RuntimeState& runtime, lua_State* state, int index) {
+Object* WholeOfValue(RuntimeState& runtime, lua_State* state, int index) {
   const ObjectRecord* record = StandInOf(runtime, state, index);
   return record == nullptr ? nullptr : record->object;
 }
@@ -49,7 +49,7 @@ bool CanMove(Reader in) {
 }
 
 MovedValues::MovedValues(lua_State* state, const Callable& callable) {
-  const RuntimeState& runtime = *callable.runtime;
+  RuntimeState& runtime = *callable.runtime;
   remains_.reserve(callable.params.size());
   for (const Parameter& param : callable.params) {
     if (!param.info->moves) continue;

@@ -47,6 +47,23 @@ bool ReadStored(Reader in, void* address) {
   return value.has_value();
 }
 
+// For a converter that reads its Storage by itself.
+template <class T>
+bool ReadStorageOf(Reader in, void* address) {
+  auto value = Converter<T>::ReadStorage(in);
+  if (value.has_value()) ::new (address) auto(std::move(*value));
+  return value.has_value();
+}
+
+template <class T, class Stored>
+constexpr auto StorageReader() {
+  if constexpr (requires { Converter<T>::ReadStorage; }) {
+    return ReadStorageOf<T>;
+  } else {
+    return ReadStored<Stored>;
+  }
+}
+
 template <class T>
 concept Readable = (ScalarConverter<Converter<T>> || requires(Reader in) {
                      Converter<T>::Read(in);
@@ -93,7 +110,7 @@ struct ScalarParam {
 
 template <class T, class Stored = T>
 struct StoredParam {
-  static constexpr ParamInfo kInfo = {&kTypeOf<T>, ReadStored<Stored>,
+  static constexpr ParamInfo kInfo = {&kTypeOf<T>, StorageReader<T, Stored>(),
                                       OpsOf<Stored>()};
   static decltype(auto) Get(const Argument& argument) {
     auto& stored = *static_cast<Stored*>(argument.address);
@@ -146,6 +163,10 @@ struct UnusableParam : ScalarParam<ReferenceConverter<T>> {
 template <class T>
 concept HasConverter = !requires { typename Converter<T>::AhuIsMissing; };
 
+template <class T>
+concept TakesFromLua =
+    HasConverter<T> && Contains(kTypeOf<T>, &TypeInfo::takes);
+
 // A pointer that is no Lua value itself, but points to something that is.
 template <class T, class Target = std::remove_pointer_t<T>>
 concept PointerToData =
@@ -157,6 +178,11 @@ template <class T>
 concept MovableValue = ValueType<T> && std::is_move_constructible_v<T> &&
                        std::is_destructible_v<T>;
 
+// Asks nothing of any other type, which may be incomplete.
+template <class A, class T = std::remove_cvref_t<A>>
+concept TakesUncopyable = InstanceType<T> && !std::is_lvalue_reference_v<A> &&
+                          !std::is_copy_constructible_v<T>;
+
 template <class A>
 constexpr auto ChooseParam() {
   using T = std::remove_cvref_t<A>;
@@ -165,8 +191,7 @@ constexpr auto ChooseParam() {
   if constexpr (std::is_array_v<T>) {
     return IndirectParam<A, std::remove_extent_t<std::remove_reference_t<A>>,
                          std::extent_v<T>>();
-  } else if constexpr (InstanceType<T> && !std::is_lvalue_reference_v<A> &&
-                       !std::is_copy_constructible_v<T>) {
+  } else if constexpr (TakesUncopyable<A>) {
     if constexpr (MovableValue<T>) {
       return MovedParam<T>();
     } else {
@@ -182,6 +207,12 @@ constexpr auto ChooseParam() {
   } else if constexpr (InstanceType<T>) {
     return ScalarParam<
         ReferenceConverter<std::conditional_t<kMutates, T, const T>>>();
+  } else if constexpr (std::is_lvalue_reference_v<A> && !kMutates &&
+                       TakesFromLua<T>) {
+    static_assert(kNever<T>,
+                  "ahu: a unique_ptr takes its instance from the script, so "
+                  "take it by value; or take a raw pointer");
+    return StoredParam<T>();
   } else if constexpr (kMutates) {
     return IndirectParam<A, T>();
   } else if constexpr (PointerToData<T>) {

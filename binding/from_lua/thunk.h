@@ -155,6 +155,23 @@ struct ConstructorThunk<T, Impl, std::index_sequence<kIndex...>, A...> {
           Make<Impl>(Param<A>::Get(arguments[kIndex])...).release();
       arguments[0].address = object;
       return kCreated;
+    } else if constexpr (ExternalType<T>) {
+      if constexpr (!Deletable<Impl>) {
+        if (const int outcome = CheckCanOwnNew(state, callable); outcome < 0)
+          return outcome;
+      }
+      Impl* made = nullptr;
+      if constexpr (std::is_aggregate_v<Impl>) {
+        made = new Impl{Param<A>::Get(arguments[kIndex])...};
+      } else {
+        made = new Impl(Param<A>::Get(arguments[kIndex])...);
+      }
+      OwnerPtr owner;
+      if constexpr (Deletable<Impl>) owner = OwnNew(made);
+      Overrider* overrider = nullptr;
+      if constexpr (std::is_convertible_v<Impl*, Overrider*>) overrider = made;
+      return ReturnConstructed(callable, arguments[0], static_cast<T*>(made),
+                               std::move(owner), overrider);
     } else if constexpr (std::is_aggregate_v<T>) {
       return Return(state, callable, T{Param<A>::Get(arguments[kIndex])...});
     } else {

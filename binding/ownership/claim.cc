@@ -82,10 +82,8 @@ absl::StatusOr<Object*> Enclosing(RuntimeState& runtime, lua_State* state,
   const UserdataHeader& root = RootOf(*header);
   if (const Object* around = ObjectAround(root))
     return Enclosing(around, object);
-  const std::uintptr_t offset =
-      reinterpret_cast<std::uintptr_t>(&object) -
-      reinterpret_cast<std::uintptr_t>(root.record->instance);
-  if (offset >= runtime.ClassOf(root).spec->size) return nullptr;
+  if (!LiesIn(&object, root.record->instance, runtime.ClassOf(root).spec->size))
+    return nullptr;
   return WholeFor(runtime, state, index);
 }
 
@@ -180,9 +178,9 @@ absl::Status Claim(RuntimeState& runtime, lua_State* state,
 absl::Status ClaimField(RuntimeState& runtime, lua_State* state, int self,
                         const Object& field) {
   if (Parts::WholeOf(field) != nullptr) return absl::OkStatus();
-  const absl::StatusOr<Object*> whole = self == 0
-                                            ? absl::StatusOr<Object*>(nullptr)
-                                            : WholeFor(runtime, state, self);
+  const absl::StatusOr<Object*> whole =
+      self == 0 ? absl::StatusOr<Object*>(nullptr)
+                : WholeFor(runtime, state, self, StandInFor::kAll);
   if (!whole.ok()) return whole.status();
   if (*whole != nullptr) {
     Parts::Embed(const_cast<Object&>(field), **whole);

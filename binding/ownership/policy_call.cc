@@ -5,13 +5,17 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
+#include "ahu/binding/externals/external.h"
+#include "ahu/binding/externals/external_index.h"
 #include "ahu/binding/ownership/policy_check.h"
 #include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/value_userdata.h"
+#include "ahu/core/objects/hold.h"
 #include "ahu/core/objects/keeping.h"
 #include "ahu/core/objects/lenders.h"
 #include "ahu/core/objects/parts.h"
+#include "ahu/core/objects/stand_in.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
@@ -29,36 +33,33 @@ const Object* ObjectIn(const Parameter& param, const Argument& argument) {
   return static_cast<const ObjectRecord*>(argument.record)->object;
 }
 
-// A script that assigns a field ends what the old value owned, without a word.
-absl::Status CheckCanOwn(RuntimeState& runtime, lua_State* state, int index,
-                         const Object& part) {
-  const UserdataHeader& value = *runtime.classes().ToHeader(state, index);
-  const BoundClass& type = runtime.ClassOf(value);
-  const std::uintptr_t offset =
-      reinterpret_cast<std::uintptr_t>(&part) -
-      reinterpret_cast<std::uintptr_t>(value.record->instance);
-  if ((value.record->flags & InstanceRecord::kView) == 0 ||
-      !HasFinalizer(type) || offset < type.spec->size) {
-    return absl::OkStatus();
-  }
-  return absl::FailedPreconditionError(
-      absl::StrCat("a ", type.name,
-                   " that is a field cannot show a part that it owns; have it "
-                   "hold an ahu::Ptr"));
+// Whether its end frees memory, which a running call may be using.
+bool IsFreedByEnding(const Object& object) {
+  return object.is_lent() || StandIn::Of(&object) != nullptr;
+}
+
+void EndObject(Object& object) {
+  if (External* external = External::Of(&object)) return external->End();
+  if (!IsValueWhole(object)) return Parts::End(object);
+  Keeping::StrandKeepersOutside(object);
+  Parts::MarkEnded(object);
 }
 
 }  // namespace
 
 PolicyCall::PolicyCall(lua_State* state, Callable& callable,
-                       const Argument* arguments)
-    : state_(state), callable_(callable), outer_(callable.policy_call) {
+                       const Argument* arguments, int passed)
+    : passed_(passed),
+      state_(state),
+      callable_(callable),
+      outer_(callable.policy_call) {
   for (const Parameter& param : callable.params) {
     objects_.emplace_back(ObjectIn(param, arguments[objects_.size()]));
   }
-  if (HasSelf(callable)) self_ = objects_[0];
   for (const Policy& policy : *callable.policies) {
     const bool is_on_nil = policy.names_argument() &&
-                           arguments[policy.position].address == nullptr;
+                           ObjectAt(policy.position) == nullptr &&
+                           HeaderAt(policy.position) == nullptr;
     if (policy.is_for_result() && !is_on_nil) result_policy_ = &policy;
   }
   callable.policy_call = this;
@@ -66,9 +67,47 @@ PolicyCall::PolicyCall(lua_State* state, Callable& callable,
 
 PolicyCall::~PolicyCall() {
   callable_.policy_call = outer_;
-  for (const WeakHandle& doomed : doomed_) {
-    if (doomed.get() != nullptr) --Parts::Relate(*doomed.get()).endings;
+  for (const Ending& ending : endings_) {
+    if (Object* object = ending.object.get()) --Parts::Relate(*object).endings;
   }
+}
+
+const UserdataHeader* PolicyCall::HeaderAt(std::size_t position) const {
+  const Parameter& param = callable_.params[position];
+  if (param.type.kind != TypeKind::kInstance || param.index == 0 ||
+      param.index > passed_)
+    return nullptr;
+  return callable_.runtime->classes().ToHeader(state_, param.index);
+}
+
+bool PolicyCall::IsField(std::size_t position) const {
+  const UserdataHeader* header = HeaderAt(position);
+  return header != nullptr && IsFieldView(*callable_.runtime, *header);
+}
+
+// Gives one to each value that a policy speaks of.
+absl::Status PolicyCall::FindStandIns() {
+  for (std::size_t position = 0; position < objects_.size(); ++position) {
+    if (ObjectAt(position) != nullptr || HeaderAt(position) == nullptr)
+      continue;
+    const bool is_named =
+        std::ranges::any_of(*callable_.policies, [&](const Policy& policy) {
+          return (policy.names_argument() && policy.position == position) ||
+                 (policy.involves_self() && position == 0 &&
+                  HasSelf(callable_));
+        });
+    const absl::StatusOr<Object*> found =
+        WholeFor(*callable_.runtime, state_, callable_.params[position].index,
+                 is_named ? StandInFor::kAll : StandInFor::kNone);
+    if (!found.ok()) return found.status();
+    objects_[position] = WeakHandle(*found);
+  }
+  if (!HasSelf(callable_) || ObjectAt(0) == nullptr) return absl::OkStatus();
+  Object* self = ObjectAt(0);
+  while (Object* whole = PointsInto(*self)) self = whole;
+  self_ = WeakHandle(self);
+  shares_self_ = self != ObjectAt(0) || IsField(0);
+  return absl::OkStatus();
 }
 
 absl::Status PolicyCall::Begin() {
@@ -77,7 +116,8 @@ absl::Status PolicyCall::Begin() {
     callable_.runtime->TracePending();
     // A call that is refused keeps nothing. But keeping may run finalizers, so
     // it is checked again afterwards.
-    absl::Status checked = CheckAll();
+    absl::Status checked = FindStandIns();
+    if (checked.ok()) checked = CheckAll();
     if (checked.ok() && self_.get() != nullptr) {
       KeepArguments();
       checked = CheckAll();
@@ -101,11 +141,14 @@ absl::Status PolicyCall::CheckAll() const {
   for (const Policy& policy : *callable_.policies) {
     const char* problem = Check(policy);
     if (problem == nullptr) continue;
+    const UserdataHeader* header = HeaderAt(policy.position);
     return absl::FailedPreconditionError(absl::StrCat(
         "cannot ", policy.kind == Kind::kAdopts ? "adopt " : "end ",
         policy.kind == Kind::kEndsParts ? "the parts of " : "", "this ",
-        Access::RecordOf(*ObjectAt(policy.position))->type->name, ": ",
-        problem));
+        header != nullptr
+            ? callable_.runtime->ClassOf(*header).name
+            : Access::RecordOf(*ObjectAt(policy.position))->type->name,
+        ": ", problem));
   }
   return absl::OkStatus();
 }
@@ -114,24 +157,49 @@ absl::Status PolicyCall::CheckAll() const {
 const char* PolicyCall::Check(const Policy& policy) const {
   if (policy.is_for_result()) return nullptr;
   Object* object = ObjectAt(policy.position);
-  if (object == nullptr || !object->is_bound()) return nullptr;
-  if (policy.kind == Kind::kEnds) return WhyInUse(*object);
-  const char* problem = nullptr;
-  if (policy.kind == Kind::kEndsParts) {
-    Parts::ForEachDetachable(*object, [&](Object& part) {
-      if (problem == nullptr) problem = WhyInUse(part);
-    });
+  if (object == nullptr) return nullptr;
+  if (policy.kind == Kind::kEnds && IsField(policy.position))
+    return "it is a field";
+  if (policy.kind == Kind::kAdopts)
+    return object->is_bound() ? WhyNotAdoptable(policy, *object) : nullptr;
+  for (Object* ended : EndedBy(policy)) {
+    if (const char* problem = WhyInUse(*ended)) return problem;
   }
-  if (policy.kind != Kind::kAdopts) return problem;
-  if (Parts::WholeOf(*object) != nullptr)
+  return nullptr;
+}
+
+std::vector<Object*> PolicyCall::EndedBy(const Policy& policy) const {
+  if ((policy.kind != Kind::kEnds && policy.kind != Kind::kEndsParts) ||
+      ObjectAt(policy.position) == nullptr)
+    return {};
+  std::vector<Object*> named = WithEqualHandles(*ObjectAt(policy.position));
+  if (policy.kind == Kind::kEnds) return named;
+  std::vector<Object*> parts;
+  for (Object* whole : named) {
+    Parts::ForEachDetachable(*whole,
+                             [&](Object& part) { parts.push_back(&part); });
+    for (Object* value : ValuesPointingInto(*whole)) parts.push_back(value);
+  }
+  return parts;
+}
+
+const char* PolicyCall::WhyNotAdoptable(const Policy& policy,
+                                        const Object& object) const {
+  if (Parts::WholeOf(object) != nullptr)
     return "it is a part of another object already";
-  if (object->is_lent()) return "C++ owns it";
-  if (object->ref_count() > 0) return "C++ retains it";
-  if (self_.get() != nullptr && Parts::IsWithin(*self_.get(), *object)) {
+  if (object.is_lent()) return "C++ owns it";
+  if (const External* external = External::Of(&object)) {
+    if (external->is_shared()) return "it is shared";
+    if (external->is_promised() &&
+        !callable_.params[policy.position].type.takes)
+      return "it is passed twice";
+  }
+  if (object.ref_count() > 0) return "C++ retains it";
+  if (self_.get() != nullptr && Parts::IsWithin(*self_.get(), object)) {
     return "it would be a part of itself";
   }
   const auto adopts_it = [&](const Policy& other) {
-    return other.kind == Kind::kAdopts && ObjectAt(other.position) == object;
+    return other.kind == Kind::kAdopts && ObjectAt(other.position) == &object;
   };
   return std::ranges::count_if(*callable_.policies, adopts_it) > 1
              ? "it is passed twice"
@@ -143,13 +211,13 @@ const char* PolicyCall::Check(const Policy& policy) const {
 const char* PolicyCall::WhyInUse(Object& whole) const {
   const char* problem = nullptr;
   Parts::ForEach(whole, [&](const Object& object) {
-    if (IsInOtherCall(object, object.is_lent())) {
+    if (IsInOtherCall(object, IsFreedByEnding(object))) {
       problem = "it is in use by a call that has not returned";
     } else if (object.is_lent() && Parts::IsInPtr(object)) {
       problem = "C++ retains it";
     }
   });
-  if (problem != nullptr || !whole.is_lent()) return problem;
+  if (problem != nullptr || !IsFreedByEnding(whole)) return problem;
   const bool is_released =
       std::ranges::any_of(*callable_.policies, [&](const Policy& policy) {
         return policy.kind == Kind::kReleases &&
@@ -166,19 +234,18 @@ const char* PolicyCall::WhyInUse(Object& whole) const {
 // Holds stand for callbacks, events and the elements of arguments.
 bool PolicyCall::IsInOtherCall(const Object& object,
                                bool counting_holds) const {
-  const auto own = std::ranges::count(objects_, &object, &WeakHandle::get);
-  if (object.is_lent() && Parts::HoldsOn(object) > own) return true;
+  int own_holds = 0;
+  int own_calls = 0;
+  for (std::size_t position = 0; position < objects_.size(); ++position) {
+    if (ObjectAt(position) != &object) continue;
+    ++own_holds;
+    if (callable_.params[position].info->read == nullptr) ++own_calls;
+  }
+  if (object.is_lent() && Parts::HoldsOn(object) > own_holds) return true;
   const ObjectRecord* record = Access::RecordOf(object);
   return record != nullptr &&
-         (std::cmp_greater(record->calls, own) ||
-          (counting_holds && std::cmp_greater(record->holds, own)));
-}
-
-// So that no callback of this call can put it in a Ptr.
-void PolicyCall::Doom(Object& object) {
-  if (!object.is_lent()) return;
-  doomed_.emplace_back(&object);
-  ++Parts::Relate(object).endings;
+         (std::cmp_greater(record->calls, own_calls) ||
+          (counting_holds && std::cmp_greater(record->holds, own_holds)));
 }
 
 void PolicyCall::KeepArguments() {
@@ -189,8 +256,9 @@ void PolicyCall::KeepArguments() {
     Object* kept = ObjectAt(policy.position);
     if (self_.get() == nullptr) return;
     if (kept != nullptr && kept != self_.get()) {
-      const bool replaces = policy.kind == Kind::kKeepsLast;
-      Keeping::Keep(*self_.get(), *kept, replaces ? &policy : nullptr);
+      const bool replaces = policy.kind == Kind::kKeepsLast && !shares_self_;
+      KeepArgument(*self_.get(), *kept, replaces ? &policy : nullptr,
+                   policy.kind == Kind::kKeepsLast);
       if (replaces) begun_.push_back(&policy);
     }
   }
@@ -203,16 +271,19 @@ void PolicyCall::NoteRelations() {
         policy.names_argument() ? ObjectAt(policy.position) : nullptr;
     if (object == nullptr) continue;
     if (policy.kind == Kind::kReturnsSibling) {
-      whole_of_argument_ = WeakHandle(Parts::WholeOf(*object));
+      Object* whole = PointsInto(*object);
+      whole_of_argument_ =
+          WeakHandle(whole != nullptr ? whole : Parts::WholeOf(*object));
     } else if (policy.kind == Kind::kReleases) {
       Keeping::SetLeaving(*object, self_.get());
-    } else if (policy.kind == Kind::kEndsParts) {
-      Parts::ForEachDetachable(*object, [&](Object& part) {
-        doomed_parts_.emplace_back(&part);
-        Doom(part);
-      });
-    } else if (policy.kind == Kind::kEnds) {
-      Doom(*object);
+    }
+    // The count keeps this call's callbacks from putting one in a Ptr.
+    for (Object* ended : EndedBy(policy)) {
+      Relations& relations = Parts::Relate(*ended);
+      const Object* whole =
+          policy.kind == Kind::kEndsParts ? Parts::WholeOf(*ended) : nullptr;
+      endings_.push_back({relations.self, WeakHandle(whole)});
+      ++relations.endings;
     }
   }
 }
@@ -229,40 +300,6 @@ void PolicyCall::AdoptArguments() {
 
 bool PolicyCall::has_begun(const Policy& policy) const {
   return std::ranges::count(begun_, &policy) != 0;
-}
-
-absl::Status PolicyCall::ClaimResult(Object& result) {
-  const Policy& policy = *result_policy_;
-  if (policy.kind == Kind::kReturnsOwned) {
-    if (result.is_lent()) Parts::Disown(result);
-    return absl::OkStatus();
-  }
-  if (policy.kind == Kind::kReturnsStatic) {
-    result.Lend();
-    return absl::OkStatus();
-  }
-  Object* argument = ObjectAt(policy.position);
-  Object* whole = argument;
-  const int index = callable_.params[policy.position].index;
-  if (policy.kind == Kind::kReturnsSibling) {
-    whole = whole_of_argument_.get();
-  } else if (argument == nullptr && index != 0 &&
-             callable_.runtime->classes().ToHeader(state_, index) != nullptr) {
-    if (absl::Status status =
-            CheckCanOwn(*callable_.runtime, state_, index, result);
-        !status.ok())
-      return status;
-    const absl::StatusOr<Object*> found =
-        WholeFor(*callable_.runtime, state_, index);
-    if (!found.ok()) return found.status();
-    whole = *found;
-  }
-  if (whole != nullptr && !Parts::IsWithin(*whole, result)) {
-    result.Lend(whole);
-  } else if (!result.is_lent() || Lenders::AreTakenBy(result)) {
-    Lenders::Add(result, argument);  // There is no whole to be had.
-  }
-  return absl::OkStatus();
 }
 
 absl::Status PolicyCall::Constructed(Object& object) {
@@ -295,21 +332,59 @@ void PolicyCall::End(bool returned) {
     if (policy.is_for_result()) continue;
     Object* self = self_.get();
     Object* object = ObjectAt(policy.position);
-    if (policy.kind == Kind::kKeepsLast && self != nullptr) {
+    if (policy.kind == Kind::kKeepsLast && self != nullptr && !shares_self_) {
       Keeping::Settle(*self, has_begun(policy), &policy, succeeded);
     }
-    if (object == nullptr) continue;
-    if (policy.kind == Kind::kAdopts && has_error_status_) {
-      if (has_begun(policy)) Parts::Disown(*object);
-    } else if (policy.kind == Kind::kEnds && !has_error_status_) {
-      Parts::End(*object);
-    } else if (policy.kind == Kind::kEndsParts && !has_error_status_) {
-      for (const WeakHandle& part : doomed_parts_) {
-        if (part.get() != nullptr && Parts::WholeOf(*part.get()) == object)
-          Parts::End(*part.get());
-      }
-    }
+    if (object == nullptr || policy.kind != Kind::kAdopts ||
+        !has_error_status_ || !has_begun(policy))
+      continue;
+    Parts::Disown(*object);
+    // A unique_ptr has taken it all the same.
+    External* external = External::Of(object);
+    if (external != nullptr && external->owner() == nullptr) external->Leave();
   }
+  if (has_error_status_) return;
+  for (const Ending& ending : endings_) {
+    Object* object = ending.object.get();
+    const Object* whole = ending.whole.get();
+    if (object != nullptr &&
+        (whole == nullptr || Parts::WholeOf(*object) == whole))
+      EndObject(*object);
+  }
+}
+
+void KeepArgument(Object& keeper, Object& kept, const void* slot, bool once) {
+  const Hold hold(keeper);
+  const Ptr<Object> snapshot = SnapshotOf(kept, /*and_value=*/true);
+  if (hold.object_ended()) return;
+  if (snapshot) return Keeping::Keep(keeper, *snapshot, slot);
+  if (slot == nullptr && once &&
+      std::ranges::count(Keeping::DirectKeepersOf(kept), &keeper) != 0)
+    return;
+  Keeping::Keep(keeper, kept, slot);
+}
+
+absl::Status KeepForAssignment(lua_State* state, const Callable& setter) {
+  RuntimeState& runtime = *setter.runtime;
+  const absl::StatusOr<Object*> value =
+      WholeFor(runtime, state, setter.params.back().index, StandInFor::kNone);
+  if (!value.ok() || *value == nullptr) return value.status();
+  const Ptr<Object> snapshot = SnapshotOf(**value, /*and_value=*/false);
+  if (!snapshot) return absl::OkStatus();
+  if (!setter.has_self || setter.singleton != nullptr) {
+    ExternalIndex::Of(runtime).KeepUntilClose(*snapshot);
+    return absl::OkStatus();
+  }
+  const absl::StatusOr<Object*> self =
+      WholeFor(runtime, state, 1, StandInFor::kAll);
+  if (!self.ok() || *self == nullptr) return self.status();
+  const bool replaces =
+      !IsFieldView(runtime, *runtime.classes().ToHeader(state, 1));
+  const Hold hold(**self);
+  Keeping::Keep(**self, *snapshot, replaces ? &setter : nullptr);
+  if (replaces && !hold.object_ended())
+    Keeping::Settle(**self, true, &setter, true);
+  return absl::OkStatus();
 }
 
 }  // namespace ahu::internal

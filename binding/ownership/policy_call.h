@@ -20,8 +20,10 @@ namespace ahu::internal {
 
 class PolicyCall {
  public:
-  // The caller holds the `arguments`, and has counted this call on each.
-  PolicyCall(lua_State* state, Callable& callable, const Argument* arguments);
+  // The caller holds the `arguments`, and has counted this call on each. The
+  // script has passed the first `passed` values on the stack.
+  PolicyCall(lua_State* state, Callable& callable, const Argument* arguments,
+             int passed);
   PolicyCall(const PolicyCall&) = delete;
   PolicyCall& operator=(const PolicyCall&) = delete;
   ~PolicyCall();
@@ -31,12 +33,21 @@ class PolicyCall {
 
   // While the function's result is being written.
   bool has_result_policy() const { return result_policy_ != nullptr; }
+  bool names_whole() const { return result_policy_->names_argument(); }
+  bool returns_owned() const {
+    return result_policy_->kind == Policy::Kind::kReturnsOwned;
+  }
   absl::Status ClaimResult(Object& result);
   void NoteErrorStatus() { has_error_status_ = true; }
 
   // Once a constructor has made its object, which has a count. If this fails,
   // that object must not be used.
   absl::Status Constructed(Object& object);
+  // Once the results are made, relates the values among them to their wholes,
+  // and each to what it keeps. Takes the call's outcome, and returns it or a
+  // failure. May run the collector.
+  int TieResults(int outcome);
+
   // After the call, whatever came of it. `returned` is false if it may have
   // thrown. May delete anything.
   void End(bool returned);
@@ -45,30 +56,62 @@ class PolicyCall {
   Object* ObjectAt(std::size_t position) const {
     return objects_[position].get();
   }
+  // The header of an argument that the script has passed, or null.
+  const UserdataHeader* HeaderAt(std::size_t position) const;
+  bool IsField(std::size_t position) const;
+  absl::Status FindStandIns();
+
   absl::Status CheckAll() const;
   const char* Check(const Policy& policy) const;
+  const char* WhyNotAdoptable(const Policy& policy, const Object& object) const;
   const char* WhyInUse(Object& whole) const;
   bool IsInOtherCall(const Object& object, bool counting_holds) const;
-  void Doom(Object& object);
+  std::vector<Object*> EndedBy(const Policy& policy) const;
   void Release(const Policy& policy, bool succeeded);
   void KeepArguments();
   void NoteRelations();
   void AdoptArguments();
   bool has_begun(const Policy& policy) const;
 
+  // policy_results.cc
+  absl::StatusOr<Object*> WholeOfResult() const;
+  absl::Status TieWithin(int index, int depth);
+  absl::Status Tie(int index, const UserdataHeader& header);
+
+  const int passed_;
   lua_State* const state_;
   Callable& callable_;
   PolicyCall* const outer_;
   const Policy* result_policy_ = nullptr;
-  // By parameter. Null for nil, for anything but an object, and once it ends.
+  // By parameter: the object, or what a value lies in or has as its stand-in.
+  // Null if there is none, and once it ends.
   absl::InlinedVector<WeakHandle, 4> objects_;
+  // What stores the arguments. For a handle, that is what it points into.
   WeakHandle self_;
+  // Whether other values may be storing there too, so that none can tell which
+  // argument was its last.
+  bool shares_self_ = false;
   WeakHandle whole_of_argument_;                 // For ReturnsSibling.
-  std::vector<WeakHandle> doomed_parts_;         // For EndsParts.
   absl::InlinedVector<const Policy*, 2> begun_;  // Each Adopts and KeepsLast.
-  std::vector<WeakHandle> doomed_;  // The lent objects that the call ends.
+
+  // What the call is to end, and the whole that each has to be still in by
+  // then.
+  struct Ending {
+    WeakHandle object;
+    WeakHandle whole;
+  };
+  std::vector<Ending> endings_;
   bool has_error_status_ = false;
 };
+
+// Has `keeper` keep `kept`, or a snapshot if that stands for a value which
+// keeps others. With no `slot`, and `once`, it adds no second edge to the same
+// object. May run the collector.
+void KeepArgument(Object& keeper, Object& kept, const void* slot, bool once);
+
+// For a setter that is given a value which keeps something: has its self keep
+// that too. May run the collector. [-0, +0, -]
+absl::Status KeepForAssignment(lua_State* state, const Callable& setter);
 
 }  // namespace ahu::internal
 

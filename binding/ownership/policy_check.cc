@@ -15,26 +15,33 @@ namespace {
 
 using Kind = Policy::Kind;
 
-bool IsObject(const TypeInfo& type) {
-  return type.kind == TypeKind::kInstance && type.descriptor->is_object();
-}
-
-bool HoldsObject(const TypeInfo& type) {
+// Whether it may hold an instance, or with `objects_only`, one with an
+// identity.
+bool HoldsInstance(const TypeInfo& type, bool objects_only) {
+  if (type.kind == TypeKind::kInstance)
+    return !objects_only || type.descriptor->is_object();
   // A Converter of the user's may write anything.
-  return IsObject(type) || type.kind == TypeKind::kNamed ||
+  return type.kind == TypeKind::kNamed ||
          (type.kind != TypeKind::kFunction &&
           std::any_of(type.parts, type.parts + type.part_count,
-                      [](const TypeInfo* part) { return HoldsObject(*part); }));
+                      [&](const TypeInfo* part) {
+                        return HoldsInstance(*part, objects_only);
+                      }));
+}
+
+bool ConstructsValue(const Callable& callable) {
+  return callable.role == Role::kConstructor &&
+         !callable.owner->descriptor->is_object();
 }
 
 // The functions below return what is wrong, or null.
 
 const char* CheckSelf(const Callable& callable) {
-  if (!HasSelf(callable) && callable.role != Role::kConstructor) {
-    return "the function has no self";
-  }
-  return callable.owner->descriptor->is_object() ? nullptr
-                                                 : "self is not an Object";
+  if (ConstructsValue(callable))
+    return "a value's constructor can only keep its arguments";
+  return HasSelf(callable) || callable.role == Role::kConstructor
+             ? nullptr
+             : "the function has no self";
 }
 
 // Finds the policy's position, too.
@@ -51,16 +58,16 @@ const char* CheckArgument(const Callable& callable, Policy& policy) {
     return "there is no such argument";
   }
   const Parameter& param = callable.params[policy.position];
-  if (policy.kind == Kind::kReturnsPart && param.info->read == nullptr &&
-      param.type.kind == TypeKind::kInstance) {
-    return nullptr;  // A value can have parts too.
+  if (param.type.kind != TypeKind::kInstance) {
+    return "that argument is not a pointer or a reference to a bound class";
   }
-  if (!IsObject(param.type)) {
-    return "that argument is not a pointer or a reference to an Object";
-  }
-  if (policy.kind == Kind::kAdopts && param.type.retains) {
+  if (param.type.takes && policy.kind != Kind::kAdopts)
+    return "a unique_ptr takes its instance from Lua";
+  if (policy.kind != Kind::kAdopts) return nullptr;
+  if (!param.type.descriptor->is_object())
+    return "a value lives in its userdata, so it cannot be adopted";
+  if (param.type.retains)
     return "a Ptr shares its object; adopt a raw pointer or a reference";
-  }
   return nullptr;
 }
 
@@ -72,7 +79,8 @@ bool Conflict(const Policy& a, const Policy& b) {
     return policy.kind == Kind::kAdopts || policy.kind == Kind::kEnds;
   };
   const auto keeps = [](const Policy& policy) {
-    return policy.kind == Kind::kKeeps || policy.kind == Kind::kKeepsLast;
+    return policy.kind == Kind::kKeeps || policy.kind == Kind::kKeepsLast ||
+           policy.kind == Kind::kResultKeeps;
   };
   return a.argument == b.argument &&
          (a.kind == b.kind || (takes_over(a) && takes_over(b)) ||
@@ -81,8 +89,11 @@ bool Conflict(const Policy& a, const Policy& b) {
 }
 
 const char* Check(const Callable& callable, Policy& policy) {
-  if (policy.is_for_result() && !HoldsObject(*callable.result)) {
-    return "the result holds no Object";
+  if ((policy.is_for_result() || policy.kind == Kind::kResultKeeps) &&
+      !HoldsInstance(*callable.result, policy.kind == Kind::kReturnsOwned)) {
+    return policy.kind == Kind::kReturnsOwned
+               ? "the result holds no Object or external instance"
+               : "the result holds no instance of a bound class";
   }
   const char* problem = policy.involves_self() ? CheckSelf(callable) : nullptr;
   if (problem != nullptr || !policy.names_argument()) return problem;
@@ -104,6 +115,11 @@ absl::Status AddPolicy(Callable& callable, Policy policy) {
     return absl::InvalidArgumentError(
         absl::StrCat(PolicyName(policy), " cannot apply: ", problem));
   };
+  // A value has no self until its constructor has returned it.
+  if (ConstructsValue(callable) &&
+      (policy.kind == Kind::kKeeps || policy.kind == Kind::kKeepsLast)) {
+    policy.kind = Kind::kResultKeeps;
+  }
   if (const char* problem = Check(callable, policy)) return refuse(problem);
   std::vector<Policy> policies;
   if (callable.policies != nullptr) policies = *callable.policies;
@@ -123,9 +139,9 @@ std::string PolicyName(const Policy& policy) {
   constexpr const char* kNames[] = {
       "ReturnsPart", "ReturnsSibling", "ReturnsStatic", "ReturnsOwned",
       "Adopts",      "Ends",           "EndsParts",     "Keeps",
-      "KeepsLast",   "Releases"};
+      "KeepsLast",   "Releases",       "ResultKeeps"};
   static_assert(std::size(kNames) ==
-                static_cast<std::size_t>(Kind::kReleases) + 1);
+                static_cast<std::size_t>(Kind::kResultKeeps) + 1);
   return absl::StrCat(
       kNames[static_cast<std::size_t>(policy.kind)], "(",
       policy.names_argument() ? absl::StrCat(policy.argument) : "", ")");

@@ -1,25 +1,61 @@
-// Internal. The whole of the parts of an instance.
+// Internal. The stand-ins of values.
 //
-// A value is no Object, so one stands in for it as the whole of its parts. That
-// stand-in and the value refer to each other in their script states.
+// A value is no Object, so one stands in for it where it has parts, keeps or is
+// kept. The two refer to each other, so the collector takes them together, and
+// each ends when the other does. A value that *points into* a whole, as a
+// handle does, is a keeper of that whole.
 
 #ifndef AHU_BINDING_OWNERSHIP_VALUE_WHOLE_H_
 #define AHU_BINDING_OWNERSHIP_VALUE_WHOLE_H_
 
+#include <vector>
+
+#include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/core/object.h"
+#include "ahu/core/ptr.h"
 
 namespace ahu::internal {
 
-// The object that the instance at `index` is, lies in, or has as its stand-in.
-// Null for a static, or a value that has no destructor and so owns nothing.
-// Runs no finalizer. [-0, +0, -]
-absl::StatusOr<Object*> WholeFor(RuntimeState& runtime, lua_State* state,
-                                 int index);
+// Which values get a stand-in if they have none.
+enum class StandInFor : std::uint8_t { kNone, kThoseWithDestructors, kAll };
 
-// Whether it is such a stand-in, which tools do not show.
+// The object that the instance at `index` is, lies in, or has as its stand-in;
+// or null. Runs no finalizer. [-0, +0, -]
+absl::StatusOr<Object*> WholeFor(
+    RuntimeState& runtime, lua_State* state, int index,
+    StandInFor which = StandInFor::kThoseWithDestructors);
+
+// Whether the header shows something inside another instance, or a static
+// field.
+bool IsFieldView(const RuntimeState& runtime, const UserdataHeader& header);
+
 bool IsValueWhole(const Object& object);
+
+// What a value's stand-in points into. Null if nothing, or for any other
+// object.
+Object* PointsInto(const Object& object);
+
+// Has a value's stand-in point into `whole`. May run the collector.
+void PointInto(Object& stand_in, Object& whole);
+
+// The stand-ins of the values that point directly into `whole`.
+std::vector<Object*> ValuesPointingInto(Object& whole);
+
+// The object itself and, if it stands for a handle, the stand-ins of the other
+// values that have the same bytes and lead to the same whole.
+std::vector<Object*> WithEqualHandles(Object& object);
+
+// An object that keeps what a value keeps now, since C++ may copy the value.
+// Null if there is no such thing. With `and_value` it holds the value too. May
+// run the collector.
+Ptr<Object> SnapshotOf(Object& object, bool and_value);
+
+// Has the new value at `copy` keep what the instance at `original` keeps. May
+// run the collector. [-0, +0, -]
+absl::Status CopyKeeping(RuntimeState& runtime, lua_State* state, int original,
+                         int copy);
 
 }  // namespace ahu::internal
 

@@ -6,6 +6,7 @@
 #include "ahu/binding/classes/environments.h"
 #include "ahu/binding/classes/registration.h"
 #include "ahu/binding/convert/read_scope.h"
+#include "ahu/binding/externals/external_index.h"
 #include "ahu/binding/from_lua/write_function.h"
 #include "ahu/binding/sandbox/std_libraries.h"
 #include "ahu/binding/state/function_object.h"
@@ -295,6 +296,15 @@ void Runtime::Invalidate(const Object* object) {
   }));
 }
 
+void Runtime::InvalidateAt(const internal::ExternalPointer& pointer) {
+  if (!status().ok() || pointer.address == nullptr) return;
+  runtime_->ReportError(internal::Catch([&] {
+    internal::ExternalIndex::Of(*runtime_).EndAt(*pointer.type,
+                                                 pointer.address);
+    return absl::OkStatus();
+  }));
+}
+
 absl::StatusOr<Table> Runtime::NewTable() {
   if (!status().ok()) return status();
   const internal::StackGuard guard(state());
@@ -315,6 +325,7 @@ Table Runtime::library() const {
 void Runtime::CollectGarbage() {
   if (!status().ok()) return;
   runtime_->DebugCheckThread();
+  if (runtime_->externals() != nullptr) runtime_->externals()->UpdateShares();
   runtime_->TracePending();
   runtime_->error_objects().Prune();
   TidyEnvironments(*runtime_);

@@ -38,17 +38,20 @@ void RuntimeState::OnClose() {
     });
   });
   Sweep();
+  SweepShares();
   capturing_functions.clear();
   EndPostponedValues();
   EndLateValues();
   EndSingletons();
-
+  EndExternals();
   RefuseBinding();
   DropBindings();
   plain_functions.clear();
   EndLateValues();
+  EndExternals();
   ReportRetained();
   UnbindAll();
+  if (externals_ != nullptr) externals_->Close();
   limits_.Uninstall(main());
 }
 
@@ -61,6 +64,24 @@ void RuntimeState::EndSingletons() {
     type.singleton.reset();
     Sweep();
   }
+}
+
+// Each round deletes the instances that those of the last one were holding. A
+// longer chain is left to EndExternals(), which knows less of the order.
+void RuntimeState::SweepShares() {
+  constexpr int kMaxRounds = 16;
+  for (int round = 0; round < kMaxRounds && externals_ != nullptr &&
+                      externals_->UpdateShares();
+       ++round) {
+    Sweep();
+  }
+}
+
+void RuntimeState::EndExternals() {
+  if (externals_ == nullptr) return;
+  SweepShares();
+  Attempt([&] { externals_->LetGo(); });
+  Sweep();
 }
 
 void RuntimeState::EndLateValues() {

@@ -17,6 +17,7 @@
 #include "ahu/binding/state/callable.h"
 #include "ahu/binding/state/definition_site.h"
 #include "ahu/binding/state/member_cache.h"
+#include "ahu/binding/types/owner.h"
 #include "ahu/binding/types/signature.h"
 #include "ahu/core/objects/class_registry.h"
 #include "ahu/core/ptr.h"
@@ -168,6 +169,9 @@ struct BoundClass : ClassInfo {
   RegistryRef index_function;  // Of instances.
   RegistryRef new_index_function;
   const void* home_identity = nullptr;
+
+  // External classes. See Class::HeldBy().
+  HoldNew hold_new = nullptr;
 
   // Value types. See ValueHeader.
   bool has_script_state = false;

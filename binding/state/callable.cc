@@ -68,6 +68,10 @@ std::shared_ptr<Callable> NewCallable(Role role, const FunctionSpec& spec,
       MakeIndirect(callable->params.back(), *info->pointee);
     }
     callable->moves_values = callable->moves_values || info->moves;
+    if (Contains(*info->type, &TypeInfo::takes) &&
+        (!info->type->takes || info->pointee != nullptr)) {
+      callable->takes_in_reading = true;
+    }
   }
   DescribeResults(*callable);
   return callable;

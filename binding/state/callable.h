@@ -117,6 +117,9 @@ struct Callable : AhuFunction {
       all_results;  // Owns `result`, if they differ.
   bool has_further_results = false;
   bool moves_values = false;
+  // Whether reading an argument, rather than the call, takes an instance from
+  // Lua, as it does for a list of unique_ptrs.
+  bool takes_in_reading = false;
   bool keeps_all_bits = false;
   std::vector<DefaultValue> defaults;  // For the last parameters.
   // Null if there are none. A KeepsLast is known by its address.

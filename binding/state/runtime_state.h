@@ -55,6 +55,20 @@ struct CallState {
   BodyRequest* body_request = nullptr;
 };
 
+// What a runtime asks of the index of its external instances.
+class ExternalTracker {
+ public:
+  virtual ~ExternalTracker() = default;
+
+  // See ObjectTable::CheckShares().
+  virtual void CheckShares() = 0;
+  // Reads every share's count now. Returns whether C++ has let go of any.
+  virtual bool UpdateShares() = 0;
+  // Steps of closing: it stops holding anything, and then forgets the runtime.
+  virtual void LetGo() = 0;
+  virtual void Close() = 0;
+};
+
 class RuntimeState final : public ObjectTable {
  public:
   RuntimeState(RuntimeOptions options, const AhuVmPath* path)
@@ -127,6 +141,13 @@ class RuntimeState final : public ObjectTable {
   lua_State* calling_thread() const { return calls_.origin.thread; }
   ErrorObjects& error_objects() { return error_objects_; }
   PendingResult& pending_result() { return pending_result_; }
+  // Null until Lua meets an external instance.
+  std::shared_ptr<ExternalTracker>& externals() { return externals_; }
+
+  // A table with weak keys, for the stand-ins of values that have no script
+  // state. Empty until one is needed.
+  RegistryRef& value_stand_ins() { return value_stand_ins_; }
+
   // The views of static fields. Empty until one is read.
   RegistryRef& static_views() { return static_views_; }
   const Ref& globals() const { return globals_; }
@@ -147,11 +168,14 @@ class RuntimeState final : public ObjectTable {
   absl::Status Start(lua_State* thread);
 
   void CallFinalizer() override;
+  void CheckShares() override { externals_->CheckShares(); }
   void CheckMemory(lua_State* state) override { limits_.CollectIfDue(state); }
 
   // runtime/shutdown.cc
   void OnClose() override;
   void EndSingletons();
+  void SweepShares();
+  void EndExternals();
   void EndLateValues();
   void EndPostponedValues();
   void DropBindings();
@@ -170,6 +194,8 @@ class RuntimeState final : public ObjectTable {
   RegistryRef closures_;          // Weak keys.
   RegistryRef postponed_values_;  // Weak keys.
   RegistryRef static_views_;
+  RegistryRef value_stand_ins_;
+  std::shared_ptr<ExternalTracker> externals_;
   std::vector<RegistryRef> late_values_;
   std::vector<BoundClass*> singletons_;  // In order of creation.
   std::vector<std::weak_ptr<Callable>> unchecked_;

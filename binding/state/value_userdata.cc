@@ -62,7 +62,9 @@ bool HasFinalizer(const BoundClass& type) {
 std::string DestroyedMessage(const RuntimeState& runtime,
                              const UserdataHeader& header) {
   const UserdataHeader& root = RootOf(header);
-  const std::string& name = runtime.ClassOf(root).name;
+  // A value that is shown in place lies in a hidden stand-in.
+  const std::string& name =
+      runtime.ClassOf(runtime.ClassOf(root).id == 0 ? header : root).name;
   if ((root.record->flags & (kMovedFrom | InstanceRecord::kIsObject)) ==
       kMovedFrom) {
     return absl::StrCat("attempt to use a ", name, " that was moved into C++");
@@ -92,28 +94,39 @@ InstanceRecord& PushValueStorage(lua_State* state, const BoundClass& type) {
   return header.own_record;
 }
 
-ObjectRecord* StandInOf(const RuntimeState& runtime, lua_State* state,
-                        int index) {
-  const UserdataHeader* whole = nullptr;
+ObjectRecord* StandInOf(RuntimeState& runtime, lua_State* state, int index) {
+  const auto& value =
+      *static_cast<UserdataHeader*>(lua_touserdata(state, index));
+  if ((value.record->flags & InstanceRecord::kHasStandIn) == 0) return nullptr;
+  const int top = lua_gettop(state);
   if (lua_getiuservalue(state, index, 1) == LUA_TTABLE) {
     lua_pushboolean(state, 0);
-    lua_rawget(state, -2);
-    whole = runtime.classes().ToHeader(state, -1);
-    lua_pop(state, 1);
+  } else {
+    runtime.value_stand_ins().Push(state);
+    lua_pushvalue(state, index);
   }
-  lua_pop(state, 1);
-  if (whole == nullptr || IsDead(*whole)) return nullptr;
-  return static_cast<ObjectRecord*>(whole->record);
+  lua_rawget(state, -2);
+  const UserdataHeader* header = runtime.classes().ToHeader(state, -1);
+  lua_settop(state, top);
+  if (header == nullptr ||
+      (header->record->flags & InstanceRecord::kIsObject) == 0)
+    return nullptr;
+  auto* record = static_cast<ObjectRecord*>(header->record);
+  return record->object == nullptr || Access::IsDying(*record->object) ? nullptr
+                                                                       : record;
 }
 
 void DestructValue(const BoundClass& type, UserdataHeader& header) {
   InstanceRecord& record = *header.record;
+  constexpr std::uint64_t kAwaits = InstanceRecord::kAwaitsDestructor;
   if (type.kind() != ClassKind::kValue ||
-      (record.flags & (InstanceRecord::kDead | InstanceRecord::kView)) != 0 ||
+      (record.flags & InstanceRecord::kView) != 0 ||
+      (record.flags & (InstanceRecord::kDead | kAwaits)) ==
+          InstanceRecord::kDead ||
       !HasFinalizer(type)) {
     return;
   }
-  record.flags |= InstanceRecord::kDead;
+  record.flags = (record.flags | InstanceRecord::kDead) & ~kAwaits;
   type.spec->storage->destroy(record.instance);
 }
 

@@ -66,12 +66,11 @@ std::string DestroyedMessage(const RuntimeState& runtime,
 // constructed the value at `instance` and set the flags. [-0, +1, m]
 InstanceRecord& PushValueStorage(lua_State* state, const BoundClass& type);
 
-// The record of the object that stands in for the value at `index` as the whole
-// of its parts, or null. Needs two free stack slots. [-0, +0, -]
-ObjectRecord* StandInOf(const RuntimeState& runtime, lua_State* state,
-                        int index);
+// The record of the object that stands in for the value at `index`, which is
+// not a view; or null. Needs three free stack slots. [-0, +0, -]
+ObjectRecord* StandInOf(RuntimeState& runtime, lua_State* state, int index);
 
-// Runs the destructor of a value that is not yet dead.
+// Runs the destructor of a value, unless that has run.
 void DestructValue(const BoundClass& type, UserdataHeader& header);
 
 // The __gc of a value type that has a destructor, closed over its RuntimeState.

@@ -87,9 +87,9 @@ inline constexpr bool kIsOutput<Output<T, kSent>> = true;
 // `read` the results of type R, and each Output one of those that follow. No
 // Output is assigned unless all the results fit.
 template <class R, class Call, class... Args>
-absl::Status CallWithOutputs(Call call, ReadResults read, Args&... args) {
-  if constexpr (!(kIsOutput<Args> || ...)) {
-    return call(Writing(args...), read);
+absl::Status CallWithOutputs(Call call, ReadResults read, Args&&... args) {
+  if constexpr (!(kIsOutput<std::remove_reference_t<Args>> || ...)) {
+    return call(Writing(std::forward<Args>(args)...), read);
   } else {
     const auto send = []<class A>(Writer& out, A& argument) {
       if constexpr (kIsOutput<A>) {
@@ -111,11 +111,11 @@ absl::Status CallWithOutputs(Call call, ReadResults read, Args&... args) {
     const auto assign = []<class A>([[maybe_unused]] A& argument) {
       if constexpr (kIsOutput<A>) argument.Assign();
     };
+    const auto send_all = [&](Writer& out) { (send(out, args), ...); };
     absl::Status status =
-        call([&](Writer& out) { (send(out, args), ...); },
-             [&](Reader first) {
-               return read.Take(first) && (receive(first, args) && ...);
-             });
+        call(Lending<decltype(send_all)>{send_all}, [&](Reader first) {
+          return read.Take(first) && (receive(first, args) && ...);
+        });
     if (status.ok()) (assign(args), ...);
     return status;
   }

@@ -60,7 +60,7 @@ auto TryOverride(const Object& self, const OverrideSite& site,
         [&](WriteArguments write, ReadResults read_all) {
           return CallOverride(self, site, write, read_all);
         },
-        read, args...);
+        read, std::forward<Args>(args)...);
   });
   if constexpr (std::is_void_v<R>) {
     result = true;

@@ -16,6 +16,7 @@
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/to_lua/direct_values.h"
+#include "ahu/binding/to_lua/lending.h"
 #include "ahu/binding/types/destination.h"
 #include "ahu/binding/types/primitives.h"
 #include "ahu/core/event.h"
@@ -155,18 +156,35 @@ constexpr void CheckOwnedResult() {
                 "pointer; return an ahu::Ptr");
 }
 
-template <class... Args>
-auto Writing(Args&... args) {
-  return WithDirectWay(
-      [&]([[maybe_unused]] Writer& out) { (Spread(out, args), ...); }, args...);
+// Gives `write`, which writes `values`, what they need: a direct way, or loans.
+template <class Write, class... T>
+auto AsArguments(Write write, const T&... values) {
+  if constexpr ((MayBeBorrowed(kTypeOf<std::decay_t<T>>) || ...)) {
+    return Lending<Write>{write};
+  } else {
+    return WithDirectWay(write, values...);
+  }
 }
 
-// The same for arguments that a signature declares as Args.
 template <class... Args>
-auto WritingDeclared(Args&... args) {
-  return WithDirectWay(
+auto Writing(Args&&... args) {
+  return AsArguments(
       [&]([[maybe_unused]] Writer& out) {
-        (SpreadDeclared<Args>(out, args), ...);
+        (Spread(out, MoveIfTransfers<Args>(args)), ...);
+      },
+      args...);
+}
+
+// The same for arguments that a signature declares as Args. Only those that are
+// written `kOnce` can be moved from.
+template <bool kOnce, class... Args>
+auto WritingDeclared(Args&... args) {
+  return AsArguments(
+      [&]([[maybe_unused]] Writer& out) {
+        (SpreadDeclared<Args>(
+             out,
+             MoveIfTransfers<std::conditional_t<kOnce, Args, Args&>>(args)),
+         ...);
       },
       args...);
 }
@@ -177,12 +195,13 @@ struct CallNeedsAhuH {
   template <class... Args, class Callee>
   static CallResult<R> Call(const Callee& callee, Args&... args) {
     return ReadAll<R>([&](ReadResults read) {
-      return CallFunction(callee, WritingDeclared<Args...>(args...), read);
+      return CallFunction(callee, WritingDeclared<true, Args...>(args...),
+                          read);
     });
   }
   template <class... Args>
   static bool Fire(const Handlers& handlers, Args&... args) {
-    return FireHandlers(handlers, WritingDeclared<Args...>(args...));
+    return FireHandlers(handlers, WritingDeclared<false, Args...>(args...));
   }
 };
 

@@ -21,6 +21,7 @@ struct Policy {
     kKeeps,
     kKeepsLast,
     kReleases,
+    kResultKeeps,
   };
 
   bool is_for_result() const { return kind <= Kind::kReturnsOwned; }
@@ -29,7 +30,8 @@ struct Policy {
   }
   // Whether it makes or breaks a relation between self and its argument.
   bool involves_self() const {
-    return kind == Kind::kAdopts || kind >= Kind::kKeeps;
+    return kind == Kind::kAdopts ||
+           (kind >= Kind::kKeeps && kind <= Kind::kReleases);
   }
 
   Kind kind;

@@ -17,6 +17,7 @@ namespace ahu::internal {
 
 class ClassBuilder;
 struct Callable;
+struct ExternalOps;
 struct Pointee;
 
 using Thunk = int (*)(lua_State* state, const Callable& callable,
@@ -98,6 +99,9 @@ struct ClassSpec {
   void (*copy)(const void* from, void* to) = nullptr;
   // Singletons. The object has a count of 1.
   Object* (*create)() = nullptr;
+  const ExternalOps* external = nullptr;
+  // One for each base; see Downcast.
+  void* (*const* downcasts)(void* base) = nullptr;
 };
 
 }  // namespace ahu::internal

@@ -47,6 +47,10 @@ struct TypeInfo {
   // It is a pointer that does not keep its target alive.
   bool unowned = false;
   bool is_caller = false;  // It is CallingCoroutine, which is no argument.
+  // It is a unique_ptr, or an external instance itself. Lua takes over a
+  // temporary one.
+  bool transfers = false;
+  bool takes = false;  // Reading it takes the instance from Lua.
   std::uint8_t part_count = 0;
   std::string_view name = {};
   const TypeInfo* const* parts = nullptr;

@@ -27,8 +27,8 @@ template <class T>
 constexpr std::string_view NoConversion() {
   static_assert(kNever<T>,
                 "ahu: this type has no conversion to or from Lua. Declare it "
-                "with AHU_FACTORY, AHU_VALUE or AHU_ENUM, or specialize "
-                "ahu::Converter for it");
+                "with AHU_FACTORY, AHU_EXTERNAL, AHU_VALUE or AHU_ENUM, or "
+                "specialize ahu::Converter for it");
   return "?";
 }
 

@@ -32,7 +32,7 @@ struct CallNeedsAhuH;
 template <class Target>
 inline constexpr bool kIsCopied =
     !std::is_const_v<Target> && !std::is_function_v<Target> &&
-    !ObjectType<Target>;
+    !ObjectType<Target> && !ExternalType<Target>;
 template <class A>
 inline constexpr bool kLosesWrites = false;
 template <class T>

@@ -29,9 +29,11 @@ struct InstanceRecord {
   static constexpr std::uint64_t kView = 1U << 2U;
   // A call on it must also hold those who lent it; see Lenders.
   static constexpr std::uint64_t kHasLenders = 1U << 3U;
-  // This record is a ObjectRecord. Of the flags below, only kSpared applies to
-  // others.
+  // This record is an ObjectRecord. Of the flags below, only kSpared and those
+  // for values apply to others.
   static constexpr std::uint64_t kIsObject = 1U << 4U;
+  // For a value: a call on it must also hold its stand-in.
+  static constexpr std::uint64_t kHasStandIn = kHasLenders;
   // Its own class is not registered, so it shows as a base.
   static constexpr std::uint64_t kInexact = 1U << 5U;
   // See SlotTable::List().
@@ -44,6 +46,8 @@ struct InstanceRecord {
   // Set by every change to its edges, for loops over them that run finalizers.
   static constexpr std::uint64_t kEdgesChanged = 1U << 10U;
   static constexpr std::uint64_t kHasFinalizer = 1U << 11U;
+  // For a value: it is dead, but its destructor has yet to run.
+  static constexpr std::uint64_t kAwaitsDestructor = kHasFinalizer;
   // A script has stored a function in one of its fields.
   static constexpr std::uint64_t kHasFunctions = 1U << 12U;
   // At shutdown: reachable from C++.

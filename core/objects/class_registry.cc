@@ -107,7 +107,7 @@ Instance ClassRegistry::Resolve(Identity identity) const {
     const Instance found = Resolve({base.type, base.upcast(address)});
     if (best.type == nullptr || found.type->IsA(*best.type)) best = found;
   }
-  return best;
+  return best.type != nullptr ? best : Instance{classes_[0].get(), address};
 }
 
 void* Upcast(void* address, const ClassDescriptor& from,
@@ -121,9 +121,18 @@ void* Upcast(void* address, const ClassDescriptor& from,
   return nullptr;
 }
 
+void* Upcast(const InstanceRecord& record, const ClassDescriptor& from,
+             const ClassDescriptor& to) {
+  if (&to != DescriptorOf<Object>()) return Upcast(record.instance, from, to);
+  if ((record.flags & InstanceRecord::kIsObject) == 0) return nullptr;
+  return static_cast<const ObjectRecord&>(record).object;
+}
+
 // Follows the path that Upcast() takes, without an object to look at.
 std::int32_t OffsetOf(const ClassDescriptor& from, const ClassDescriptor& to) {
   if (&from == &to) return 0;
+  if (from.is_external() && &to == DescriptorOf<Object>())
+    return Cast::kThroughVirtualBase;
   for (const BaseDescriptor& base : BasesOf(from)) {
     if (base.type == nullptr) continue;
     const std::int32_t rest = OffsetOf(*base.type, to);

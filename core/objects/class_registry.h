@@ -118,6 +118,10 @@ class ClassRegistry {
 void* Upcast(void* address, const ClassDescriptor& from,
              const ClassDescriptor& to);
 
+// The same for a live instance. As an Object, an external one is its stand-in.
+void* Upcast(const InstanceRecord& record, const ClassDescriptor& from,
+             const ClassDescriptor& to);
+
 // What Upcast() adds to the address; or one of the constants of Cast.
 std::int32_t OffsetOf(const ClassDescriptor& from, const ClassDescriptor& to);
 

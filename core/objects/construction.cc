@@ -70,10 +70,7 @@ void Construction::Reclassify(Object& object) {
 void Construction::Claim(Object& object) {
   Construction* current = innermost;
   if (current == nullptr) return;
-  const std::uintptr_t offset =
-      reinterpret_cast<std::uintptr_t>(&object) -
-      reinterpret_cast<std::uintptr_t>(current->memory_);
-  if (offset >= current->size_) return;
+  if (!LiesIn(&object, current->memory_, current->size_)) return;
   object.count_ = 1;
   object.flags_ |= Object::kConstructing;
   object.next_in_queue_ = std::exchange(current->claimed_, &object);

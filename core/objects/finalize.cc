@@ -7,6 +7,7 @@
 #include "ahu/core/objects/keeping.h"
 #include "ahu/core/objects/object_table.h"
 #include "ahu/core/objects/parts.h"
+#include "ahu/core/objects/stand_in.h"
 #include "ahu/refs/store/collector_pause.h"
 #include "ahu/refs/store/protect.h"
 #include "ahu/refs/store/value_graph.h"
@@ -60,7 +61,7 @@ void ObjectTable::Finalize(lua_State* state) {
     if (record.object != nullptr) return Reprieve(state, record);
   }
   const bool may_be_wanted =
-      rescues_ != nullptr || record.is_held() ||
+      rescues_ != nullptr || watches_shares_ || record.is_held() ||
       (record.flags &
        (InstanceRecord::kSpared | InstanceRecord::kHasFinalizer)) != 0 ||
       (record.object != nullptr && record.object->count_ > 0);
@@ -136,7 +137,9 @@ void ObjectTable::Finalize(lua_State* state) {
     bool is_used = record.is_root() || record.is_held();
     if (record.object != nullptr) {
       Parts::ForEach(*record.object, [&](const Object& part) {
-        is_used = is_used || (part.is_bound() && part.record_->is_held());
+        StandIn* stand_in = StandIn::Of(&part);
+        is_used = is_used || (part.is_bound() && part.record_->is_held()) ||
+                  (stand_in != nullptr && stand_in->IsInUse());
       });
     }
     if (is_used && (record.flags & InstanceRecord::kSpared) == 0) {
@@ -251,6 +254,7 @@ void ObjectTable::SettleAll() {
 }
 
 void ObjectTable::SettleForFinalizer() {
+  if (watches_shares_) CheckShares();
   RootHeld();
   SettleRescues();
   if (rescues_ != nullptr && ++waiting_finalizers_ <= kMaxFailedSettlements) {

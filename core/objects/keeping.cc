@@ -101,6 +101,23 @@ std::vector<Object*> Keeping::KeepersOf(Object& whole, const Object* leaving) {
   return found;
 }
 
+std::vector<Keeping::Kept> Keeping::KeptBy(const Object& keeper) {
+  std::vector<Kept> kept;
+  if (!keeper.is_related() || keeper.relations_->kept == nullptr) return kept;
+  for (const Edge& edge : keeper.relations_->kept->edges_) {
+    kept.push_back({edge.target, edge.address});
+  }
+  return kept;
+}
+
+std::vector<Object*> Keeping::DirectKeepersOf(const Object& kept) {
+  std::vector<Object*> keepers;
+  if (!kept.is_related()) return keepers;
+  for (const auto& [keeper, edges] : kept.relations_->keepers)
+    keepers.push_back(keeper);
+  return keepers;
+}
+
 void Keeping::ReleaseAll(Object& keeper) noexcept {
   const std::unique_ptr<EdgeList> edges = std::move(keeper.relations_->kept);
   for (std::size_t position = 0; edges != nullptr && position < edges->size();

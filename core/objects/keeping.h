@@ -13,6 +13,7 @@
 
 #include "absl/functional/function_ref.h"
 #include "ahu/core/detail/userdata.h"
+#include "ahu/core/detail/weak_handle.h"
 #include "ahu/core/object.h"
 
 namespace ahu::internal {
@@ -32,6 +33,15 @@ class Keeping {
   // Removes one edge that has no slot, if there is one. Null stands for an
   // object that has been deleted.
   static void Release(Object& keeper, const Object* kept);
+  // What it keeps, with the slot of each.
+  struct Kept {
+    WeakHandle object;
+    const void* slot;
+  };
+  static std::vector<Kept> KeptBy(const Object& keeper);
+
+  static std::vector<Object*> DirectKeepersOf(const Object& kept);
+
   // For ~Object().
   static void ReleaseAll(Object& keeper) noexcept;
 

@@ -201,6 +201,8 @@ class ObjectTable : public RefStore {
   // `visit` must not bind, unbind or run the collector.
   void ForEachObject(absl::FunctionRef<void(ObjectRecord&)> visit) const;
 
+  void WatchShares(bool watch) { watches_shares_ = watch; }
+
   ClassRegistry& classes() { return classes_; }
   const ClassRegistry& classes() const { return classes_; }
   Pacer& pacer() { return pacer_; }
@@ -218,6 +220,10 @@ class ObjectTable : public RefStore {
   // Called by Charge() once WatchMemory() has been. May run the collector.
   virtual void CheckMemory(lua_State* state) = 0;
   void WatchMemory() { watch_memory_ = true; }
+
+  // Called before a finalizer ends anything, while WatchShares() is on, to
+  // retain what C++ has come to hold unannounced. Runs no finalizer.
+  virtual void CheckShares() = 0;
 
  private:
   static constexpr int kRecordsPerPage = 1024;
@@ -264,6 +270,7 @@ class ObjectTable : public RefStore {
   SlotTable records_{*this, kRecordsPerPage, sizeof(ObjectRecord)};
   Pacer pacer_;
   bool watch_memory_ = false;
+  bool watches_shares_ = false;
   // The record of every userdata that has no record.
   InstanceRecord dead_record_{nullptr, InstanceRecord::kDead, 0};
   std::unique_ptr<ObjectObserver> observer_;

@@ -11,6 +11,7 @@
 #include "ahu/core/objects/hold.h"
 #include "ahu/core/objects/keeping.h"
 #include "ahu/core/objects/object_table.h"
+#include "ahu/core/objects/stand_in.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
@@ -33,9 +34,7 @@ bool Parts::IsWithin(const Object& object, const Object& whole) {
 }
 
 bool Parts::Contains(const Object& object, const void* address) {
-  return reinterpret_cast<std::uintptr_t>(address) -
-             reinterpret_cast<std::uintptr_t>(object.AhuIdentity().address) <
-         object.AhuSize();
+  return LiesIn(address, object.AhuIdentity().address, object.AhuSize());
 }
 
 bool Parts::IsInPtr(const Object& object) {
@@ -219,8 +218,34 @@ void Parts::End(Object& object) {
   const Hold hold(Outermost(object));
   Withdraw(object, /*keep_functions=*/true);
   object.relations_->was_ended = true;
+  const WeakHandle alive = object.relations_->self;
+  RetireStandIns(object);
+  if (alive.has_ended() || !object.is_lent()) return;
   ObjectTable::OnMove(object);
   ObjectTable::TraceAround(object);
+}
+
+// For those among a withdrawn object and its parts.
+void Parts::RetireStandIns(Object& object) noexcept {
+  // Parts come before their wholes in the queue, so no deletion nests.
+  Object* queue = nullptr;
+  ForEach(object, [&](Object& part) {
+    StandIn* stand_in = StandIn::Of(&part);
+    if (stand_in == nullptr) return;
+    stand_in->OnRetire();
+    ++part.count_;
+    part.flags_ |= Object::kDestroyed;
+    part.NextInQueue() = std::exchange(queue, &part);
+  });
+  for (Object* part = queue; part != nullptr; part = part->NextInQueue()) {
+    Object* whole = part->relations_->whole;
+    Relink(*part, nullptr);
+    part->flags_ &= ~Object::kLent;
+    part->relations_->is_embedded = false;
+    if (std::exchange(part->relations_->retains_whole, false)) whole->Release();
+  }
+  while (queue != nullptr)
+    std::exchange(queue, queue->NextInQueue())->Release();
 }
 
 // Takes a lent object and its parts out of Lua. Deletes nothing, since each
@@ -244,6 +269,7 @@ void Parts::MarkEnded(Object& whole) noexcept {
   whole.flags_ |= Object::kEnded;
   ForEach(whole, [](Object& object) {
     if (object.is_bound()) object.record_->flags |= InstanceRecord::kDead;
+    if (StandIn* stand_in = StandIn::Of(&object)) stand_in->OnEnd();
   });
 }
 
@@ -300,6 +326,7 @@ void Parts::OnDestruct(Object& object) noexcept {
     part->relations_->retains_whole = false;
     Relink(*part, nullptr);
     ForEach(*part, EdgeList::Reconsider);
+    RetireStandIns(*part);
   }
   if (object.is_bound())
     ObjectTable::Of(*object.record_).Unjoin(*object.record_);

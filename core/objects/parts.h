@@ -11,11 +11,21 @@
 #ifndef AHU_CORE_OBJECTS_PARTS_H_
 #define AHU_CORE_OBJECTS_PARTS_H_
 
+#include <cstddef>
+#include <cstdint>
+
 #include "absl/functional/function_ref.h"
 #include "ahu/core/object.h"
 #include "ahu/core/objects/relations.h"
 
 namespace ahu::internal {
+
+// Whether `address` lies in the block of memory.
+inline bool LiesIn(const void* address, const void* block, std::size_t size) {
+  return reinterpret_cast<std::uintptr_t>(address) -
+             reinterpret_cast<std::uintptr_t>(block) <
+         size;
+}
 
 class Parts {
  public:
@@ -33,6 +43,11 @@ class Parts {
   }
   // Whether it is `whole`, or a part of that at any depth.
   static bool IsWithin(const Object& object, const Object& whole);
+  // Whether it is a part that lies in its whole's own memory.
+  static bool IsEmbedded(const Object& object) {
+    return object.is_related() && object.relations_->is_embedded;
+  }
+
   // Whether `address` lies in the object's own memory.
   static bool Contains(const Object& object, const void* address);
   // Whether anything says who ends it: a count, Lua, or Lend().
@@ -90,6 +105,7 @@ class Parts {
   static void Relink(Object& part, Object* whole) noexcept;
   static void ReconsiderEdges(Object& within, Object& outermost);
   static void Withdraw(Object& object, bool keep_functions);
+  static void RetireStandIns(Object& object) noexcept;
 };
 
 }  // namespace ahu::internal
