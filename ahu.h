@@ -14,6 +14,7 @@
 #include "ahu/binding/coroutine.h"
 #include "ahu/binding/environment.h"
 #include "ahu/binding/module_loader.h"
+#include "ahu/binding/lookup.h"
 #include "ahu/binding/native_function.h"
 #include "ahu/binding/options.h"
 #include "ahu/binding/overload.h"

@@ -125,7 +125,10 @@ ahu_cc_layer(
 ahu_cc_layer(
     name = "convert",
     srcs = glob(["convert/*.cc"]),
-    hdrs = ["returns.h"] + glob(["convert/*.h"]),
+    hdrs = [
+        "lookup.h",
+        "returns.h",
+    ] + glob(["convert/*.h"]),
     deps = [
         ":ownership",
         "@com_google_absl//absl/cleanup",
@@ -176,6 +179,19 @@ ahu_cc_layer(
     ],
 )
 
+# Containers and C arrays that scripts change in place.
+ahu_cc_layer(
+    name = "live",
+    srcs = glob(["live/*.cc"]),
+    hdrs = glob(["live/*.h"]),
+    deps = [
+        ":to_lua",
+        "@com_google_absl//absl/functional:function_ref",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/strings",
+    ],
+)
+
 # Declaring, registering and extending classes, and finding their members.
 ahu_cc_layer(
     name = "classes",
@@ -186,7 +202,7 @@ ahu_cc_layer(
         "placement.h",
     ] + glob(["classes/*.h"]),
     deps = [
-        ":to_lua",
+        ":live",
         "@com_google_absl//absl/cleanup",
         "@com_google_absl//absl/functional:function_ref",
         "@com_google_absl//absl/status",

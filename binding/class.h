@@ -85,18 +85,16 @@ class Class : public Markers<Class<T>>, public Policies<Class<T>> {
     return *this;
   }
 
-  // obj.name. A value type or an object is shown in place, so that
-  // `node.position.x = 3` changes the node; anything else is copied. A field is
-  // read-only if it is const, cannot be assigned, or is a view, or a raw
-  // pointer with no KeepsLast().
+  // obj.name. A value type, an object, a C array and, in edition 2, a container
+  // are shown in place, so that `node.position.x = 3` and `bag.ids[1] = 3`
+  // change the instance; anything else is copied. An array of char is a string.
+  // A field is read-only if it is const, cannot be assigned, or is a view, or a
+  // raw pointer with no KeepsLast().
   template <class F, class C>
   Class& Field(std::string_view name, F C::* field) {
     static_assert(!std::is_function_v<F>,
                   "ahu: Field takes a data member; use Method or Property");
-    static_assert(!std::is_array_v<F>,
-                  "ahu: a C array cannot be a field; use std::array or an "
-                  "IndexedProperty");
-    if constexpr (!std::is_function_v<F> && !std::is_array_v<F>) {
+    if constexpr (!std::is_function_v<F>) {
       using Made = internal::FieldThunks<T, C, F>;
       builder_.AddProperty(false, name, Made::Getter(field),
                            Made::Setter(field), Made::Place(field));
@@ -209,6 +207,19 @@ class Class : public Markers<Class<T>>, public Policies<Class<T>> {
   Class& Indexer(Size size, Getter getter, Setter... setter) {
     return IndexedProperty({}, std::move(size), std::move(getter),
                            std::move(setter)...);
+  }
+
+  // obj.name for the names that no member has, as in a property bag.
+  // `getter(name)` gives nil, such as an empty optional, for a name that it
+  // does not know, and `setter(name, value)` may return false for one. Either
+  // is then the usual error. Leave out the setter for read-only.
+  template <class Getter, class... Setter>
+    requires(sizeof...(Setter) <= 1)
+  Class& DynamicProperties(Getter getter, Setter... setter) {
+    builder_.AddDynamic(
+        internal::SpecOfMethod<T>(getter),
+        internal::FunctionSpec{internal::SpecOfMethod<T>(setter)...});
+    return *this;
   }
 
   // obj:on("name", fn) and obj:off("name", fn); also the table obj.name, with

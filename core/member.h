@@ -109,6 +109,11 @@ class MemberList {
     edges_.Insert(position, target, target);
   }
 
+  // Replaces the element at `position`, or appends if that is past the end.
+  void replace(std::size_t position, T* target) {
+    edges_.AssignAt(position, target, target);
+  }
+
   // Does nothing if there is no such element.
   void erase(std::size_t position) { edges_.Erase(position); }
   void pop_back() { erase(size() - 1); }

@@ -4,8 +4,10 @@
 #include <string>
 
 #include "absl/strings/str_cat.h"
+#include "ahu/binding/classes/dynamic_properties.h"
 #include "ahu/binding/classes/extend.h"
 #include "ahu/binding/classes/member_lookup.h"
+#include "ahu/binding/convert/container_copy.h"
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/state/class_marks.h"
@@ -54,8 +56,13 @@ int Has(lua_State* state) {
     if (!tables.is_static && lua_istable(state, 1)) {
       found = FindInInterface(*tables.owner, name) != nullptr;
     } else {
-      found = tables.members.contains(name) ||
-              (HasScriptFields(state, tables) && PushScriptField(state, 1, 2));
+      const UserdataHeader* header =
+          tables.owner->runtime->classes().ToHeader(state, 1);
+      const bool is_alive = header == nullptr || !IsDead(*header);
+      found =
+          tables.members.contains(name) ||
+          (HasScriptFields(state, tables) && PushScriptField(state, 1, 2)) ||
+          (is_alive && PushDynamicProperty(state, tables));
     }
   }
   lua_pushboolean(state, found ? 1 : 0);
@@ -76,8 +83,9 @@ int IsA(lua_State* state) {
 }
 
 int IsValid(lua_State* state) {
-  const UserdataHeader* header =
-      ClosureData<RuntimeState>(state).classes().ToHeader(state, 1);
+  const RuntimeState& runtime = ClosureData<RuntimeState>(state);
+  const UserdataHeader* header = runtime.classes().ToHeader(state, 1);
+  if (header == nullptr) header = ToContainer(runtime, state, 1);
   lua_pushboolean(state, header != nullptr && !IsDead(*header) ? 1 : 0);
   return 1;
 }
@@ -105,6 +113,10 @@ int Members(lua_State* state) {
 
 int Copy(lua_State* state) {
   RuntimeState& runtime = ClosureData<RuntimeState>(state);
+  if (MovingView* container = ToContainer(runtime, state, 1)) {
+    PushTableCopy(state, *container);
+    return 1;
+  }
   const UserdataHeader* header = runtime.classes().ToHeader(state, 1);
   if (header == nullptr || runtime.ClassOf(*header).spec->copy == nullptr) {
     RaiseBadArgument(state, 1, "copy", "copyable value type");

@@ -8,6 +8,7 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/classes/builtins.h"
+#include "ahu/binding/classes/dynamic_properties.h"
 #include "ahu/binding/ownership/policy_check.h"
 #include "ahu/binding/state/bound_class.h"
 #include "ahu/binding/state/marked_parameters.h"
@@ -55,6 +56,11 @@ int Arity(const FunctionSpec& spec) { return spec.shape->param_count; }
 void TakeAnyIndex(TypeInfo& index) {
   index.min = std::numeric_limits<std::int64_t>::min();
   if (index.max < std::numeric_limits<std::int64_t>::max()) ++index.max;
+}
+
+bool TakesName(const FunctionSpec& spec, int arity) {
+  return Arity(spec) == arity &&
+         spec.shape->params[0]->type->kind == TypeKind::kString;
 }
 
 bool TakesIndex(const FunctionSpec& spec, int arity) {
@@ -197,6 +203,9 @@ void ClassBuilder::AddProperty(bool is_static, std::string_view name,
   member->getter = MakeCallable(Role::kGetter, name, getter);
   member->setter = MakeCallable(Role::kSetter, name, setter);
   member->place = place;
+  for (Callable* accessor : {member->getter.get(), member->setter.get()}) {
+    if (accessor != nullptr) accessor->is_field = place.is_field;
+  }
 }
 
 void ClassBuilder::AddConstant(std::string_view name,
@@ -284,6 +293,31 @@ void ClassBuilder::AddIndexed(std::string_view name, const FunctionSpec& size,
   add(absl::StrCat("get", noun), getter, count, kGetItem);
   indexed_setter_ = set.get();
   if (name.empty()) AddPairs(type_);
+}
+
+void ClassBuilder::AddDynamic(const FunctionSpec& getter,
+                              const FunctionSpec& setter) {
+  if (!TakesName(getter, 1) ||
+      (setter.thunk != nullptr && !TakesName(setter, 2))) {
+    return Fail(
+        "DynamicProperties() needs get(name) and set(name, value), with a "
+        "string for the name");
+  }
+  if (type_.declared.operators.contains(kGetDynamic)) {
+    return Fail("DynamicProperties() is declared twice");
+  }
+  const auto add = [&](std::string_view key, Role role,
+                       const FunctionSpec& spec) {
+    std::shared_ptr<Callable> callable = MakeCallable(role, "<name>", spec);
+    callable->is_dynamic = true;
+    AddOverload(&DeclareOperator(key), callable);
+    return callable.get();
+  };
+  Callable* set = setter.thunk == nullptr
+                      ? nullptr
+                      : add(kSetDynamic, Role::kSetter, setter);
+  add(kGetDynamic, Role::kGetter, getter);
+  indexed_setter_ = set;
 }
 
 void ClassBuilder::SetDefaults(std::initializer_list<DefaultSpec> values) {

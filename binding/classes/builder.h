@@ -47,6 +47,7 @@ class ClassBuilder {
   // With no name, it is the class's indexer.
   void AddIndexed(std::string_view name, const FunctionSpec& size,
                   const FunctionSpec& getter, const FunctionSpec& setter);
+  void AddDynamic(const FunctionSpec& getter, const FunctionSpec& setter);
   void SetDefaults(std::initializer_list<DefaultSpec> values);
   void SetDoc(std::string_view text,
               std::initializer_list<std::string_view> parameters);

@@ -142,15 +142,7 @@ int InstancePairs(lua_State* state) {
 }
 
 int GetSingleton(lua_State* state) {
-  const BoundClass& owner = ClassOfClosure(state);
-  const ObjectRecord* record = nullptr;
-  RaiseIfError(state, [&] {
-    const absl::StatusOr<ObjectRecord*> found =
-        owner.runtime->SingletonOf(*owner.runtime->FindClass(owner.descriptor));
-    record = found.value_or(nullptr);
-    return found.status();
-  });
-  return ObjectTable::PushUserdata(state, *record) ? 1 : 0;
+  return PushSingleton(state, ClassOfClosure(state)) ? 1 : 0;
 }
 
 int RefuseConstruction(lua_State* state) {
@@ -271,6 +263,17 @@ int CallClass(lua_State* state) {
   lua_replace(state, 1);
   lua_callk(state, lua_gettop(state) - 1, LUA_MULTRET, 0, ReturnAll);
   return lua_gettop(state);
+}
+
+bool PushSingleton(lua_State* state, const BoundClass& owner) {
+  const ObjectRecord* record = nullptr;
+  RaiseIfError(state, [&] {
+    const absl::StatusOr<ObjectRecord*> found =
+        owner.runtime->SingletonOf(*owner.runtime->FindClass(owner.descriptor));
+    record = found.value_or(nullptr);
+    return found.status();
+  });
+  return ObjectTable::PushUserdata(state, *record);
 }
 
 int CallOnSingleton(lua_State* state) {

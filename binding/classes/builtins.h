@@ -31,6 +31,10 @@ int CallClass(lua_State* state);
 int ClassToString(lua_State* state);
 int EnumPairs(lua_State* state);
 
+// Pushes the instance of a singleton class, and makes it if need be.
+// [-0, +(0|1), e]
+bool PushSingleton(lua_State* state, const BoundClass& owner);
+
 // Calls upvalue 2 with the class's singleton before the arguments.
 int CallOnSingleton(lua_State* state);
 

@@ -5,6 +5,7 @@
 
 #include <new>
 #include <type_traits>
+#include <utility>
 
 #include "ahu/binding/class.h"
 #include "ahu/binding/classes/builder.h"
@@ -68,6 +69,20 @@ void RunBind(ClassBuilder& builder) {
   }
 }
 
+// The old value goes last: its destructor may look at where it was.
+template <class T>
+void MoveOver(void* from, void* to) {
+  T& target = *static_cast<T*>(to);
+  [[maybe_unused]] const T old = std::move(target);
+  if constexpr (std::is_nothrow_move_assignable_v<T> ||
+                !std::is_nothrow_move_constructible_v<T>) {
+    target = std::move(*static_cast<T*>(from));
+  } else {
+    target.~T();  // NOLINT(bugprone-use-after-move)
+    ::new (to) T(std::move(*static_cast<T*>(from)));
+  }
+}
+
 template <class T>
 constexpr ClassSpec MakeClassSpec(const ClassSpec* const* bases,
                                   const Downcast* downcasts) {
@@ -85,6 +100,12 @@ constexpr ClassSpec MakeClassSpec(const ClassSpec* const* bases,
       spec.copy = [](const void* from, void* to) {
         ::new (to) T(*static_cast<const T*>(from));
       };
+    if constexpr (!std::is_trivially_copyable_v<T> &&
+                  (std::is_nothrow_move_constructible_v<T> ||
+                   (std::is_move_constructible_v<T> &&
+                    std::is_move_assignable_v<T>))) {
+      spec.move_over = MoveOver<T>;
+}
     }
   }
   if constexpr (Declarer<T>::AhuDeclaration::kKind == ClassKind::kSingleton) {

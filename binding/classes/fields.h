@@ -4,81 +4,19 @@
 #define AHU_BINDING_CLASSES_FIELDS_H_
 
 #include <cstdint>
-#include <functional>
-#include <optional>
 #include <type_traits>
 #include <utility>
 
-#include "ahu/binding/calls.h"
 #include "ahu/binding/convert/field_assignment.h"
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/coroutine.h"
 #include "ahu/binding/from_lua/thunk.h"
-#include "ahu/binding/table.h"
-#include "ahu/core/event.h"
-#include "ahu/core/function.h"
-#include "ahu/core/member.h"
+#include "ahu/binding/live/assignment.h"
+#include "ahu/binding/live/c_arrays.h"
+#include "ahu/binding/live/container_field.h"
+#include "ahu/binding/live/container_thunks.h"
 
 namespace ahu::internal {
-
-// How a script writes a variable of type F.
-template <class F>
-struct Assignment {
-  using Value = F;
-  // A raw pointer or a view that a script could store would soon dangle.
-  static constexpr bool kAllowed =
-      !Transfers<F> && std::is_assignable_v<F&, F&&> &&
-      (!ValueType<F> || std::is_copy_constructible_v<F>) &&
-      !Contains(kTypeOf<F>, &TypeInfo::borrows) &&
-      !Contains(kTypeOf<F>, &TypeInfo::unowned) &&
-      (ScalarConverter<Converter<F>> ||
-       requires(Reader in) { Converter<F>::Read(in); });
-  // The old value goes last: its destructor may look at the variable.
-  static void Assign(F& variable, F value) {
-    if constexpr (std::is_trivially_destructible_v<F>) {
-      variable = std::move(value);
-    } else {
-      const F old = std::exchange(variable, std::move(value));
-    }
-  }
-};
-template <class F>
-struct Assignment<const F> {
-  static constexpr bool kAllowed = false;
-};
-template <class T>
-struct Assignment<Member<T>> {
-  using Value = T*;
-  static constexpr bool kAllowed = true;
-  static void Assign(Member<T>& variable, T* value) { variable = value; }
-};
-// An empty handle reads as nil, so nil empties it.
-template <class F>
-  requires kIsA<F, std::function> || kIsA<F, Function> ||
-           std::is_same_v<F, Table>
-struct Assignment<F> {
-  using Value = std::optional<F>;
-  static constexpr bool kAllowed = true;
-  static void Assign(F& variable, Value value) {
-    const F old = std::exchange(variable, std::move(value).value_or(F()));
-  }
-};
-template <class S>
-struct Assignment<Callback<S>> {
-  using Value = std::optional<Function<S>>;
-  static constexpr bool kAllowed = true;
-  static void Assign(Callback<S>& variable, const Value& value) {
-    variable = value.value_or(nullptr);
-  }
-};
-template <>
-struct Assignment<MemberCoroutine> {
-  using Value = std::optional<Coroutine>;
-  static constexpr bool kAllowed = true;
-  static void Assign(MemberCoroutine& variable, const Value& value) {
-    variable = value.value_or(Coroutine());
-  }
-};
 
 // Assigns to a variable of a value type, which a script may have a view of.
 // Returns an outcome.
@@ -99,10 +37,51 @@ int AssignValue(lua_State* state, const Callable& callable, F& variable,
       });
 }
 
+// Assigns to a variable of any type. Returns an outcome.
+template <class F>
+int AssignVariable([[maybe_unused]] lua_State* state,
+                   [[maybe_unused]] const Callable& callable, F& variable,
+                   const Argument& argument) {
+  if constexpr (ValueType<F>) {
+    return AssignValue(state, callable, variable, argument);
+  } else if constexpr (LiveContainer<F>) {
+    return AssignContainer(state, callable, ContainerOpsOf<F>::kValue,
+                           &variable, [&](void* address) {
+                             Assignment<F>::Assign(
+                                 *static_cast<F*>(address),
+                                 AssignedParam<F>::Get(argument));
+                           });
+  } else {
+    Assignment<F>::Assign(variable, AssignedParam<F>::Get(argument));
+    return 0;
+  }
+}
+
+// A variable that is a live container, or an array of char.
+template <class F>
+struct InVariable {
+  F* address;
+};
+
+template <class F>
+struct ResultType<InVariable<F>> : ResultType<WithoutArrays<F>> {};
+
+template <class F>
+int Return(lua_State* state, const Callable& callable, InVariable<F>&& shown) {
+  if constexpr (TextArray<F>) {
+    return ReturnString(state, callable, TextIn(*shown.address, sizeof(F)));
+  } else {
+    return ReturnContainer(state, callable, ContainerOpsOf<F>::kValue,
+                           shown.address, std::is_const_v<F>);
+  }
+}
+
 // What reading a variable of type F gives.
 template <class F>
-using Shown = std::conditional_t<InstanceType<std::remove_const_t<F>>,
-                                 InPlace<F>, const F&>;
+using Shown =
+    std::conditional_t<InstanceType<std::remove_const_t<F>>, InPlace<F>,
+                       std::conditional_t<LiveContainer<F> || TextArray<F>,
+                                          InVariable<F>, const F&>>;
 
 template <class F>
 Shown<F> Show(F& variable) {
@@ -124,18 +103,10 @@ struct FieldThunks {
                  Argument* arguments) {
     return Return(state, callable, Show(Field(function, arguments[0])));
   }
-  static int Set([[maybe_unused]] lua_State* state,
-                 [[maybe_unused]] const Callable& callable, void* function,
+  static int Set(lua_State* state, const Callable& callable, void* function,
                  Argument* arguments) {
-    if constexpr (ValueType<F>) {
-      return AssignValue(state, callable, Field(function, arguments[0]),
-                         arguments[1]);
-    } else {
-      Assignment<F>::Assign(
-          Field(function, arguments[0]),
-          Param<typename Assignment<F>::Value>::Get(arguments[1]));
-      return 0;
-    }
+    return AssignVariable(state, callable, Field(function, arguments[0]),
+                          arguments[1]);
   }
 
   static FieldPlace Place([[maybe_unused]] F C::* field) {
@@ -147,9 +118,9 @@ struct FieldThunks {
       // NOLINTNEXTLINE(performance-no-int-to-ptr)
       C* base = reinterpret_cast<T*>(kProbe);
       const auto address = reinterpret_cast<std::uintptr_t>(&(base->*field));
-      return {static_cast<std::int32_t>(address - kProbe), sizeof(F)};
+      return {static_cast<std::int32_t>(address - kProbe), sizeof(F), true};
     } else {
-      return {};
+      return {.is_field = true};
     }
   }
 
@@ -181,18 +152,20 @@ struct VariableSetter {
   F* variable;
 };
 
-// The setter of a value type needs to know of its call, so it has its own
-// thunk.
-template <ValueType F>
+// The setter of what a script may have a view of needs to know of its call, so
+// it has its own thunk.
+template <class F>
+  requires ValueType<F> || LiveContainer<F>
 FunctionSpec SpecOfFunction(VariableSetter<F>& setter) {
-  return {
-      [](lua_State* state, const Callable& callable, void* function,
-         Argument* arguments) {
-        return AssignValue(state, callable,
-                           *static_cast<VariableSetter<F>*>(function)->variable,
-                           arguments[0]);
-      },
-      &kShape<SelfKind::kNone, void, F>, &setter, OpsOf<VariableSetter<F>>()};
+  return {[](lua_State* state, const Callable& callable, void* function,
+             Argument* arguments) {
+            return AssignVariable(
+                state, callable,
+                *static_cast<VariableSetter<F>*>(function)->variable,
+                arguments[0]);
+          },
+          &kShape<SelfKind::kNone, void, typename Assignment<F>::Value>,
+          &setter, OpsOf<VariableSetter<F>>()};
 }
 
 template <class V>

@@ -7,6 +7,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "ahu/binding/classes/cache_entry.h"
 #include "ahu/binding/classes/environments.h"
+#include "ahu/binding/classes/dynamic_properties.h"
 #include "ahu/binding/classes/member_lookup.h"
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/from_lua/vm_path.h"
@@ -78,6 +79,7 @@ void FillMemberTables(lua_State* state, RuntimeState& runtime,
 
 bool HasOnlyMethods(const Layout& layout) {
   return !layout.is_open && !layout.operators.contains(kGetItem) &&
+         !HasDynamicProperties(layout) &&
          std::ranges::all_of(layout.instance.members, [](const auto& entry) {
            return entry.second.property == nullptr;
          });
@@ -118,6 +120,11 @@ std::uint64_t ScriptNameBits(const Layout& layout) {
   return bits;
 }
 
+bool IsContainer(const TypeInfo& type) {
+  return type.kind == TypeKind::kSequence || type.kind == TypeKind::kSet ||
+         type.kind == TypeKind::kMap;
+}
+
 bool NeedsScriptState(const BoundClass& value_type) {
   for (std::size_t position = 0; position < value_type.bases.size();
        ++position) {
@@ -128,7 +135,9 @@ bool NeedsScriptState(const BoundClass& value_type) {
              value_type.declared.instance, [](const auto& entry) {
                const MemberInfo* property = entry.second.property.get();
                return property != nullptr && property->getter != nullptr &&
-                      IsInPlace(*property->getter->result);
+                      (IsInPlace(*property->getter->result) ||
+                       (property->place.is_field &&
+                        IsContainer(*property->getter->result)));
              });
 }
 
@@ -159,7 +168,9 @@ Layout Flatten(BoundClass& type,
   layout.has_script_constructor = type.scripted.statics.contains("new");
   for (MemberTables* tables : {&layout.instance, &layout.statics}) {
     tables->owner = &type;
-    const bool is_open = layout.is_open && !tables->is_static;
+    // Whether an unknown name can only be a script field.
+    const bool is_open =
+        layout.is_open && !tables->is_static && !HasDynamicProperties(layout);
     static_cast<MemberCache&>(*tables) = MemberCache(
         tables->members.size(), is_open ? kAhuOpenField : kAhuDecline);
     tables->classes = &type.runtime->classes().tags();

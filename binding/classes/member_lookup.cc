@@ -2,6 +2,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/classes/builtins.h"
+#include "ahu/binding/classes/dynamic_properties.h"
 #include "ahu/binding/classes/extend.h"
 #include "ahu/binding/classes/hints.h"
 #include "ahu/binding/classes/script_fields.h"
@@ -137,6 +138,7 @@ void StoreScriptField(lua_State* state, const MemberTables& tables,
   if (FindIn(state, tables.setters) != nullptr) {
     RaiseAbout(state, tables, "not readable", [] { return "; write-only"; });
   }
+  if (PushDynamicProperty(state, tables)) return 1;
   if (!IsOpen(tables)) RaiseNotFound(state, tables);
   lua_pushnil(state);
   return 1;
@@ -162,6 +164,13 @@ void StoreScriptField(lua_State* state, const MemberTables& tables,
     const bool constant = member->kind == MemberKind::kConstant;
     RaiseAbout(state, tables, "not writable",
                [&] { return constant ? "; constant" : "; read-only"; });
+  }
+  if (HasDynamicProperties(tables.owner->layout) &&
+      !tables.members.contains(StringAt(state, kKey))) {
+    if (SetDynamicProperty(state, tables)) return 0;
+    if (PushDynamicProperty(state, tables)) {
+      RaiseAbout(state, tables, "not writable", [] { return "; read-only"; });
+    }
   }
   if (IsOpen(tables)) {
     StoreScriptField(state, tables, false);

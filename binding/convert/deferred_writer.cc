@@ -128,6 +128,12 @@ void DeferredWriter::AddFunction(std::shared_ptr<Callable> callable) {
   recording_->holds.emplace_back(*function);
 }
 
+void DeferredWriter::AddPushed(std::function<void(lua_State*)> push) {
+  const auto& kept = recording().values.emplace_back(
+      std::make_shared<decltype(push)>(std::move(push)));
+  Record(Code::kPushed).address = kept.get();
+}
+
 void DeferredWriter::AddTable(std::size_t elements, std::size_t fields) {
   Step& step = Record(Code::kTable);
   step.integer = AsHint(elements);
@@ -248,6 +254,9 @@ void DeferredWriter::Play(const Step& step, std::size_t& text_offset) {
     }
     case Code::kFunction:
       return static_cast<const FunctionObject*>(step.address)->Push(state);
+    case Code::kPushed:
+      return (*static_cast<const std::function<void(lua_State*)>*>(
+          step.address))(state);
     case Code::kTable:
       return lua_createtable(state, static_cast<int>(step.integer),
                              AsHint(step.size));

@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -64,6 +65,9 @@ class DeferredWriter : public Writer {
                 absl::FunctionRef<void(void*)> construct);
   // `callable` must be prepared for vm().
   void AddFunction(std::shared_ptr<Callable> callable);
+  // A value that `push` makes. That may raise, so it must have no destructor to
+  // run.
+  void AddPushed(std::function<void(lua_State*)> push);
   void AddTable(std::size_t elements, std::size_t fields);
   ListElement* AddList(TypeKind kind, std::size_t size);
   // Stores the last value in the table before it, at `position`; or, for 0, the
@@ -103,6 +107,7 @@ class DeferredWriter : public Writer {
     kValueInPlace,
     kValue,
     kFunction,
+    kPushed,
     kTable,
     kList,
     kStore,

@@ -6,6 +6,7 @@
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/read_scope.h"
+#include "ahu/binding/convert/working_copy.h"
 #include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/scalars.h"
 #include "ahu/binding/state/type_names.h"
@@ -197,7 +198,7 @@ bool ReadInstance(Reader in, const UserdataHeader& header, const TypeInfo& type,
       return false;
     }
     scope.Keep(object);
-  } else if (!ReadScope::IsInTable(in)) {
+  } else if (!ReadScope::IsInTable(in) && !Moves(header)) {
     // The record is inside the userdata, which only the stack keeps. A value in
     // a table needs no hold, as it is copied at once.
     scope.Keep(*root.record);
@@ -214,6 +215,7 @@ bool ReadInstance(Reader in, const UserdataHeader& header, const TypeInfo& type,
       return scope.NewFailure().fatal = stand_in.status(), false;
     if (*stand_in != nullptr) scope.Keep(**stand_in);
   }
+  if (Moves(header)) PrepareForCall(in, header, type.mutates);
   argument.record = &record;
   argument.address =
       cast->offset >= 0

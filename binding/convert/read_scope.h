@@ -22,6 +22,7 @@
 namespace ahu::internal {
 
 class Handover;
+struct TableCopies;
 
 // How badly a value fits a type, for choosing among overloads and alternatives.
 // Anything less than kConversionCost only breaks ties.
@@ -60,6 +61,10 @@ class ReadScope {
   static void VisitElement(Reader table, std::size_t position,
                            absl::FunctionRef<bool(Reader)> visit) {
     table.VisitElement(position, visit);
+  }
+  // The value at `index`, in the place of `in`.
+  static Reader InPlaceOf(Reader in, int index) {
+    return {in.scope_, index, in.parent_};
   }
   static bool IsDefault(Reader in) {
     return !IsInTable(in) && in.index_ > in.scope_->last_;
@@ -141,6 +146,18 @@ class ReadScope {
     return buffers_.emplace_front(std::make_unique<std::byte[]>(size)).get();
   }
 
+  // Keeps `data` until the scope ends. The last to be kept goes first.
+  void* Own(std::shared_ptr<void> data) {
+    return owned_.emplace_front(std::move(data)).get();
+  }
+
+  // Whether values that may move are used where they are; see PrepareForCall().
+  bool uses_in_place() const { return uses_in_place_; }
+  void UseInPlace() { uses_in_place_ = true; }
+
+  // The tables that stand for live containers. It is owned, or null.
+  TableCopies*& table_copies() { return table_copies_; }
+
  private:
   RuntimeState& runtime_;
   lua_State* state_;
@@ -150,6 +167,7 @@ class ReadScope {
   int position_ = 0;
   bool is_trial_ = false;
   bool is_raw_ = false;
+  bool uses_in_place_ = false;
   bool keeps_all_bits_ = false;
   int small_ = 0;
   std::int64_t worst_ = 0;
@@ -157,6 +175,8 @@ class ReadScope {
   std::unique_ptr<Failure> failure_;
   std::forward_list<std::unique_ptr<std::byte[]>> buffers_;
   Holds holds_;
+  TableCopies* table_copies_ = nullptr;
+  std::forward_list<std::shared_ptr<void>> owned_;
 };
 
 // Reads the instance behind a header or a singleton's record as a `type`.

@@ -6,6 +6,7 @@
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/containers.h"
+#include "ahu/binding/convert/container_copy.h"
 #include "ahu/binding/convert/proxy_tables.h"
 #include "ahu/binding/convert/read_scope.h"
 #include "ahu/binding/converter.h"
@@ -18,6 +19,7 @@
 namespace ahu {
 
 using internal::ReadScope;
+using internal::TableCopy;
 
 namespace {
 
@@ -138,6 +140,10 @@ bool Reader::Enter() const {
 
 void Reader::VisitField(std::string_view name,
                         absl::FunctionRef<bool(Reader)> visit) const {
+  if (const TableCopy copy(*this); copy.is_needed()) {
+    if (copy.ok()) copy.reader().VisitField(name, visit);
+    return;
+  }
   if (!Enter() || !scope_->CountElements(1)) return;
   lua_State* state = scope_->state();
   const int key = lua_gettop(state) + 1;
@@ -158,6 +164,10 @@ void Reader::VisitField(std::string_view name,
 
 void Reader::VisitElement(std::size_t position,
                           absl::FunctionRef<bool(Reader)> visit) const {
+  if (const TableCopy copy(*this); copy.is_needed()) {
+    if (copy.ok()) copy.reader().VisitElement(position, visit);
+    return;
+  }
   if (!Enter() || !scope_->CountElements(1)) return;
   lua_State* state = scope_->state();
   if (!std::in_range<lua_Integer>(position)) {
@@ -182,6 +192,9 @@ void Reader::VisitElement(std::size_t position,
 }
 
 std::optional<std::size_t> Reader::Length() const {
+  if (const TableCopy copy(*this); copy.is_needed()) {
+    return copy.ok() ? copy.reader().Length() : std::nullopt;
+  }
   if (!Enter()) return std::nullopt;
   lua_State* state = scope_->state();
   const int key = lua_gettop(state) + 1;
@@ -208,6 +221,9 @@ std::optional<std::size_t> Reader::Length() const {
 }
 
 bool Reader::ForEach(absl::FunctionRef<bool(Reader, Reader)> visit) const {
+  if (const TableCopy copy(*this); copy.is_needed()) {
+    return copy.ok() && copy.reader().ForEach(visit);
+  }
   if (!Enter()) return false;
   if (!scope_->TakeRawRequest() && !HoldsItsContents(*this, std::nullopt)) {
     return false;
@@ -279,6 +295,9 @@ bool ForEachRaw(Reader table, absl::FunctionRef<bool(Reader, Reader)> visit) {
 }
 
 bool IsSetTable(Reader in) {
+  if (const TableCopy copy(in); copy.is_needed()) {
+    return copy.ok() && IsSetTable(copy.reader());
+  }
   if (in.type() != LUA_TTABLE) return false;
   lua_State* state = ReadScope::Of(in).state();
   lua_pushnil(state);

@@ -7,20 +7,12 @@
 #include <new>
 #include <utility>
 
+#include "ahu/binding/state/moving_view.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/core/objects/object_table.h"
 
 namespace ahu::internal {
 namespace {
-
-// An object never moves, though its `instance` changes with its class.
-std::uintptr_t OriginOf(const UserdataHeader* parent) {
-  if (parent == nullptr ||
-      (parent->record->flags & InstanceRecord::kIsObject) != 0) {
-    return 0;
-  }
-  return reinterpret_cast<std::uintptr_t>(parent->record->instance);
-}
 
 void* AsPointer(std::uintptr_t bits) {
   return reinterpret_cast<void*>(bits);  // NOLINT(performance-no-int-to-ptr)
@@ -100,8 +92,10 @@ ViewHeader* ViewedField::PushOverTable(lua_State* state, int parent,
   const std::size_t size =
       std::max(sizeof(ViewHeader), sizeof(ValueHeader) + RoomToBecome(type_));
   if (as_const) type_.has_const_views = true;
-  auto* view =
-      new (lua_newuserdatauv(state, size, ViewHeader::kParent)) ViewHeader;
+  ViewHeader* view =
+      moves() ? &PushMovingView(state, type_.class_tag, parent)
+              : new (lua_newuserdatauv(state, size, ViewHeader::kParent))
+                    ViewHeader;
   const int made = lua_gettop(state);
   EnsureTable(state, parent);
   // No finalizer runs from here on.
@@ -115,7 +109,9 @@ ViewHeader* ViewedField::PushOverTable(lua_State* state, int parent,
   view->record = &view->own_record;
   view->own_record.instance = address();
   view->own_record.flags = FlagsOfView(as_const);
-  if (parent != 0) {
+  if (moves()) {
+    AsMoving(*view).key.size = offset_;
+  } else if (parent != 0) {
     view->root = &RootOf(*parent_);
     lua_pushvalue(state, parent);
     lua_setiuservalue(state, made, ViewHeader::kParent);
@@ -139,9 +135,13 @@ void ViewedField::Detach(lua_State* state, int parent, bool as_const,
     Unlink(*view);
     const auto& root =
         *static_cast<const UserdataHeader*>(lua_touserdata(state, copy));
-    Rebase(*view, root.record->instance, root);
-    lua_pushvalue(state, copy);
-    lua_setiuservalue(state, -2, ViewHeader::kParent);
+    if (moves()) {
+      Redirect(state, table + 1, copy, root.record->instance);
+    } else {
+      Rebase(*view, root.record->instance, root);
+      lua_pushvalue(state, copy);
+      lua_setiuservalue(state, -2, ViewHeader::kParent);
+    }
     lua_pushnil(state);
     lua_rawsetp(state, table, key);
   }
@@ -205,7 +205,8 @@ ViewHeader* ViewedField::Find(lua_State* state, bool as_const,
     if (lua_rawgetp(state, -1, key) == LUA_TNIL) break;
     auto* view = static_cast<ViewHeader*>(lua_touserdata(state, -1));
     if (view->class_tag == type_.class_tag &&
-        view->own_record.instance == address()) {
+        (moves() ? AsMoving(*view).key.size == offset_
+                 : view->own_record.instance == address())) {
       return view;
     }
     lua_pop(state, 1);
@@ -217,11 +218,13 @@ ViewHeader* ViewedField::Find(lua_State* state, bool as_const,
 std::uint64_t ViewedField::FlagsOfView(bool as_const) const {
   as_const = as_const || (parent_ != nullptr && (parent_->record->flags &
                                                  InstanceRecord::kConst) != 0);
-  return InstanceRecord::kView | (as_const ? InstanceRecord::kConst : 0);
+  return InstanceRecord::kView | (moves() ? InstanceRecord::kDead : 0) |
+         (as_const ? InstanceRecord::kConst : 0);
 }
 
+// Null for a moving view, whose children find it by themselves.
 ViewHeader* ViewedField::ParentView() const {
-  if (parent_ == nullptr ||
+  if (parent_ == nullptr || moves() ||
       (parent_->record->flags & InstanceRecord::kView) == 0) {
     return nullptr;
   }

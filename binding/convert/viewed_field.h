@@ -51,6 +51,7 @@ class ViewedField {
   bool TryMakeValue(lua_State* state, ViewHeader& view) const;
 
  private:
+  bool moves() const { return parent_ != nullptr && Moves(*parent_); }
   bool PushTable(lua_State* state, int parent) const;
   void EnsureTable(lua_State* state, int parent) const;
   ViewHeader* Find(lua_State* state, bool as_const, const void*& key) const;

@@ -13,6 +13,7 @@
 #include "ahu/binding/state/class_marks.h"
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/support/raise.h"
+#include "ahu/binding/support/text.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
@@ -54,6 +55,11 @@ bool AssignsKeepingValue(const Callable& callable, const Argument* arguments) {
          (record->flags &
           (InstanceRecord::kIsObject | InstanceRecord::kHasStandIn)) ==
              InstanceRecord::kHasStandIn;
+}
+
+std::string NameInCall(lua_State* state, const Callable& callable) {
+  if (!callable.is_dynamic) return callable.name;
+  return absl::StrCat(callable.owner->name, ".", Brief(StringAt(state, 2)));
 }
 
 // Counts a call on each object that was passed to it, or on the one that a
@@ -101,6 +107,7 @@ Arguments::Arguments(lua_State* state, Callable& callable, int count,
       // A constructor returns its object in the first.
       values_(std::max<std::size_t>(callable.params.size(), 1)) {
   scope_.set_trial(trial);
+  if (callable.is_field) scope_.UseInPlace();
   scope_.set_keeps_all_bits(callable.keeps_all_bits);
 }
 
@@ -138,6 +145,12 @@ bool Arguments::Read() {
   for (; position_ < callable_.params.size(); ++position_) {
     if (!ReadOne(position_)) return false;
     cost_ += scope_.TakeCost();
+  }
+  // Converting a field's new value may have moved the instance that has it.
+  if (callable_.is_field && callable_.role == Role::kSetter &&
+      (values_[0].record->flags & InstanceRecord::kView) != 0) {
+    position_ = 0;
+    if (!ReadOne(position_)) return false;
   }
   if (callable_.is_variadic()) cost_ += kVariadicCost;
   if (scope_.LostAnObject()) {
@@ -342,7 +355,7 @@ int Arguments::Fail() {
                        (callable_.role == Role::kMethod ? 1 : 0);
     subject = absl::StrCat("bad argument #", number, " to");
   }
-  absl::StrAppend(&subject, " '", callable_.name, "'");
+  absl::StrAppend(&subject, " '", NameInCall(state, callable_), "'");
   if (!failure.fatal.ok()) {
     return internal::Fail(state, absl::StrCat(subject, ": "), failure.fatal);
   }

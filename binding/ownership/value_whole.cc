@@ -148,6 +148,7 @@ absl::StatusOr<Object*> WholeFor(RuntimeState& runtime, lua_State* state,
                                  int index, StandInFor which) {
   const auto& header =
       *static_cast<UserdataHeader*>(lua_touserdata(state, index));
+  if (Moves(header)) return nullptr;
   const UserdataHeader& root = RootOf(header);
   if (IsDead(root)) return nullptr;
   if ((root.record->flags & InstanceRecord::kView) != 0) {

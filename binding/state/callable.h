@@ -103,6 +103,8 @@ struct Callable : AhuFunction {
 
   Role role = Role::kFunction;
   bool has_self = false;
+  bool is_field = false;        // It only reads or writes a data member.
+  bool is_dynamic = false;      // It is an accessor of DynamicProperties().
   bool has_destructor = false;  // Whether `function` has one.
   BoundClass* owner = nullptr;
   BoundClass* singleton = nullptr;  // Where self comes from, if not the stack.

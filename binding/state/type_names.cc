@@ -3,6 +3,7 @@
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_format.h"
 #include "ahu/binding/state/class_marks.h"
+#include "ahu/binding/state/moving_view.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
@@ -110,6 +111,7 @@ std::string ValueName(const RuntimeState& runtime, lua_State* state,
   if (const BoundClass* type = ToInterface(runtime, state, index)) {
     return absl::StrCat("the interface table of ", type->name);
   }
+  if (ToContainer(runtime, state, index) != nullptr) return "container";
   if (lua_islightuserdata(state, index)) return "light userdata";
   return luaL_typename(state, index);
 }

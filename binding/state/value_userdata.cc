@@ -61,6 +61,7 @@ bool HasFinalizer(const BoundClass& type) {
 
 std::string DestroyedMessage(const RuntimeState& runtime,
                              const UserdataHeader& header) {
+  if (Moves(header)) return WhyGone(runtime, header);
   const UserdataHeader& root = RootOf(header);
   // A value that is shown in place lies in a hidden stand-in.
   const std::string& name =

@@ -28,7 +28,7 @@ struct ValueHeader : UserdataHeader {
 struct ViewHeader : ValueHeader {
   static constexpr int kParent = 2;
 
-  const UserdataHeader* root = this;
+  const UserdataHeader* root = this;  // Null in a MovingView.
   // A list of the views whose parent this is. Its script state keeps them.
   ViewHeader* first_child = nullptr;
   ViewHeader* next_sibling = nullptr;
@@ -38,10 +38,21 @@ struct ViewHeader : ValueHeader {
 // value.
 inline constexpr std::uint64_t kMovedFrom = InstanceRecord::kInexact;
 
+// Whether it is a MovingView, which moving_view.h describes.
+inline bool Moves(const UserdataHeader& header) {
+  return (header.record->flags & InstanceRecord::kView) != 0 &&
+         static_cast<const ViewHeader&>(header).root == nullptr;
+}
+// For those. Locate() gives the instance's address now, or null.
+void* Locate(const UserdataHeader& header);
+const UserdataHeader& RootOfMoving(const UserdataHeader& header);
+std::string WhyGone(const RuntimeState& runtime, const UserdataHeader& header);
+
 // The header whose instance contains this one's; usually itself.
 inline const UserdataHeader& RootOf(const UserdataHeader& header) {
   if ((header.record->flags & InstanceRecord::kView) == 0) return header;
-  return *static_cast<const ViewHeader&>(header).root;
+  const UserdataHeader* root = static_cast<const ViewHeader&>(header).root;
+  return root != nullptr ? *root : RootOfMoving(header);
 }
 
 // The object that the instance is, or lies inside; or null.
@@ -52,6 +63,7 @@ inline const Object* ObjectAround(const UserdataHeader& header) {
 }
 
 inline bool IsDead(const UserdataHeader& header) {
+  if (Moves(header)) return Locate(header) == nullptr;
   return (RootOf(header).record->flags & InstanceRecord::kDead) != 0;
 }
 

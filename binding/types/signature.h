@@ -68,6 +68,7 @@ struct Shape {
 struct FieldPlace {
   std::int32_t offset = 0;
   std::int32_t size = 0;  // 0 for any other member.
+  bool is_field = false;  // It is a data member, of whatever type.
 };
 
 // A function that is being bound. The library moves it out of `function`.
@@ -97,6 +98,8 @@ struct ClassSpec {
   // Value types; null where the type cannot be moved, or copied.
   const StorageOps* storage = nullptr;
   void (*copy)(const void* from, void* to) = nullptr;
+  // Replaces the value at `to`. Null too if copying the bytes does that.
+  void (*move_over)(void* from, void* to) = nullptr;
   // Singletons. The object has a count of 1.
   Object* (*create)() = nullptr;
   const ExternalOps* external = nullptr;

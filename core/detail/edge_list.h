@@ -66,6 +66,9 @@ class EdgeList {
   // Each replaces the whole list with one edge, or none if given nothing.
   void Assign(const Object* target, const void* address);
   void Assign(const Ref& function);
+  // Replaces one edge, or appends if there is none at `position`.
+  void AssignAt(std::size_t position, const Object* target,
+                const void* address);
   void Erase(std::size_t position);
   void Clear();
   // A stable sort, by a comparison of positions from before it. Does nothing if

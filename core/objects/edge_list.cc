@@ -52,6 +52,20 @@ void EdgeList::Assign(const Ref& function) {
   Replace(MakeEdge(function, 0));
 }
 
+void EdgeList::AssignAt(std::size_t position, const Object* target,
+                        const void* address) {
+  const Hold hold = Hold::Of(owner_);
+  Edge edge = MakeEdge(target, address);
+  if (hold.object_ended()) return;
+  if (position >= size()) return Place(position, std::move(edge));
+  const Edge old = std::exchange(edges_[position], std::move(edge));
+  if (ObjectTable* objects = this->objects();
+      objects != nullptr && old.is_traced()) {
+    objects->Unlink(*owner_, old.ref);
+  }
+  Settle();
+}
+
 void EdgeList::Erase(std::size_t position) {
   if (position >= size()) return;
   const Edge old = std::move(edges_[position]);

@@ -20,7 +20,6 @@ class Node : public ahu::Object {
     // error: ahu: nothing would keep a script's result alive behind a raw
     return nullptr;
   }
-  float matrix_[4];
 };
 
 class Orphan : public ahu::Object {
@@ -37,8 +36,6 @@ void Node::Bind(ahu::Class<Node>& c) {
   // error: ahu: a member needs an object
   c.Constructor<Node(int)>();
   // error: ahu: Constructor takes the parameters' types alone
-  c.Field("matrix", &Node::matrix_);
-  // error: ahu: a C array cannot be a field
   c.Method("generic", [](Node&, auto) {});
   // error: ahu: expected a function with one signature
 }
