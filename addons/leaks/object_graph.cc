@@ -201,7 +201,10 @@ class Copier {
     if (key == LUA_TSTRING) return AddReference(node, reference);
     const char* label = lua_isuserdata(state_, -1) ? "member" : "callback";
     if (lua_isthread(state_, -1)) label = "coroutine";
-    if (key == LUA_TLIGHTUSERDATA) return;  // A view, which leads only back.
+    if (key == LUA_TLIGHTUSERDATA) {
+      if (!lua_istable(state_, -1)) return;  // A view, which leads only back.
+      label = "fields";
+    }
     if (key == LUA_TBOOLEAN) {
       label = lua_toboolean(state_, reference.key) != 0 ? "finalizer" : "whole";
     }

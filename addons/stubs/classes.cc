@@ -14,6 +14,7 @@
 #include "ahu/addons/stubs/builtins.h"
 #include "ahu/addons/stubs/text.h"
 #include "ahu/addons/support/lua_syntax.h"
+#include "ahu/binding/classes/dynamic_properties.h"
 
 namespace ahu::internal {
 namespace {
@@ -274,6 +275,9 @@ class ClassWriter {
 
   std::string Operator(const std::string& name, const Callable& callable) {
     const std::vector<Parameter>& operands = callable.params;
+    if (name == kGetDynamic && !type_.layout.is_open) {
+      return absl::StrCat("---@field [string] ", types_.Name(*callable.result), "\n");
+    }
     if (name == kGetItem) {
       return absl::StrCat("---@field [integer] ", types_.Name(*callable.result),
                           "\n");

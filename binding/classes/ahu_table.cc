@@ -7,6 +7,7 @@
 #include "ahu/binding/classes/dynamic_properties.h"
 #include "ahu/binding/classes/extend.h"
 #include "ahu/binding/classes/member_lookup.h"
+#include "ahu/binding/classes/open_fields.h"
 #include "ahu/binding/convert/container_copy.h"
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/ownership/value_whole.h"
@@ -54,7 +55,7 @@ int Has(lua_State* state) {
   if (lua_type(state, 2) == LUA_TSTRING) {
     const std::string_view name = StringAt(state, 2);
     if (!tables.is_static && lua_istable(state, 1)) {
-      found = FindInInterface(*tables.owner, name) != nullptr;
+      found = FindInInterface(state, *tables.owner, name) != nullptr;
     } else {
       const UserdataHeader* header =
           tables.owner->runtime->classes().ToHeader(state, 1);
@@ -64,6 +65,10 @@ int Has(lua_State* state) {
           (HasScriptFields(state, tables) && PushScriptField(state, 1, 2)) ||
           (is_alive && PushDynamicProperty(state, tables));
     }
+  } else if (HasScriptFields(state, tables)) {
+    lua_settop(state, 2);
+    PushKeyedField(state);
+    found = !lua_isnil(state, -1);
   }
   lua_pushboolean(state, found ? 1 : 0);
   return 1;

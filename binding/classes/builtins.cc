@@ -7,6 +7,7 @@
 #include "ahu/binding/classes/extend.h"
 #include "ahu/binding/classes/member_lookup.h"
 #include "ahu/binding/externals/external.h"
+#include "ahu/binding/classes/pairs.h"
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/state/class_marks.h"
 #include "ahu/binding/state/runtime_state.h"
@@ -105,42 +106,6 @@ int Destroy(lua_State* state) {
   return 0;
 }
 
-int NextItem(lua_State* state) {
-  const BoundClass& type = ClassOfSelf(state, "pairs");
-  Callable& get = *FindMembers(type.layout.operators, kGetItem)->method->call;
-  const lua_Integer last = luaL_checkinteger(state, 2);
-  lua_settop(state, 1);
-  Run(state, *get.size);
-  if (last >= lua_tointeger(state, -1)) return 0;
-  lua_settop(state, 1);
-  lua_pushinteger(state, last + 1);
-  if (Run(state, get) == 0) lua_pushnil(state);
-  lua_pushinteger(state, last + 1);
-  lua_insert(state, -2);
-  return 2;
-}
-
-int InstancePairs(lua_State* state) {
-  BoundClass& type = ClassOfSelf(state, "pairs");
-  lua_settop(state, 1);
-  const NamedMembers* entries = FindMembers(type.layout.operators, kEntries);
-  if (entries == nullptr) {
-    type.runtime->PushClosure(state, NextItem, &ClassOfClosure(state));
-    lua_insert(state, 1);
-    lua_pushinteger(state, 0);
-    return 3;
-  }
-  Callable& callable = *entries->method->call;
-  if (Run(state, callable) != 1 || !lua_istable(state, -1)) {
-    Raise(state, [&] {
-      return absl::StrCat("'", callable.name, "' must return a container");
-    });
-  }
-  lua_pushcfunction(state, NextEntry);
-  lua_insert(state, -2);
-  return 2;
-}
-
 int GetSingleton(lua_State* state) {
   return PushSingleton(state, ClassOfClosure(state)) ? 1 : 0;
 }
@@ -209,6 +174,7 @@ void AddBuiltins(BoundClass& type) {
   if (is_root || type.kind() == ClassKind::kValue) {
     AddBuiltin(type, instance, "getClass", GetClass);
     AddBuiltin(type, instance, "getClassName", GetInstanceClassName);
+    AddPairs(type);
   }
   if (is_root) return;
   AddBuiltin(type, statics, "getClassName", GetClassName);
@@ -248,7 +214,7 @@ int InstanceToString(lua_State* state) {
 // Lua asks this about any two userdata, so a mismatch is an answer.
 int InstancesEqual(lua_State* state) {
   const MemberInfo& own =
-      *FindMembers(ClassOfClosure(state).layout.operators, "__eq")->method;
+      *FindMembers(ClassOfClosure(state).declared.operators, "__eq")->method;
   if (!AnyOverloadFits(state, own.call)) {
     lua_pushboolean(state, 0);
     return 1;
@@ -289,25 +255,6 @@ int ClassToString(lua_State* state) {
   lua_pushfstring(state, "%s %s", type.descriptor->is_enum() ? "enum" : "class",
                   type.full_name.c_str());
   return 1;
-}
-
-int EnumPairs(lua_State* state) {
-  const BoundClass& type = ClassOfClosure(state);
-  lua_pushcfunction(state, NextEntry);
-  lua_newtable(state);
-  for (const auto& [name, named] : type.declared.statics) {
-    if (named.property->is_builtin) continue;
-    lua_pushlstring(state, name.data(), name.size());
-    lua_pushinteger(state, named.property->enum_value);
-    lua_rawset(state, -3);
-  }
-  return 2;
-}
-
-int NextEntry(lua_State* state) {
-  luaL_checktype(state, 1, LUA_TTABLE);
-  lua_settop(state, 2);
-  return lua_next(state, 1) != 0 ? 2 : 0;
 }
 
 UserdataHeader& CheckSelf(lua_State* state, const BoundClass& type,

@@ -21,7 +21,7 @@ void AddBuiltin(BoundClass& owner, MemberMap& members, std::string_view name,
 void AddBuiltins(BoundClass& type);
 // obj:destroy() and __close.
 void AddDestroy(BoundClass& type);
-// __pairs, over the class's entries or its indexer.
+// Ahu's own __pairs.
 void AddPairs(BoundClass& type);
 
 // Metamethods, each closed over its class.
@@ -29,7 +29,6 @@ int InstanceToString(lua_State* state);
 int InstancesEqual(lua_State* state);
 int CallClass(lua_State* state);
 int ClassToString(lua_State* state);
-int EnumPairs(lua_State* state);
 
 // Pushes the instance of a singleton class, and makes it if need be.
 // [-0, +(0|1), e]
@@ -37,9 +36,6 @@ bool PushSingleton(lua_State* state, const BoundClass& owner);
 
 // Calls upvalue 2 with the class's singleton before the arguments.
 int CallOnSingleton(lua_State* state);
-
-// `next`, which scripts may have replaced or not been given.
-int NextEntry(lua_State* state);
 
 // The header of the live `type` at stack index 1. Otherwise raises, naming
 // `function`. [-0, +0, v]

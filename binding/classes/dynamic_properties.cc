@@ -35,6 +35,13 @@ bool PushDynamicProperty(lua_State* state, const MemberTables& tables) {
 bool SetDynamicProperty(lua_State* state, const MemberTables& tables) {
   Callable* setter = DynamicAccessor(state, tables, kSetDynamic);
   if (setter == nullptr) return false;
+  // An open class keeps any value under a name that is not one of these.
+  const Layout& layout = tables.owner->layout;
+  if (layout.is_open &&
+      !AnyOverloadFits(state, FindMembers(layout.operators, kSetDynamic)->method->call)) {
+    if (!PushDynamicProperty(state, tables)) return false;
+    lua_settop(state, 3);
+  }
   const bool known = Run(state, *setter) == 0 || lua_toboolean(state, -1) != 0;
   lua_settop(state, 3);
   return known;

@@ -9,6 +9,7 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/classes/environments.h"
 #include "ahu/binding/classes/extender_call.h"
+#include "ahu/binding/classes/layers.h"
 #include "ahu/binding/classes/layout.h"
 #include "ahu/binding/classes/member_lookup.h"
 #include "ahu/binding/classes/registration.h"
@@ -75,8 +76,25 @@ BoundClass* FindEarlier(BoundClass& base, const std::string& name,
   return nullptr;
 }
 
+// In edition 2, only a class's own file may define it again. A chunk with no
+// name, as from a console, may too.
+absl::Status CheckSameFile(const BoundClass& earlier,
+                           const DefinitionSite& definition) {
+  if (earlier.runtime->edition() < 2 || !earlier.is_published ||
+      earlier.file.empty() || definition.file().empty() ||
+      definition.IsIn(earlier.file)) {
+    return absl::OkStatus();
+  }
+  return absl::AlreadyExistsError(absl::StrCat(
+      "cannot define ", earlier.name, " in ", definition.file(), ": ",
+      earlier.file,
+      " has defined it already; choose another name, or add to it with ",
+      earlier.name, ".extend(\"", earlier.name, "\", ...)"));
+}
+
 // A new class may take a free name, or its own base's.
-absl::Status CheckNameIsFree(lua_State* state, const BoundClass& base) {
+absl::Status CheckNameIsFree(lua_State* state, const BoundClass& base,
+                             const DefinitionSite& definition) {
   lua_pushvalue(state, kName);
   const bool free = lua_rawget(state, kHome) == LUA_TNIL;
   const BoundClass* holder = ToClass(*base.runtime, state, -1);
@@ -84,6 +102,8 @@ absl::Status CheckNameIsFree(lua_State* state, const BoundClass& base) {
   const std::string name(StringAt(state, kName));
   if (free || (holder == &base && name == base.name)) return absl::OkStatus();
   if (holder != nullptr && holder->is_script) {
+    if (absl::Status status = CheckSameFile(*holder, definition); !status.ok())
+      return status;
     return absl::AlreadyExistsError(absl::StrCat(
         "cannot define ", name, ": it already extends ", holder->base(0).name,
         ", and a reload cannot change that"));
@@ -162,18 +182,28 @@ absl::Status FindOrAddClass(lua_State* state, BoundClass& base,
   }
   type = FindEarlier(base, name, lua_topointer(state, kHome), *definition);
   if (type == nullptr || !type->is_published) {
-    status = CheckNameIsFree(state, base);
+    status = CheckNameIsFree(state, base, *definition);
+  } else {
+    status = CheckSameFile(*type, *definition);
   }
   if (status.ok() && type == nullptr)
     status = AddScriptClass(state, base, name, type);
-  if (status.ok()) type->definition = *std::move(definition);
+  if (!status.ok()) return status;
+  if (!definition->file().empty()) type->file = definition->file();
+  type->definition = *std::move(definition);
+  type->was_reloaded = type->is_published;
+  if (!type->is_published) MergeLayersOfFile(*type);
   return status;
 }
 
 absl::Status Commit(BoundClass& type) {
   const std::unique_ptr<Declarations> draft = TakeDraft(type);
-  for (const auto& [name, named] : type.scripted.instance) {
-    if (named.first().survives_reload) draft->instance.try_emplace(name, named);
+  for (const auto members : {&Declarations::instance, &Declarations::statics,
+                             &Declarations::operators}) {
+    for (const auto& [name, named] : type.scripted.*members) {
+      if (named.first().survives_reload)
+        ((*draft).*members).try_emplace(name, named);
+    }
   }
   absl::Status status =
       Redeclare(type, std::move(*draft), [&](lua_State* state) {

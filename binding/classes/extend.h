@@ -21,9 +21,16 @@ void PushConstructor(lua_State* state, const BoundClass& type);
 // Pushes the table through which scripts read and declare the class's instance
 // members. [-0, +1, m]
 void PushInterface(lua_State* state, BoundClass& type);
-// What reading `name` from it finds, or null.
-const MemberInfo* FindInInterface(const BoundClass& type,
+// The same for its base, as its extender is given it. [-0, +1, m]
+void PushSuperInterface(lua_State* state, BoundClass& type);
+// What reading `name` finds in the interface of `type` that is at stack index
+// 1, or null. [-0, +0, -]
+const MemberInfo* FindInInterface(lua_State* state, const BoundClass& type,
                                   std::string_view name);
+
+// Stores the value at stack index 3 under the key at 2, in an open class.
+// [-0, +0, e]
+void StoreInOpenClass(lua_State* state, BoundClass& type);
 
 // __index and __newindex of a class table while its extender runs.
 int IndexDraft(lua_State* state, BoundClass& type);

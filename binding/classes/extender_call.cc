@@ -81,10 +81,11 @@ void RunExtender(lua_State* state, BoundClass& type, int extender) {
   }
   const int guard = lua_gettop(state);
   lua_pushvalue(state, extender);
-  for (BoundClass* shown : {&type, &type.base(0)}) {
-    if (type.kind() != ClassKind::kSingleton) PushInterface(state, *shown);
-    shown->table.Push(state);
-  }
+  const bool is_singleton = type.kind() == ClassKind::kSingleton;
+  if (!is_singleton) PushInterface(state, type);
+  type.table.Push(state);
+  if (!is_singleton) PushSuperInterface(state, type);
+  type.base(0).table.Push(state);
   const int arguments = lua_gettop(state) - guard - 1;
   BeginDraft(state, type);
   if (on_main) {

@@ -8,7 +8,9 @@
 #include "ahu/binding/classes/cache_entry.h"
 #include "ahu/binding/classes/environments.h"
 #include "ahu/binding/classes/dynamic_properties.h"
+#include "ahu/binding/classes/layers.h"
 #include "ahu/binding/classes/member_lookup.h"
+#include "ahu/binding/classes/script_operators.h"
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/from_lua/vm_path.h"
 #include "ahu/binding/state/runtime_state.h"
@@ -20,16 +22,18 @@ namespace ahu::internal {
 namespace {
 
 // Among bases the first named wins, unless the other's member overrides it (in
-// a diamond) or it is only a builtin.
+// a diamond) or it is only a builtin or a layer's addition.
 void Inherit(const MemberMap& base, MemberMap& members) {
   for (const auto& [name, named] : base) {
     const auto [found, added] = members.try_emplace(name, named);
     if (added) continue;
     const MemberInfo& held = found->second.first();
     const MemberInfo& offered = named.first();
-    if ((held.is_builtin && !offered.is_builtin) ||
-        (held.is_builtin == offered.is_builtin &&
-         offered.owner->IsA(*held.owner))) {
+    if (found->second.is_from_layer != named.is_from_layer) {
+      if (!named.is_from_layer) found->second = named;
+    } else if ((held.is_builtin && !offered.is_builtin) ||
+               (held.is_builtin == offered.is_builtin &&
+                offered.owner->IsA(*held.owner))) {
       found->second = named;
     }
   }
@@ -40,7 +44,8 @@ void Overlay(const MemberMap& own, MemberMap& members) {
     const auto [found, added] = members.try_emplace(name, named);
     // Each class constructs itself, whatever its base did with `new`.
     const bool gives_way = named.first().is_builtin && name != "new" &&
-                           !found->second.first().is_builtin;
+                           !found->second.first().is_builtin &&
+                           !found->second.is_from_layer;
     if (!added && !gives_way) found->second = named;
   }
 }
@@ -161,6 +166,7 @@ Layout Flatten(BoundClass& type,
     Overlay(own->operators, layout.operators);
     layout.is_open = layout.is_open || own->is_open;
   }
+  AddFromLayers(type, layout);
   layout.statics.is_static = true;
   if (const NamedMembers* named = FindMembers(layout.statics.members, "new")) {
     layout.constructor = named->method.get();
@@ -229,13 +235,14 @@ absl::Status Redeclare(BoundClass& type, Declarations scripted,
                        absl::FunctionRef<void(lua_State*)> last_step) {
   RuntimeState& runtime = *type.runtime;
   return ChangeClasses(runtime, [&] {
-    PinRelatives(type);
+    const BoundClass& lowest = UnderLayers(type);
+    PinRelatives(lowest);
     std::map<std::size_t, Layout> fresh;  // By id, so bases come first.
     {
       std::swap(type.scripted, scripted);
       const absl::Cleanup restore = [&] { std::swap(type.scripted, scripted); };
-      for (std::size_t id = type.id; id < runtime.classes().size(); ++id) {
-        if (!runtime.ClassAt(id).IsA(type)) continue;
+      for (std::size_t id = lowest.id; id < runtime.classes().size(); ++id) {
+        if (!runtime.ClassAt(id).IsA(lowest)) continue;
         Layout layout = Flatten(
             runtime.ClassAt(id), [&](const BoundClass& base) -> const Layout& {
               const auto found = fresh.find(base.id);
@@ -248,8 +255,15 @@ absl::Status Redeclare(BoundClass& type, Declarations scripted,
     absl::Status status = Protect(state, 0, 0, [&] {
       for (auto& [id, layout] : fresh)
         FillTables(state, runtime.ClassAt(id), layout);
+      for (auto& [id, layout] : fresh)
+        AddMetamethods(state, runtime.ClassAt(id), layout);
       last_step(state);
     });
+    for (const auto& [id, layout] : fresh) {
+      const BoundClass& changed = runtime.ClassAt(id);
+      status.ok() ? SwitchMetamethods(changed, changed.layout, layout)
+                  : SwitchMetamethods(changed, layout, changed.layout);
+    }
     if (!status.ok()) return status;
 
     std::swap(type.scripted, scripted);

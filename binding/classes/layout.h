@@ -26,7 +26,7 @@ void Install(BoundClass& type, Layout& layout);
 // draft. Cannot fail.
 void PointMetatables(BoundClass& type);
 
-// Gives `type` new script members, and lays it and its subclasses out again.
+// Gives `type` new script members, and lays out again all that they reach.
 // `last_step` may raise; nothing has changed unless all went well.
 absl::Status Redeclare(BoundClass& type, Declarations scripted,
                        absl::FunctionRef<void(lua_State*)> last_step);

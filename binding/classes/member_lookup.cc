@@ -6,6 +6,7 @@
 #include "ahu/binding/classes/extend.h"
 #include "ahu/binding/classes/hints.h"
 #include "ahu/binding/classes/script_fields.h"
+#include "ahu/binding/classes/open_fields.h"
 #include "ahu/binding/from_lua/fast_path.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/type_names.h"
@@ -71,6 +72,14 @@ bool IsOpen(const MemberTables& tables) {
   return !tables.is_static && tables.owner->layout.is_open;
 }
 
+// Whether a key that is not a string is one like any other.
+bool TakesAnyKey(lua_State* state, const MemberTables& tables) {
+  const Layout& layout = tables.owner->layout;
+  return layout.is_open &&
+         (tables.is_static || lua_type(state, kKey) != LUA_TNUMBER ||
+          !layout.operators.contains(kGetItem));
+}
+
 // The accessor of Class::Indexer() for a key that is not a string. Otherwise
 // raises.
 Callable& ItemAccessor(lua_State* state, const MemberTables& tables,
@@ -96,12 +105,14 @@ void StoreScriptField(lua_State* state, const MemberTables& tables,
   const int type = lua_type(state, kValue);
   const bool is_callable = type >= LUA_TTABLE && IsCallable(state, kValue);
   if (IsDead(header)) CheckSelf(state, *tables.owner, "__newindex");
+  const bool is_named = lua_type(state, kKey) == LUA_TSTRING;
   ObjectTable::EnsureScriptState(state, kSelf);
+  if (!is_named) EnsureKeyedFields(state);
   // Each may have run a finalizer which ended the object.
   if (IsDead(header)) CheckSelf(state, *tables.owner, "__newindex");
   InstanceRecord& record = *header.record;
   if (type == LUA_TUSERDATA) tables.owner->runtime->KeepFindable(state, kValue);
-  if (is_callable) {
+  if (is_callable && is_named) {
     record.flags |= InstanceRecord::kHasFunctions |
                     NameBit(HashName(StringAt(state, kKey)));
   }
@@ -111,11 +122,26 @@ void StoreScriptField(lua_State* state, const MemberTables& tables,
   lua_rawset(state, -3);
 }
 
+int StoreOpenField(lua_State* state, const MemberTables& tables) {
+  if (tables.is_static) {
+    StoreInOpenClass(state, *tables.owner);
+  } else {
+    StoreScriptField(state, tables, false);
+  }
+  return 0;
+}
+
 // A read by the three tables alone.
 [[gnu::noinline]] int Index(lua_State* state, const MemberTables& tables) {
   lua_settop(state, kKey);
   if (lua_type(state, kKey) != LUA_TSTRING) {
-    return Run(state, ItemAccessor(state, tables, kGetItem));
+    if (!TakesAnyKey(state, tables)) {
+      return Run(state, ItemAccessor(state, tables, kGetItem));
+    }
+    if (tables.is_static) return 0;
+    CheckSelf(state, *tables.owner, "__index");
+    PushKeyedField(state);
+    return 1;
   }
   // As on a strict class, a destroyed object's methods check for themselves.
   const UserdataHeader* header =
@@ -139,7 +165,7 @@ void StoreScriptField(lua_State* state, const MemberTables& tables,
     RaiseAbout(state, tables, "not readable", [] { return "; write-only"; });
   }
   if (PushDynamicProperty(state, tables)) return 1;
-  if (!IsOpen(tables)) RaiseNotFound(state, tables);
+  if (!tables.owner->layout.is_open) RaiseNotFound(state, tables);
   lua_pushnil(state);
   return 1;
 }
@@ -148,12 +174,17 @@ void StoreScriptField(lua_State* state, const MemberTables& tables,
 [[gnu::noinline]] int NewIndex(lua_State* state, const MemberTables& tables) {
   lua_settop(state, kValue);
   if (lua_type(state, kKey) != LUA_TSTRING) {
-    return Run(state, ItemAccessor(state, tables, kSetItem));
+    if (!TakesAnyKey(state, tables)) {
+      return Run(state, ItemAccessor(state, tables, kSetItem));
+    }
+    return StoreOpenField(state, tables);
   }
   if (MemberInfo* member = FindIn(state, tables.setters)) {
     if (member->setter != nullptr) return Run(state, *member->setter);
     if (member->kind == MemberKind::kScriptField) {
       StoreScriptField(state, tables, true);
+    } else if (member->is_late && member->owner != tables.owner) {
+      StoreInOpenClass(state, *tables.owner);  // As a table hides its base's.
     } else {
       EncodeNil(state);
       member->value.Set(*tables.owner->runtime, state);
@@ -172,10 +203,7 @@ void StoreScriptField(lua_State* state, const MemberTables& tables,
       RaiseAbout(state, tables, "not writable", [] { return "; read-only"; });
     }
   }
-  if (IsOpen(tables)) {
-    StoreScriptField(state, tables, false);
-    return 0;
-  }
+  if (tables.owner->layout.is_open) return StoreOpenField(state, tables);
   if (!PushFrom(state, tables.methods)) {
     if (tables.is_static && lua_isfunction(state, kValue) &&
         tables.members.contains("getInterfaceTable")) {

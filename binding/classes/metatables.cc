@@ -5,6 +5,8 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/classes/builtins.h"
 #include "ahu/binding/classes/member_lookup.h"
+#include "ahu/binding/classes/pairs.h"
+#include "ahu/binding/classes/shown_metatables.h"
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/from_lua/vm_path.h"
 #include "ahu/binding/state/class_marks.h"
@@ -86,6 +88,11 @@ void PushEventTable(lua_State* state, const MemberInfo& event) {
   lua_setfield(state, -2, "__index");
   lua_setmetatable(state, table);
   MakeReadOnly(state, "event", event.name);
+  // A library that copies the class gives this to its copy of the event.
+  lua_getmetatable(state, table);
+  lua_newtable(state);
+  lua_setfield(state, -2, "__metatable");
+  lua_pop(state, 1);
 }
 
 void MakeValue(lua_State* state, MemberInfo& member) {
@@ -96,7 +103,9 @@ void MakeValue(lua_State* state, MemberInfo& member) {
     if (callable != nullptr) Prepare(*callable, runtime);
   }
   if (member.value.has_value()) return;
-  if (member.call != nullptr) {
+  if (member.call != nullptr && member.name == "__eq") {
+    runtime.PushClosure(state, InstancesEqual, member.owner);
+  } else if (member.call != nullptr) {
     PushCallable(state, *member.call);
   } else if (member.raw != nullptr && member.is_builtin) {
     runtime.PushClosure(state, member.raw, member.owner);
@@ -132,20 +141,18 @@ void SetMetamethod(lua_State* state, RuntimeState& runtime, const char* name,
 void BuildClassTable(lua_State* state, BoundClass& type) {
   RuntimeState& runtime = *type.runtime;
   lua_newtable(state);
-  lua_createtable(state, 0, 6);
+  lua_createtable(state, 0, 8);
   MarkClassTable(state, type, false);
   lua_pushboolean(state, 0);
   lua_setfield(state, -2, "__index");  // For PointMetatables() to replace.
   PushLookup(state, runtime, type.layout.statics, NewIndexClass);
   lua_setfield(state, -2, "__newindex");
   SetMetamethod(state, runtime, "__tostring", ClassToString, &type);
-  if (type.descriptor->is_enum()) {
-    SetMetamethod(state, runtime, "__pairs", EnumPairs, &type);
-  } else {
+  SetMetamethod(state, runtime, "__pairs", ClassPairs, &type);
+  if (!type.descriptor->is_enum()) {
     SetMetamethod(state, runtime, "__call", CallClass, &type);
   }
-  lua_pushboolean(state, 0);
-  lua_setfield(state, -2, "__metatable");
+  ShowClass(state, type);
   lua_setmetatable(state, -2);
   if (runtime.path() != nullptr) runtime.path()->mark_class(state);
   type.table.Set(runtime, state);
@@ -161,8 +168,10 @@ void SetIdentity(lua_State* state, const BoundClass& type) {
 
 void SetAttributes(lua_State* state, BoundClass& type) {
   // In the reverse order of kAttributes.
-  lua_createtable(state, 0, 2);
+  lua_createtable(state, 0, 3);
   SetIdentity(state, type);
+  lua_pushcfunction(state, CallPairs);
+  lua_setfield(state, -2, "__pairs");
   MakeReadOnly(state, "metatable of", type.name);
   lua_pushinteger(state, static_cast<lua_Integer>(type.id));
   PushString(state, type.full_name);
@@ -184,8 +193,9 @@ void BuildInstanceMetatable(lua_State* state, BoundClass& type,
              &AhuVmPath::new_index);
   type.new_index_function.Set(runtime, state);
 
-  // Sized so that the two busiest keys go in first and are never displaced.
-  const int keys = 16 + static_cast<int>(layout.operators.size());
+  // Sized so that the two busiest keys go in first and are never displaced, and
+  // so that every operator fits.
+  const int keys = 32;
   if (runtime.path() != nullptr) {
     runtime.path()->new_metatable(state, keys);
   } else {
@@ -202,11 +212,7 @@ void BuildInstanceMetatable(lua_State* state, BoundClass& type,
   }
   for (const auto& [name, named] : layout.operators) {
     if (!name.starts_with("__")) continue;
-    if (name == "__eq" && named.method->call != nullptr) {
-      runtime.PushClosure(state, InstancesEqual, &type);
-    } else {
-      named.method->value.Push(state);
-    }
+    named.method->value.Push(state);
     lua_setfield(state, -2, name.c_str());
   }
   SetMetamethod(state, runtime, "__tostring", InstanceToString, &type);

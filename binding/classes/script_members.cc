@@ -8,8 +8,10 @@
 #include "ahu/binding/classes/builtins.h"
 #include "ahu/binding/classes/extend.h"
 #include "ahu/binding/classes/hints.h"
+#include "ahu/binding/classes/layers.h"
 #include "ahu/binding/classes/layout.h"
 #include "ahu/binding/classes/member_lookup.h"
+#include "ahu/binding/classes/script_operators.h"
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/state/class_marks.h"
 #include "ahu/binding/state/runtime_state.h"
@@ -26,16 +28,22 @@ namespace {
 constexpr int kKeyArgument = 2;
 constexpr int kValueArgument = 3;
 
+// Its address marks the metatable of the interface that a layer has of its
+// base.
+constexpr char kBeneathLayers = 0;
+
 // A draft starts afresh: it sees its base, not the class it will replace.
 const NamedMembers* FindInDraft(const BoundClass& type,
                                 const Declarations& draft, bool is_static,
                                 std::string_view name) {
-  const Layout& base = type.base(0).layout;
   const NamedMembers* drafted =
-      FindMembers(is_static ? draft.statics : draft.instance, name);
+      FindMembers(MembersFor(draft, is_static, name), name);
   if (drafted != nullptr) return drafted;
+  const BoundClass& base = type.base(0);
   const NamedMembers* inherited =
-      FindMembers((is_static ? base.statics : base.instance).members, name);
+      type.is_layer()
+          ? FindBeneathLayers(base, is_static, name)
+          : FindMembers(MembersFor(base.layout, is_static, name), name);
   const NamedMembers* builtin =
       is_static ? FindMembers(type.declared.statics, name) : nullptr;
   const bool inherit =
@@ -44,14 +52,42 @@ const NamedMembers* FindInDraft(const BoundClass& type,
   return inherit ? inherited : builtin;
 }
 
-absl::Status CheckName(lua_State* state, const BoundClass& type) {
+const MemberInfo* FindDeclared(const BoundClass& type, std::string_view name,
+                               bool beneath_layers) {
+  const NamedMembers* named = nullptr;
+  if (type.draft != nullptr) {
+    named = FindInDraft(type, *type.draft, false, name);
+  } else if (beneath_layers) {
+    named = FindBeneathLayers(type, false, name);
+  } else {
+    named = FindMembers(MembersFor(type.layout, false, name), name);
+  }
+  if (named == nullptr || !named->first().value.has_value()) return nullptr;
+  return &named->first();
+}
+
+absl::Status CheckName(lua_State* state, const BoundClass& type,
+                       bool is_static) {
+  if (!is_static && lua_type(state, kKeyArgument) == LUA_TSTRING &&
+      IsOperatorName(StringAt(state, kKeyArgument))) {
+    if (lua_isnil(state, kValueArgument) ||
+        lua_isfunction(state, kValueArgument)) {
+      return absl::OkStatus();
+    }
+    return absl::InvalidArgumentError(
+        absl::StrCat("cannot declare ", KeyText(state, kKeyArgument), " in ",
+                     type.name, ": function expected, got ",
+                     ValueName(*type.runtime, state, kValueArgument)));
+  }
   if (lua_type(state, kKeyArgument) == LUA_TSTRING &&
       !StringAt(state, kKeyArgument).starts_with("__")) {
     return absl::OkStatus();
   }
   return absl::InvalidArgumentError(absl::StrCat(
       "cannot declare ", KeyText(state, kKeyArgument), " in ", type.name,
-      ": a member's name is a string that does not start with __"));
+      ": a member's name is a string that does not start with __",
+      is_static ? "; declare an operator in the interface"
+                : ", or that of an operator, such as __add or __tostring"));
 }
 
 // Makes the member that assigning the value to the key declares, or null for
@@ -91,7 +127,7 @@ void Put(MemberMap& members, std::string_view name,
 bool OverridesForLayer(lua_State* state, const BoundClass& layer,
                        std::string_view name) {
   if (!layer.definition.IsFileOf(state, kValueArgument)) return false;
-  const MemberInfo* beneath = FindInInterface(layer.base(0), name);
+  const MemberInfo* beneath = FindDeclared(layer.base(0), name, true);
   if (beneath == nullptr) return false;
   beneath->value.Push(state);
   const bool is_own_addition =
@@ -105,15 +141,36 @@ bool OverridesForLayer(lua_State* state, const BoundClass& layer,
 BoundClass& HomeFor(lua_State* state, BoundClass& type, std::string_view name) {
   BoundClass* home = &type;
   while (home->is_layer() && home->draft == nullptr &&
-         !home->scripted.instance.contains(name) &&
+         !MembersFor(home->scripted, false, name).contains(name) &&
          !OverridesForLayer(state, *home, name)) {
     home = &home->base(0);
   }
   return *home;
 }
 
+// Puts the member in the class's draft or, if it has none, into effect.
+absl::Status AddScriptMember(lua_State* state, BoundClass& type, bool is_static,
+                             std::shared_ptr<MemberInfo> member) {
+  const std::string_view name = StringAt(state, kKeyArgument);
+  if (type.draft != nullptr) {
+    if (member == nullptr) {
+      (is_static ? type.draft->nil_statics : type.draft->nil_fields)
+          .emplace(name);
+    }
+    Put(MembersFor(*type.draft, is_static, name), name, std::move(member));
+    return absl::OkStatus();
+  }
+  if (member != nullptr) {
+    member->is_late = true;
+    member->survives_reload = !type.definition.IsRunning(state);
+  }
+  Declarations scripted = type.scripted;
+  Put(MembersFor(scripted, is_static, name), name, std::move(member));
+  return Redeclare(type, std::move(scripted), [](lua_State*) {});
+}
+
 absl::Status DeclareInstanceMember(lua_State* state, BoundClass& shown) {
-  absl::Status status = CheckName(state, shown);
+  absl::Status status = CheckName(state, shown, false);
   if (!status.ok()) return status;
   const std::string_view name = StringAt(state, kKeyArgument);
   BoundClass& type = HomeFor(state, shown, name);
@@ -128,22 +185,11 @@ absl::Status DeclareInstanceMember(lua_State* state, BoundClass& shown) {
   std::shared_ptr<MemberInfo> member;
   status = MakeMember(state, type, false, member);
   if (!status.ok()) return status;
-  if (type.draft != nullptr) {
-    if (member == nullptr) type.draft->nil_fields.emplace(name);
-    Put(type.draft->instance, name, std::move(member));
-    return status;
-  }
-  if (member != nullptr) {
-    member->is_late = true;
-    member->survives_reload = !type.definition.IsRunning(state);
-  }
-  Declarations scripted = type.scripted;
-  Put(scripted.instance, name, std::move(member));
-  return Redeclare(type, std::move(scripted), [](lua_State*) {});
+  return AddScriptMember(state, type, false, std::move(member));
 }
 
 absl::Status DeclareStatic(lua_State* state, BoundClass& type) {
-  absl::Status status = CheckName(state, type);
+  absl::Status status = CheckName(state, type, true);
   if (!status.ok()) return status;
   const std::string_view name = StringAt(state, kKeyArgument);
   const auto refuse = [&](const char* reason) {
@@ -151,7 +197,7 @@ absl::Status DeclareStatic(lua_State* state, BoundClass& type) {
         absl::StrCat("static member not writable: ", Brief(name), " (",
                      type.name, "; ", reason, ")"));
   };
-  if (name == "open") {
+  if (name == "open" && type.draft != nullptr) {
     if (!lua_isboolean(state, kValueArgument))
       return refuse("it takes a boolean");
     type.draft->is_open = lua_toboolean(state, kValueArgument) != 0;
@@ -164,30 +210,25 @@ absl::Status DeclareStatic(lua_State* state, BoundClass& type) {
   if (name == "new" && !IsCallable(state, kValueArgument)) {
     return refuse("it takes a function");
   }
-  if (lua_isnil(state, kValueArgument)) type.draft->nil_statics.emplace(name);
   std::shared_ptr<MemberInfo> member;
   status = MakeMember(state, type, true, member);
-  if (status.ok()) Put(type.draft->statics, name, std::move(member));
-  return status;
+  if (!status.ok()) return status;
+  return AddScriptMember(state, type, true, std::move(member));
 }
 
 int IndexInterface(lua_State* state) {
   const auto& type = ClosureData<BoundClass>(state);
-  // Each `superInterface.method(self)` comes this way.
-  if (type.draft == nullptr && lua_gettop(state) >= kKeyArgument) {
-    type.layout.instance.methods.Push(state);
-    lua_pushvalue(state, kKeyArgument);
-    if (lua_rawget(state, -2) != LUA_TNIL) return 1;
-  }
   lua_settop(state, kKeyArgument);
   if (lua_type(state, kKeyArgument) == LUA_TSTRING) {
     const std::string_view name = StringAt(state, kKeyArgument);
-    if (const MemberInfo* member = FindInInterface(type, name)) {
+    if (const MemberInfo* member = FindInInterface(state, type, name)) {
       member->value.Push(state);
       return 1;
     }
     if (type.layout.is_open) return 0;
-    if (type.layout.instance.members.contains(name)) {
+    if (const NamedMembers* named =
+            FindMembers(type.layout.instance.members, name);
+        named != nullptr && !named->first().value.has_value()) {
       Raise(state, [&] {
         return absl::StrCat("the interface of ", type.name,
                             " has no value for '", Brief(name),
@@ -198,6 +239,18 @@ int IndexInterface(lua_State* state) {
   RaiseNotFound(state, type.layout.instance);
 }
 
+// The same for a class's own interface, which shows its methods table. Each
+// `superInterface.method(self)` comes this way.
+int IndexOwnInterface(lua_State* state) {
+  const auto& type = ClosureData<BoundClass>(state);
+  if (type.draft == nullptr && lua_gettop(state) >= kKeyArgument) {
+    type.layout.instance.methods.Push(state);
+    lua_pushvalue(state, kKeyArgument);
+    if (lua_rawget(state, -2) != LUA_TNIL) return 1;
+  }
+  return IndexInterface(state);
+}
+
 int NewIndexInterface(lua_State* state) {
   auto& type = ClosureData<BoundClass>(state);
   lua_settop(state, kValueArgument);
@@ -205,47 +258,76 @@ int NewIndexInterface(lua_State* state) {
   return 0;
 }
 
+// [-0, +1, m]
+void PushNewInterface(lua_State* state, BoundClass& type, lua_CFunction index) {
+  lua_newtable(state);
+  lua_createtable(state, 0, 4);
+  MarkClassTable(state, type, true);
+  type.runtime->PushClosure(state, index, &type);
+  lua_setfield(state, -2, "__index");
+  type.runtime->PushClosure(state, NewIndexInterface, &type);
+  lua_setfield(state, -2, "__newindex");
+  lua_newtable(state);
+  lua_setfield(state, -2, "__metatable");
+  lua_setmetatable(state, -2);
+}
+
 }  // namespace
 
-const MemberInfo* FindInInterface(const BoundClass& type,
+const MemberInfo* FindInInterface(lua_State* state, const BoundClass& type,
                                   std::string_view name) {
-  const Declarations* draft = type.draft.get();
-  const NamedMembers* named =
-      draft != nullptr ? FindInDraft(type, *draft, false, name)
-                       : FindMembers(type.layout.instance.members, name);
-  if (named == nullptr || !named->first().value.has_value()) return nullptr;
-  return &named->first();
+  const int top = lua_gettop(state);
+  const bool beneath_layers =
+      lua_getmetatable(state, 1) != 0 &&
+      lua_rawgetp(state, -1, &kBeneathLayers) != LUA_TNIL;
+  lua_settop(state, top);
+  return FindDeclared(type, name, beneath_layers);
 }
 
 void PushInterface(lua_State* state, BoundClass& type) {
   if (!type.interface.has_value()) {
-    lua_newtable(state);
-    lua_createtable(state, 0, 4);
-    MarkClassTable(state, type, true);
-    type.runtime->PushClosure(state, IndexInterface, &type);
-    lua_setfield(state, -2, "__index");
-    type.runtime->PushClosure(state, NewIndexInterface, &type);
-    lua_setfield(state, -2, "__newindex");
-    lua_pushboolean(state, 0);
-    lua_setfield(state, -2, "__metatable");
-    lua_setmetatable(state, -2);
+    PushNewInterface(state, type, IndexOwnInterface);
     type.interface.Set(*type.runtime, state);
   }
   type.interface.Push(state);
 }
 
+void PushSuperInterface(lua_State* state, BoundClass& type) {
+  BoundClass& base = type.base(0);
+  if (!type.is_layer()) return PushInterface(state, base);
+  PushNewInterface(state, base, IndexInterface);
+  lua_getmetatable(state, -1);
+  base.table.Push(state);  // Which keeps an environment's class alive.
+  lua_rawsetp(state, -2, &kBeneathLayers);
+  lua_pop(state, 1);
+}
+
+void StoreInOpenClass(lua_State* state, BoundClass& type) {
+  if (lua_type(state, kKeyArgument) == LUA_TSTRING &&
+      !StringAt(state, kKeyArgument).starts_with("__")) {
+    return RaiseIfError(state, [&] { return DeclareStatic(state, type); });
+  }
+  type.table.Push(state);
+  lua_pushvalue(state, kKeyArgument);
+  lua_pushvalue(state, kValueArgument);
+  lua_rawset(state, -3);
+  lua_pop(state, 1);
+}
+
 int IndexDraft(lua_State* state, BoundClass& type) {
   lua_settop(state, kKeyArgument);
+  const bool is_open = type.draft->is_open || type.base(0).layout.is_open;
   if (lua_type(state, kKeyArgument) != LUA_TSTRING) {
+    if (is_open) return 0;
     RaiseNotFound(state, type.layout.statics);
   }
   const std::string_view name = StringAt(state, kKeyArgument);
   if (name == "open") {
-    lua_pushboolean(state,
-                    type.draft->is_open || type.base(0).layout.is_open ? 1 : 0);
+    lua_pushboolean(state, is_open ? 1 : 0);
     return 1;
   }
   const NamedMembers* named = FindInDraft(type, *type.draft, true, name);
+  if (named == nullptr && is_open) return 0;
   if (named == nullptr || !named->first().is_readable()) {
     RaiseNotFound(state, type.layout.statics);
   }

@@ -12,6 +12,7 @@
 #include "ahu/binding/ownership/policy_call.h"
 #include "ahu/binding/state/class_marks.h"
 #include "ahu/binding/state/value_userdata.h"
+#include "ahu/binding/support/call_stack.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/support/text.h"
 #include "ahu/refs/store/protect.h"
@@ -269,7 +270,7 @@ void* Arguments::Allocate(const StorageOps& ops, std::size_t count) {
 int Arguments::Invoke() {
   lua_State* state = scope_.state();
   if (callable_.size != nullptr) {
-    if (const int outcome = CheckIndex(); outcome < 0) return outcome;
+    if (const int outcome = CheckIndex(); outcome != 0) return outcome;
   }
   const CountedCall counted(state, callable_, values_.data(), count_);
   if (AssignsKeepingValue(callable_, values_.data())) {
@@ -319,7 +320,9 @@ int Arguments::CallFunction(PolicyCall* policies) {
 }
 
 // Checks an indexed accessor's index, and makes it count from 0. The size is
-// asked last, since converting the arguments may have run finalizers.
+// asked last, since converting the arguments may have run finalizers. Returns
+// 0, or the call's outcome: ipairs() stops at the first nil, so it is given
+// one.
 int Arguments::CheckIndex() {
   lua_State* state = scope_.state();
   const int outcome = internal::Invoke(state, *callable_.size, values_.data());
@@ -328,6 +331,7 @@ int Arguments::CheckIndex() {
   lua_pop(state, outcome);
   std::int64_t& index = values_[1].integer;
   if (index >= 1 && index <= size) return --index, 0;
+  if (IsCalledByIpairs(state)) return lua_pushnil(state), 1;
   return internal::Fail(
       state, absl::StrCat(
                  "index ", index, " is out of range for '", callable_.name,

@@ -86,6 +86,8 @@ struct NamedMembers {
 
   std::shared_ptr<MemberInfo> method;  // Or an event or operator.
   std::shared_ptr<MemberInfo> property;
+  // A layer has added it from above, so any other member goes first.
+  bool is_from_layer = false;
 };
 using MemberMap = std::map<std::string, NamedMembers, std::less<>>;
 
@@ -179,7 +181,10 @@ struct BoundClass : ClassInfo {
 
   // Script classes.
   DefinitionSite definition;
+  std::string file;  // Of its last definition that had one.
   bool has_instances = false;
+  bool was_reloaded = false;
+  const BoundClass* merged_with = nullptr;  // The lowest; see layers.h.
 
   // Singletons.
   enum class Life : std::uint8_t { kUnborn, kConstructing, kAlive, kGone };

@@ -84,8 +84,8 @@ absl::StatusOr<DefinitionSite> DefinitionSite::Of(lua_State* state,
   return definition;
 }
 
-bool DefinitionSite::SameFile(const DefinitionSite& other) const {
-  return SamePath(file_, other.file_);
+bool DefinitionSite::IsIn(const std::string& file) const {
+  return SamePath(file_, file);
 }
 
 bool DefinitionSite::IsFileOf(lua_State* state, int index) const {

@@ -18,9 +18,13 @@ class DefinitionSite {
   // stack slots. [-0, +0, -]
   static absl::StatusOr<DefinitionSite> Of(lua_State* state, int extender);
 
+  // Empty for an unnamed chunk.
+  const std::string& file() const { return file_; }
+
   // However its path was spelled. Unnamed chunks all count as one file, since
   // their name is their text, which an edit changes.
-  bool SameFile(const DefinitionSite& other) const;
+  bool SameFile(const DefinitionSite& other) const { return IsIn(other.file_); }
+  bool IsIn(const std::string& file) const;
   // Whether the value is a function written in that file. Needs a free stack
   // slot. [-0, +0, -]
   bool IsFileOf(lua_State* state, int index) const;

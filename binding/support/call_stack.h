@@ -18,6 +18,9 @@ struct ScriptLine {
 // such as Ahu's own and pcall, may lie in between. [-0, +0, -]
 std::optional<ScriptLine> NearestScriptLine(lua_State* state);
 
+// Whether the iterator of ipairs() has made the running call. [-0, +0, -]
+bool IsCalledByIpairs(lua_State* state);
+
 // Whether the collector is calling a finalizer, on any thread of the state.
 inline bool IsInFinalizer(lua_State* state) {
   return lua_gc(state, LUA_GCISRUNNING) < 0;  // It refuses to answer then.

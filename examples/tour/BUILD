@@ -15,7 +15,10 @@ ahu_cc_library(
 
 ahu_lua_test(
     name = "tour_test",
-    srcs = ["tour.lua"],
+    srcs = [
+        "habits.lua",
+        "tour.lua",
+    ],
     deps = [":classes"],
 )
 

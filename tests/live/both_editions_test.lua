@@ -100,8 +100,8 @@ end)
 
 test("a name that dynamic properties do not know is an error", function()
   local object = Properties()
-  expectError("instance member not found: onw (Properties; did you mean 'own'?)",
-    function() return object.onw end)
+  expectError("instance member not found: owm (Properties; did you mean 'own'?)",
+    function() return object.owm end)
   expectError("instance member not found: nope", function() object.nope = 1 end)
   expectError("bad value for 'Properties.score'", function() object.score = true end)
   object.place = Point(1, 2)

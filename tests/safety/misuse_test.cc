@@ -112,7 +112,8 @@ TEST(HostileScriptTest, CannotReachAMetatable) {
       end
       for _, value in ipairs({ Node, Blend, Node.spawned,
                                Node.getInterfaceTable() }) do
-        assert(not getmetatable(value) and not pcall(setmetatable, value, {}))
+        assert(not rawequal(getmetatable(value), debug.getmetatable(value)))
+        assert(not pcall(setmetatable, value, {}))
       end)"),
               Succeeds());
 }

@@ -12,6 +12,12 @@ local function countNodes()
   return Node.count
 end
 
+-- Stands in for an edit to enemy.lua, and running it again. Only a class's own file can reload it.
+local function editEnemy()
+  local edited <close> = assert(io.open(scriptDirectory .. "/enemy_edited.lua"))
+  assert(load(edited:read("a"), "@" .. scriptDirectory .. "/enemy.lua"))()
+end
+
 run("enemy.lua")
 
 Clock.spawn(function()
@@ -26,7 +32,7 @@ Clock.spawn(function()
   orc:hit(30)
   say("it has walked to %s, and is hit: %d hp", orc.position, orc.hp)
 
-  run("enemy_edited.lua")
+  editEnemy()
   say("its script is reloaded")
   wait(1.0)
   say("it has fled to %s, still with %d hp", orc.position, orc.hp)

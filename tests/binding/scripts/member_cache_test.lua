@@ -40,7 +40,7 @@ local function checkRead(subject, key, fields, open)
     assert(ok and rawequal(actual, method))
   elseif getter then
     assert(ok and actual == runGetter(subject, key, getter))
-  elseif open and type(key) == "string" then
+  elseif open then
     assert(ok and actual == nil)
   else
     assert(not ok and actual:find("member not"))
@@ -51,9 +51,10 @@ end
 local function checkWrite(subject, key, fields, open)
   local _, getters, setters = threeTables(subject)
   local value = key == "name" and "renamed" or math.random(1000)
+  if open and key == "new" and type(subject) == "table" then return end -- It takes a function.
   local ok, message = pcall(function() subject[key] = value end)
   local setter = rawget(setters, key)
-  expectEqual(ok, setter ~= nil or (open and type(key) == "string" and not rawget(getters, key)))
+  expectEqual(ok, setter ~= nil or (open and not rawget(getters, key)))
   if not ok then
     assert(message:find("member not"))
   elseif key == "secret" and setter then
@@ -63,7 +64,8 @@ local function checkWrite(subject, key, fields, open)
   end
   local isNative = false
   for _, name in ipairs(NATIVE) do isNative = isNative or (name == key and setter ~= nil) end
-  if ok and type(subject) == "userdata" and not isNative then fields[key] = value end
+  local isOwn = type(subject) == "userdata" or type(key) ~= "string"
+  if ok and isOwn and not isNative then fields[key] = value end
 end
 
 for seed = 1, 4 do
@@ -85,7 +87,7 @@ for seed = 1, 4 do
 
     for _ = 1, 4000 do
       local choice, subject = math.random(100), any(subjects)
-      local open = ahu.isA(subject, Bag)
+      local open = ahu.isA(subject, Bag) or subject == Bag or subject == Sack
       if choice == 1 then
         reload(any(reloadable))
       elseif choice == 2 then

@@ -85,6 +85,11 @@ void Button::Bind(ahu::Class<Button>& c) {
       .Field("filter", &Button::filter_)
       .Field("action", &Button::action_)
       .Field("style", &Button::style_)
+      .Property("label", [](const Button&) { return "OK"; })
+      .Property("voltage",
+                [](const Button&) -> absl::StatusOr<int> {
+                  return absl::UnavailableError("it is unplugged");
+                })
       .Method("apply", [](Button& self, int n) { return self.filter_(n); })
       .StaticEvent("onBroadcast", &on_broadcast, ahu::Firing::kScriptsToo);
 }
