@@ -65,6 +65,7 @@ ahu_cc_library(
         "//core",
         "//refs",
         "//refs:lua",
+        "//vm:bridge",
         "@com_google_absl//absl/container:inlined_vector",
         "@com_google_absl//absl/functional:function_ref",
         "@com_google_absl//absl/strings",

@@ -276,7 +276,8 @@ class ClassWriter {
   std::string Operator(const std::string& name, const Callable& callable) {
     const std::vector<Parameter>& operands = callable.params;
     if (name == kGetDynamic && !type_.layout.is_open) {
-      return absl::StrCat("---@field [string] ", types_.Name(*callable.result), "\n");
+      return absl::StrCat("---@field [string] ", types_.Name(*callable.result),
+                          "\n");
     }
     if (name == kGetItem) {
       return absl::StrCat("---@field [integer] ", types_.Name(*callable.result),

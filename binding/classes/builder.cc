@@ -58,6 +58,11 @@ void TakeAnyIndex(TypeInfo& index) {
   if (index.max < std::numeric_limits<std::int64_t>::max()) ++index.max;
 }
 
+bool IsContainer(const TypeInfo& type) {
+  return type.kind == TypeKind::kSequence || type.kind == TypeKind::kSet ||
+         type.kind == TypeKind::kMap;
+}
+
 bool TakesName(const FunctionSpec& spec, int arity) {
   return Arity(spec) == arity &&
          spec.shape->params[0]->type->kind == TypeKind::kString;
@@ -205,6 +210,9 @@ void ClassBuilder::AddProperty(bool is_static, std::string_view name,
   member->place = place;
   for (Callable* accessor : {member->getter.get(), member->setter.get()}) {
     if (accessor != nullptr) accessor->is_field = place.is_field;
+  }
+  if (place.is_field && IsContainer(*member->getter->result)) {
+    member->getter->keeps_container = 1;
   }
 }
 

@@ -5,28 +5,12 @@
 
 #include "ahu/binding/state/callable.h"
 #include "ahu/binding/state/runtime_state.h"
+#include "ahu/binding/types/scalar_access.h"
 #include "ahu/binding/types/type_info.h"
 #include "ahu/core/objects/class_registry.h"
 
 namespace ahu::internal {
 namespace {
-
-// kAhuAccessor unless the VM has a type that is the same.
-AhuAccess FieldAccess(const TypeInfo& type, std::int32_t size) {
-  if (type.kind == TypeKind::kBoolean && size == 1) return kAhuBool;
-  if (type.kind == TypeKind::kFloat) {
-    if (size == sizeof(float)) return kAhuFloat;
-    if (size == sizeof(double)) return kAhuDouble;
-  }
-  if (type.kind == TypeKind::kInteger) {
-    const bool is_signed = type.min < 0;
-    if (size == 1) return is_signed ? kAhuInt8 : kAhuUint8;
-    if (size == 2) return is_signed ? kAhuInt16 : kAhuUint16;
-    if (size == 4) return is_signed ? kAhuInt32 : kAhuUint32;
-    if (size == 8) return is_signed ? kAhuInt64 : kAhuUint64;
-  }
-  return kAhuAccessor;
-}
 
 void SetValue(lua_State* state, const MemberInfo& member, AhuAccess read,
               AhuMember& entry) {

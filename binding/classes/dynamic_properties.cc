@@ -38,7 +38,8 @@ bool SetDynamicProperty(lua_State* state, const MemberTables& tables) {
   // An open class keeps any value under a name that is not one of these.
   const Layout& layout = tables.owner->layout;
   if (layout.is_open &&
-      !AnyOverloadFits(state, FindMembers(layout.operators, kSetDynamic)->method->call)) {
+      !AnyOverloadFits(
+          state, FindMembers(layout.operators, kSetDynamic)->method->call)) {
     if (!PushDynamicProperty(state, tables)) return false;
     lua_settop(state, 3);
   }

@@ -69,8 +69,10 @@ const NamedMembers* FindBeneathLayers(const BoundClass& type, bool is_static,
   if (found == nullptr && type.is_layer()) {
     return FindBeneathLayers(type.base(0), is_static, name);
   }
-  for (std::size_t base = 0; found == nullptr && base < type.bases.size(); ++base) {
-    found = FindMembers(MembersFor(type.base(base).layout, is_static, name), name);
+  for (std::size_t base = 0; found == nullptr && base < type.bases.size();
+       ++base) {
+    found =
+        FindMembers(MembersFor(type.base(base).layout, is_static, name), name);
   }
   return found;
 }

@@ -6,13 +6,14 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "ahu/binding/classes/cache_entry.h"
-#include "ahu/binding/classes/environments.h"
 #include "ahu/binding/classes/dynamic_properties.h"
+#include "ahu/binding/classes/environments.h"
 #include "ahu/binding/classes/layers.h"
 #include "ahu/binding/classes/member_lookup.h"
 #include "ahu/binding/classes/script_operators.h"
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/from_lua/vm_path.h"
+#include "ahu/binding/state/moving_view.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/types/name_hash.h"
@@ -125,11 +126,6 @@ std::uint64_t ScriptNameBits(const Layout& layout) {
   return bits;
 }
 
-bool IsContainer(const TypeInfo& type) {
-  return type.kind == TypeKind::kSequence || type.kind == TypeKind::kSet ||
-         type.kind == TypeKind::kMap;
-}
-
 bool NeedsScriptState(const BoundClass& value_type) {
   for (std::size_t position = 0; position < value_type.bases.size();
        ++position) {
@@ -141,8 +137,7 @@ bool NeedsScriptState(const BoundClass& value_type) {
                const MemberInfo* property = entry.second.property.get();
                return property != nullptr && property->getter != nullptr &&
                       (IsInPlace(*property->getter->result) ||
-                       (property->place.is_field &&
-                        IsContainer(*property->getter->result)));
+                       property->getter->keeps_container != 0);
              });
 }
 
@@ -181,6 +176,7 @@ Layout Flatten(BoundClass& type,
         tables->members.size(), is_open ? kAhuOpenField : kAhuDecline);
     tables->classes = &type.runtime->classes().tags();
     tables->nil_stand_in = NilStandIn();
+    tables->locate = LocateForVm;
   }
   AddOverrides(layout.instance, layout);
   // A singleton's members are used on its class, and overridden there.

@@ -39,6 +39,7 @@ class ContainerField {
   MovingView& PushNew(lua_State* state, int owner, Callable& getter) {
     MovingView& view = PushContainerView(state, ops_, getter, owner);
     view.key.size = offset_;
+    view.set_const(ops_.is_const);
     if (owner != 0) {
       ObjectTable::EnsureScriptState(state, owner);
     } else {
@@ -50,12 +51,20 @@ class ContainerField {
     if (MovingView* earlier = Find(state)) return *earlier;
     lua_pushvalue(state, -2);
     lua_rawsetp(state, -2, key_);
+    // That of a const owner may have to change, so the VM must ask for it.
+    if (runtime_.path() != nullptr && owner != 0 &&
+        (view.parent->record->flags & InstanceRecord::kConst) == 0) {
+      lua_pushvalue(state, -2);
+      lua_rawsetp(state, -2, static_cast<AhuFunction*>(&getter));
+    }
     lua_pushvalue(state, -2);
     return view;
   }
 
   // Takes the view out of the table that PushCached() found it in.
-  void Forget(lua_State* state, int table) const {
+  void Forget(lua_State* state, int table, const MovingView& view) const {
+    lua_pushnil(state);
+    lua_rawsetp(state, table, static_cast<AhuFunction*>(view.field));
     lua_pushnil(state);
     lua_rawsetp(state, table, key_);
   }
@@ -140,7 +149,7 @@ int AssignContainer(lua_State* state, const Callable& setter,
   address = Locate(*view);
   if (address == nullptr) return FailAsGone(state, *view);
   DetachView(state, *setter.runtime, index, index + 1);
-  field.Forget(state, index - 1);
+  field.Forget(state, index - 1, *view);
   assign(address);
   return 0;
 }

@@ -5,10 +5,12 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/container_copy.h"
 #include "ahu/binding/convert/results.h"
+#include "ahu/binding/from_lua/vm_path.h"
 #include "ahu/binding/live/element_access.h"
 #include "ahu/binding/live/element_views.h"
 #include "ahu/binding/state/type_names.h"
 #include "ahu/binding/support/raise.h"
+#include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
 namespace {
@@ -17,7 +19,8 @@ namespace {
 constexpr char kContainerMetatable = 0;
 
 MovingView& CheckContainer(lua_State* state) {
-  const auto& runtime = ClosureData<RuntimeState>(state);
+  const RuntimeState& runtime =
+      *static_cast<Containers&>(ClosureData<AhuContainers>(state)).runtime;
   MovingView* view = ToContainer(runtime, state, kContainerIndex);
   if (view == nullptr) [[unlikely]] {
     Raise(state, [&] {
@@ -104,7 +107,9 @@ int ContainerPairs(lua_State* state) {
     lua_remove(state, 1);
     lua_pushinteger(state, 0);
     lua_pushinteger(state, size);
-    view.field->runtime->PushClosure(state, NextKey, view.field->runtime, 3);
+    RuntimeState& runtime = *view.field->runtime;
+    runtime.PushClosure(state, NextKey,
+                        static_cast<AhuContainers*>(&runtime.containers()), 3);
   }
   lua_pushvalue(state, kContainerIndex);
   lua_pushnil(state);
@@ -118,23 +123,46 @@ int ContainerToString(lua_State* state) {
   return 1;
 }
 
+AhuElement FindElementForVm(const AhuUserdataHeader* header,
+                            lua_Integer position, int writes) {
+  constexpr AhuElement kNone = {nullptr, kAhuDecline};
+  const MovingView& view =
+      AsMoving(*reinterpret_cast<const UserdataHeader*>(header));
+  const ContainerOps& ops = *view.container;
+  if (ops.access == kAhuDecline || position < 1 ||
+      (writes != 0 && (view.is_const() || ops.set == nullptr))) {
+    return kNone;
+  }
+  void* container = LocateForVm(header);
+  if (container == nullptr) return kNone;
+  Argument key;
+  key.integer = position - 1;
+  void* address = Catch([&] { return ops.find(container, key); },
+                        [](const absl::Status&) -> void* { return nullptr; });
+  return address == nullptr ? kNone : AhuElement{address, ops.access};
+}
+
 // [-0, +1, m]
 void PushContainerMetatable(lua_State* state, RuntimeState& runtime) {
   if (lua_rawgetp(state, LUA_REGISTRYINDEX, &kContainerMetatable) != LUA_TNIL) {
     return;
   }
   lua_pop(state, 1);
-  constexpr luaL_Reg kMetamethods[] = {{"__index", IndexContainer},
-                                       {"__newindex", NewIndexContainer},
-                                       {"__len", ContainerLength},
-                                       {"__tostring", ContainerToString}};
+  runtime.containers() = {{ContainerTag(runtime), FindElementForVm}, &runtime};
+  AhuContainers* data = &runtime.containers();
   lua_createtable(state, 0, 8);
-  for (const luaL_Reg& metamethod : kMetamethods) {
-    runtime.PushClosure(state, metamethod.func, &runtime);
-    lua_setfield(state, -2, metamethod.name);
-  }
-  runtime.PushClosure(state, NextPosition, &runtime);
-  runtime.PushClosure(state, ContainerPairs, &runtime, 1);
+  PushPathClosure(state, runtime, IndexContainer, &AhuVmPath::index_element,
+                  data);
+  lua_setfield(state, -2, "__index");
+  PushPathClosure(state, runtime, NewIndexContainer,
+                  &AhuVmPath::new_index_element, data);
+  lua_setfield(state, -2, "__newindex");
+  runtime.PushClosure(state, ContainerLength, data);
+  lua_setfield(state, -2, "__len");
+  runtime.PushClosure(state, ContainerToString, data);
+  lua_setfield(state, -2, "__tostring");
+  runtime.PushClosure(state, NextPosition, data);
+  runtime.PushClosure(state, ContainerPairs, data, 1);
   lua_setfield(state, -2, "__pairs");
   lua_pushliteral(state, "container");
   lua_setfield(state, -2, "__name");

@@ -165,6 +165,14 @@ struct SequenceAccess {
     ops.element_size = sizeof(E);
     if constexpr (kHasAddresses) {
       SetReading<E, SequenceAccess, true>(ops);
+      if constexpr (std::is_arithmetic_v<E> && !std::is_volatile_v<E>) {
+        ops.access = FieldAccess(kTypeOf<std::remove_const_t<E>>, sizeof(E));
+        ops.find = [](void* container, const Argument& key) -> void* {
+          return const_cast<std::remove_const_t<E>*>(Find(container, key));
+        };
+      } else if (ops.find != nullptr) {
+        ops.access = kAhuValue;
+      }
     } else {
       ops.is_const = std::is_const_v<E>;
       ops.get = [](lua_State* state, const Callable& field, void* container,

@@ -21,7 +21,7 @@ namespace ahu::internal {
 
 struct MovingView : ViewHeader {
   // The user value that keeps a string `key`, or the `owner`, alive.
-  static constexpr int kAnchor = 3;
+  static constexpr int kAnchor = AHU_MOVING_USER_VALUES;
   // Following the way recurses, and a script chooses its length.
   static constexpr int kMaxDepth = 200;
 
@@ -63,6 +63,21 @@ inline std::uintptr_t OriginOf(const UserdataHeader* parent) {
     return 0;
   }
   return reinterpret_cast<std::uintptr_t>(parent->record->instance);
+}
+
+// Locate(), for the VM path, with the commonest way inline: that to a field of
+// an ordinary instance.
+inline void* LocateForVm(const AhuUserdataHeader* header) {
+  const MovingView& view =
+      AsMoving(*reinterpret_cast<const UserdataHeader*>(header));
+  constexpr std::uint64_t kUnusual =
+      InstanceRecord::kDead | InstanceRecord::kView;
+  if (view.find != nullptr || view.working_copy != nullptr ||
+      view.parent == nullptr || (view.parent->record->flags & kUnusual) != 0) {
+    return Locate(view);
+  }
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  return reinterpret_cast<void*>(OriginOf(view.parent) + view.key.size);
 }
 
 // A container has no class. Its tag is the one before the first class's.

@@ -69,6 +69,11 @@ class ExternalTracker {
   virtual void Close() = 0;
 };
 
+// What the metamethods of live containers are closed over.
+struct Containers : AhuContainers {
+  RuntimeState* runtime;
+};
+
 class RuntimeState final : public ObjectTable {
  public:
   RuntimeState(RuntimeOptions options, const AhuVmPath* path)
@@ -150,6 +155,7 @@ class RuntimeState final : public ObjectTable {
 
   // The views of static fields. Empty until one is read.
   RegistryRef& static_views() { return static_views_; }
+  Containers& containers() { return containers_; }
   const Ref& globals() const { return globals_; }
   const Ref& library() const { return library_; }
   std::list<EnvironmentState>& environments() { return environments_; }
@@ -196,6 +202,7 @@ class RuntimeState final : public ObjectTable {
   RegistryRef static_views_;
   RegistryRef value_stand_ins_;
   std::shared_ptr<ExternalTracker> externals_;
+  Containers containers_ = {};
   std::vector<RegistryRef> late_values_;
   std::vector<BoundClass*> singletons_;  // In order of creation.
   std::vector<std::weak_ptr<Callable>> unchecked_;

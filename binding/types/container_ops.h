@@ -6,6 +6,7 @@
 #include <cstddef>
 
 #include "ahu/binding/converter.h"
+#include "ahu/binding/types/scalar_access.h"
 #include "ahu/binding/types/signature.h"
 #include "ahu/binding/types/type_info.h"
 #include "ahu/core/class_descriptor.h"
@@ -36,7 +37,10 @@ struct ContainerOps {
   const ClassDescriptor* value_type = nullptr;
   const ContainerOps* nested = nullptr;
   void* (*find)(void* container, const Argument& key) = nullptr;
-  // For other elements: pushes the element or nil, and returns an outcome.
+  // For a sequence of numbers or booleans, `find` serves the VM path.
+  AhuAccess access = kAhuDecline;
+  // For all but those shown in place: pushes the element or nil, and returns an
+  // outcome.
   int (*get)(lua_State* state, const Callable& field, void* container,
              const Argument& key, bool as_const) = nullptr;
 

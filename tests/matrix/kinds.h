@@ -8,6 +8,7 @@
 #include <memory>
 #include <string>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "ahu/ahu.h"
@@ -108,6 +109,17 @@ struct Objects : InstanceKind<Widget> {
 struct Values : InstanceKind<Point> {
   using Value = Point;
   static Value AsValue(Point& stored) { return stored; }
+};
+
+// It only goes to Lua, and only by value. Its function keeps the owner.
+struct Lookups : InstanceKind<Point> {
+  using Value = Lookup<Point>;
+  template <class Form>
+  static constexpr bool kTakes = false;
+
+  static Value AsValue(Point& stored, Ptr<Object> owner) {
+    return Value([&stored, owner = std::move(owner)] { return &stored; });
+  }
 };
 
 // The pointers are inside the container, and the script writes to an element.

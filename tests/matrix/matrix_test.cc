@@ -29,6 +29,7 @@ constexpr const char* kRoutes[] = {"argument", "result", "field",    "property",
 // What becomes of a write on the far side of a route.
 constexpr char kArrives = 'a';
 constexpr char kRaises = 'r';
+constexpr char kArrivesInEdition2 = '2';  // In edition 1, it raises.
 constexpr char kCopy = 'c';  // It changes a copy that C++ asked for.
 constexpr char kNoForm =
     '-';  // C++ cannot say this, or Ahu does not compile it.
@@ -82,16 +83,30 @@ std::vector<Row> Rows() {
                      "a a - a a a a a a a",  //
                      "a a - a a a a a a -",  //
                      "a a a a a a a a a a"),
+      RowOf<Objects>("PartInArray", Place::kInArray, "owner.array[1]",
+                     "a a a a a a a a a a",  //
+                     "a a - a a a a a a -",  //
+                     "a a a a a a a a a a"),
       RowOf<Values>("Value", Place::kMember, "owner.member",
                     "c c a r c c c c r c",  //
                     "a r - r c c r r r -",  //
                     "a r r r r r r r r r"),
       RowOf<Values>("ValueElement", Place::kElement, "owner.elements[1]",
-                    "c c r r c c c c r c",  //
-                    "r r - r c c r r r -",  //
-                    "r r r r r r r r r r"),
+                    "c c 2 r c c c c r c",  //
+                    "2 r - r c c r r r -",  //
+                    "2 r r r r r r r r r"),
+      RowOf<Values>("ValueInArray", Place::kInArray, "owner.array[1]",
+                    "c c a r c c c c r c",  //
+                    "a r - r c c r r r -",  //
+                    "a r r r r r r r r r"),
+      {"Lookup",
+       Place::kElement,
+       Lookups::kItem,
+       "nil",
+       {{"Value", Owner<Lookups, Lookups::Value>::Register,
+         "- a - a a a a a a a"}}},
       RowOf<Containers>("ContainerOfValues", Place::kMember, "owner.member",
-                        "c c r r c c c c r c",  //
+                        "c c 2 r c c c c r c",  //
                         "- r - r c c r r r -",  //
                         "- r r r r r r r r r"),
       RowOf<Strings>("String", Place::kMember, "owner.member",
@@ -107,7 +122,11 @@ struct Cell {
   std::size_t route;
   int edition;
 
-  char expected() const { return form.outcomes[2 * route]; }
+  char expected() const {
+    const char outcome = form.outcomes[2 * route];
+    if (outcome != kArrivesInEdition2) return outcome;
+    return edition == 2 ? kArrives : kRaises;
+  }
 };
 
 void PrintTo(const Cell& cell, std::ostream* out) {

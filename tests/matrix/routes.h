@@ -34,6 +34,7 @@ enum class Place : std::uint8_t {
   kMember,
   kChild,    // In a unique_ptr.
   kElement,  // In a vector.
+  kInArray,
 };
 
 // What the test needs of an owner, whatever it stores.
@@ -69,6 +70,7 @@ class Owner : public AnyOwner {
   void Choose(Place place, bool lend) override {
     if (place == Place::kChild) stored_ = child_.get();
     if (place == Place::kElement) stored_ = elements_.data();
+    if (place == Place::kInArray) stored_ = array_;
     if constexpr (kIsObject) {
       if (place == Place::kCounted) {
         counted_ = Make<Widget>().get();
@@ -105,6 +107,8 @@ class Owner : public AnyOwner {
   Form Get() {
     if constexpr (std::is_reference_v<Form>) {
       return *stored_;
+    } else if constexpr (std::is_same_v<Kind, Lookups>) {
+      return Kind::AsValue(*stored_, this);
     } else if constexpr (kByValue) {
       return Kind::AsValue(*stored_);
     } else {
@@ -133,6 +137,7 @@ class Owner : public AnyOwner {
   Type member_ = Kind::New();
   std::unique_ptr<Type> child_{new Type(Kind::New())};
   std::vector<Type> elements_ = NewElements();
+  Type array_[1] = {Kind::New()};
   Member<Widget> counted_{this};
   Type* stored_ = &member_;
   typename Kind::Pointer pointer_ = {};
@@ -153,6 +158,9 @@ void Owner<Kind, Form>::Bind(Class<Owner>& c) {
   c.Method("visit", &Owner::Stored);
 
   c.Field("member", &Owner::member_);
+  if constexpr (kIsObject || std::is_same_v<Kind, Values>) {
+    c.Field("array", &Owner::array_);
+  }
   if constexpr (kIsObject) {
     c.Field("counted", &Owner::counted_);
   } else {

@@ -29,6 +29,14 @@ local FIELDS <const> = {
   { "extra", INTEGERS }, { "extra", OTHERS }, { "extra", { "b", "nil" } }, { "peek", OTHERS },
   { "score", OTHERS }, { LONG .. "Too", INTEGERS }, { "part", OTHERS }, { "version", INTEGERS },
   { "LIMIT", INTEGERS }, { "LEFT", INTEGERS }, { "count", INTEGERS }, { "__name", OTHERS },
+  { "bytes", { "{ 4, 5, 6 }" } }, { "reals", { "b.reals" } }, { "corners", { "b.corners" } },
+}
+
+-- The last two reach what a script has kept.
+local ELEMENTS <const> = {
+  { "a.bytes[%s]", INTEGERS }, { "a.reals[%s]", FLOATS }, { "a.corners[%s].y", INTEGERS },
+  { "a.corners[%s]", { "Point.new(1, 2)" } }, { "a[%s]", INTEGERS }, { "o.bytes[%s]", INTEGERS },
+  { "o.corner.x", FLOATS },
 }
 
 local METHODS <const> = {
@@ -91,8 +99,16 @@ return function(seed)
     return (pick(USES):gsub("%$", function() return expression end))
   end
 
+  local function element()
+    local place, likely = table.unpack(pick(ELEMENTS))
+    place = place:format(pick({ "1", "2", "3", "0", "last - 41", "last - 40", "1.0", "'1'" }))
+    local write = random(3) > 1 and ("%s = %s "):format(place, value(likely)) or ""
+    return write .. use(place)
+  end
+
   local function statement()
-    local kind = random(40)
+    local kind = random(46)
+    if kind > 40 then return element() end
     local member, method, call = pick(FIELDS), pick(METHODS), pick(FUNCTIONS)
     if kind <= 9 then return use(field(member[1])) end
     if kind <= 22 then

@@ -85,6 +85,9 @@ class Thing : public Object {
   Sparse sparse = Sparse::kOne;
   std::string text = "text";
   Point at;
+  std::int8_t bytes[3] = {1, 2, 3};
+  float reals[2] = {0.5, 1};
+  Point corners[2];
   Member<Thing> other{this};
   Callback<int()> watcher{this};
 };
@@ -110,6 +113,9 @@ void Thing::Bind(Class<Thing>& c) {
       .Field("sparse", &Thing::sparse)
       .Field("text", &Thing::text)
       .Field("at", &Thing::at)
+      .Field("bytes", &Thing::bytes)
+      .Field("reals", &Thing::reals)
+      .Field("corners", &Thing::corners)
       .Field("other", &Thing::other)
       .Field("watcher", &Thing::watcher)
       .Field("aNameThatIsLongerThanAnyThatLuaWouldIntern", &Thing::i32)

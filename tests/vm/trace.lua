@@ -58,7 +58,7 @@ function w.renew()
   o.view, o.part, o.constThing, o.constBag = o.thing.at, o.holder.part, constThing(), constBag()
   o.small, o.large, o.bare = foreign(4), foreign(64), foreign(18)
   o.class, o.singleton, o.clock, o.enum, o.heroClass = Thing, Clock, Clock.get(), Side, Hero
-  o.resurrected = o.thing
+  o.resurrected, o.bytes, o.corner = o.thing, o.thing.bytes, o.thing.corners[1]
   debug.setmetatable(o.small, { __index = { i8 = "theirs", peek = type } })
   debug.setmetatable(o.large, { __index = function(_, key) return key end, __newindex = emit })
 end
@@ -69,7 +69,7 @@ local SUBJECTS <const> = {
   { "heavy", "bag", "hero", "part", "constBag" },
   {
     "tally", "holder", "point", "view", "constThing", "small", "large", "bare", "class",
-    "singleton", "clock", "enum", "heroClass", "resurrected",
+    "singleton", "clock", "enum", "heroClass", "resurrected", "bytes", "corner",
   },
 }
 

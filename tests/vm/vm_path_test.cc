@@ -69,7 +69,7 @@ constexpr char kForbidDeclining[] = R"(
     local function grow(n) return n > 0 and 1 + grow(n - 1) or 0 end
     collectgarbage("stop")
     body()  -- The first call of a function resolves its classes.
-    for _, object in ipairs({thing, heavy, bag, hero, point}) do
+    for _, object in ipairs({thing, heavy, bag, hero, point, thing.bytes}) do
       forbid(debug.getmetatable(object).__index)
       forbid(debug.getmetatable(object).__newindex)
     end
@@ -105,6 +105,8 @@ TEST(VmPathTest, OrdinaryOperationsCallNoMetamethod) {
             " 'u64', 'f32', 'f64', 'letter'} do heavy[k] = thing[k] end"),
            "thing.flag = not thing.flag  heavy.weight = point.x",
            "thing.text = thing.text  thing.side = thing.side",
+           "for i = 1, 3 do thing.bytes[i] = thing.bytes[1] + 1 end",
+           "thing.corners[2].x = thing.corners[1].y + 1",
            "hero.hp = hero.hp + Hero.new().hp  hero:greet()",
            "bag.extra = bag.extra  bag.friend = hero  assert(not bag.unset)",
            "heavy:poke(1)  bag:mix(1.5, 2, true)  return thing:poke(2)",

@@ -14,7 +14,7 @@
 #include <stdint.h>
 
 // Raise this with any change to this file.
-#define AHU_BRIDGE_VERSION 4
+#define AHU_BRIDGE_VERSION 5
 
 // lua_gc(state, AHU_HANDSHAKE, &answer) sets a `const AhuVmPath*`. Any other
 // Lua takes the option for an invalid one, and does nothing.
@@ -149,6 +149,9 @@ typedef struct AhuFunction {
                 AhuArgument* arguments, AhuInstanceRecord* owner);
   int stack_size;  // The one number of arguments that the VM takes.
   int parameter_count;
+  // A getter that may leave its result in self's script state, under its own
+  // address, for as long as it would give that again.
+  int keeps_container;
   AhuParameter parameters[AHU_MAX_PARAMETERS];
   AhuViewedField field;
 } AhuFunction;
@@ -230,6 +233,8 @@ typedef struct AhuMemberCache {
   AhuMetamethod new_index;  // The same.
   const AhuClasses* classes;
   const void* nil_stand_in;  // What a declared field holds in place of nil.
+  // The instance of a moving view, wherever that is now; or null.
+  void* (*locate)(const AhuUserdataHeader* view);
 } AhuMemberCache;
 
 // The entry for `name`, or an unused one.
@@ -245,6 +250,25 @@ static inline const AhuMember* AhuFindMember(const AhuMemberCache* cache,
     if (!member->is_used) return member;
   }
 }
+
+// Containers.
+
+// Only a moving view has this many, the first of which is its script state.
+#define AHU_MOVING_USER_VALUES 3
+
+// With kAhuValue, the container's script state may have it at its position.
+typedef struct AhuElement {
+  void* address;
+  int access;
+} AhuElement;
+
+// What the live containers of one runtime share.
+typedef struct AhuContainers {
+  uint64_t tag;
+  // Counts from 1. Gives kAhuDecline for all but an element of a sequence.
+  AhuElement (*find)(const AhuUserdataHeader* container, lua_Integer position,
+                     int writes);
+} AhuContainers;
 
 // The answer to the handshake.
 typedef struct AhuVmPath {
@@ -269,6 +293,10 @@ typedef struct AhuVmPath {
   void (*mark_class)(lua_State* state);
   // Copies the value on top of the stack into `member`. [-0, +0, -]
   void (*copy_value)(lua_State* state, AhuMember* member);
+
+  // As `index` and `new_index`, but over an AhuContainers.
+  lua_CFunction index_element;
+  lua_CFunction new_index_element;
 } AhuVmPath;
 
 #endif  // AHU_VM_HOOKS_BRIDGE_H_

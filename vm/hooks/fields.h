@@ -152,19 +152,9 @@ AHU_INLINE char* ahu_address_of(const AhuInstanceRecord* state,
   return (char*)((uintptr_t)state->instance + (uintptr_t)member->where.offset);
 }
 
-// `key` is a short string, and `member` one of the kinds after kAhuAccessor.
-AHU_INLINE int ahu_load_field(lua_State* L, const AhuMemberCache* cache,
-                              const AhuMember* member, Udata* userdata,
-                              const TString* key, TValue* result) {
-  const AhuInstanceRecord* state =
-      ahu_ordinary_state(cache, userdata, AHU_STATE_DEAD | AHU_STATE_VIEW);
-  const char* address;
-  if (l_unlikely(state == NULL)) return 0;
-  address = ahu_address_of(state, member);
-  switch (member->read) {
-    case kAhuScriptField:
-    case kAhuOpenField:
-      return ahu_load_script_field(L, cache, member, userdata, key, result);
+AHU_INLINE int ahu_load_scalar(int access, const char* address,
+                               TValue* result) {
+  switch (access) {
     case kAhuBool:
       settt_(result, *address != 0 ? LUA_VTRUE : LUA_VFALSE);
       return 1;
@@ -194,18 +184,26 @@ AHU_INLINE int ahu_load_field(lua_State* L, const AhuMemberCache* cache,
 }
 
 // `key` is a short string, and `member` one of the kinds after kAhuAccessor.
-AHU_INLINE int ahu_store_field(lua_State* L, const AhuMemberCache* cache,
-                               const AhuMember* member, Udata* userdata,
-                               const TString* key, const TValue* value) {
-  const AhuInstanceRecord* state = ahu_ordinary_state(
-      cache, userdata, AHU_STATE_DEAD | AHU_STATE_VIEW | AHU_STATE_CONST);
-  char* address;
+AHU_INLINE int ahu_load_field(lua_State* L, const AhuMemberCache* cache,
+                              const AhuMember* member, Udata* userdata,
+                              const TString* key, TValue* result) {
+  const AhuInstanceRecord* state =
+      ahu_ordinary_state(cache, userdata, AHU_STATE_DEAD | AHU_STATE_VIEW);
+  const char* address;
   if (l_unlikely(state == NULL)) return 0;
   address = ahu_address_of(state, member);
-  switch (member->write) {
+  switch (member->read) {
     case kAhuScriptField:
     case kAhuOpenField:
-      return ahu_store_script_field(L, cache, member, userdata, key, value);
+      return ahu_load_script_field(L, cache, member, userdata, key, result);
+    default:
+      return ahu_load_scalar(member->read, address, result);
+  }
+}
+
+AHU_INLINE int ahu_store_scalar(int access, char* address,
+                                const TValue* value) {
+  switch (access) {
     case kAhuBool:
       if (l_unlikely(!ttisboolean(value))) return 0;
       *address = (char)ttistrue(value);
@@ -232,6 +230,24 @@ AHU_INLINE int ahu_store_field(lua_State* L, const AhuMemberCache* cache,
       AHU_STORE_INTEGER(uint64_t, address, value)
     default:
       return 0;
+  }
+}
+
+// `key` is a short string, and `member` one of the kinds after kAhuAccessor.
+AHU_INLINE int ahu_store_field(lua_State* L, const AhuMemberCache* cache,
+                               const AhuMember* member, Udata* userdata,
+                               const TString* key, const TValue* value) {
+  const AhuInstanceRecord* state = ahu_ordinary_state(
+      cache, userdata, AHU_STATE_DEAD | AHU_STATE_VIEW | AHU_STATE_CONST);
+  char* address;
+  if (l_unlikely(state == NULL)) return 0;
+  address = ahu_address_of(state, member);
+  switch (member->write) {
+    case kAhuScriptField:
+    case kAhuOpenField:
+      return ahu_store_script_field(L, cache, member, userdata, key, value);
+    default:
+      return ahu_store_scalar(member->write, address, value);
   }
 }
 

@@ -8,6 +8,7 @@
 
 #include "ahu/vm/hooks/bridge.h"
 #include "ahu/vm/hooks/calls.h"
+#include "ahu/vm/hooks/containers.h"
 #include "ahu/vm/hooks/handshake.h"
 #include "ahu/vm/hooks/internals.h"
 #include "ahu/vm/hooks/members.h"
@@ -31,6 +32,14 @@
 #define AHU_SET_OR(is_short)                                       \
   AHU_DONE_IF(l_likely(ttisfulluserdata(s2v(ra))) && (is_short) && \
               (savepc(L), ahu_try_set(L, ci, s2v(ra), rb, rc)))
+
+#define AHU_GET_ELEMENT_OR(key)                           \
+  AHU_DONE_IF(ttisfulluserdata(rb) && ttisinteger(key) && \
+              ahu_try_get_element(L, uvalue(rb), ivalue(key), s2v(ra)))
+
+#define AHU_SET_ELEMENT_OR(key)                                \
+  AHU_DONE_IF(ttisfulluserdata(s2v(ra)) && ttisinteger(key) && \
+              ahu_try_set_element(L, uvalue(s2v(ra)), ivalue(key), rc))
 
 // These two stay out of line. Inline, they take registers from the whole of the
 // interpreter's loop, which slows plain Lua code by up to 3%.
@@ -73,9 +82,11 @@ static void ahu_copy_value(lua_State* L, AhuMember* member) {
 
 const AhuVmPath* ahu_vm_path(void) {
   static const AhuVmPath path = {
-      AHU_BRIDGE_VERSION, ahu_index,      ahu_new_index,     ahu_index_class,
-      ahu_call,           ahu_call_owned, ahu_new_metatable, ahu_attach,
-      ahu_detach,         ahu_mark_class, ahu_copy_value};
+      AHU_BRIDGE_VERSION,   ahu_index,      ahu_new_index,
+      ahu_index_class,      ahu_call,       ahu_call_owned,
+      ahu_new_metatable,    ahu_attach,     ahu_detach,
+      ahu_mark_class,       ahu_copy_value, ahu_index_element,
+      ahu_new_index_element};
   return &path;
 }
 

@@ -9,6 +9,7 @@
 
 #include "ahu/vm/hooks/bridge.h"
 #include "ahu/vm/hooks/calls.h"
+#include "ahu/vm/hooks/containers.h"
 #include "ahu/vm/hooks/fields.h"
 #include "ahu/vm/hooks/internals.h"
 #include "ahu/vm/hooks/metatables.h"
@@ -33,6 +34,12 @@ AHU_OUTLINE int ahu_try_getter(lua_State* L, AhuFunction* getter,
       setobj2s(L, result, view);
       return 1;
     }
+  }
+  if (getter->keeps_container &&
+      ahu_load_container(
+          L, getter, uvalue(self),
+          s2v(AHU_STACK(L->ci->func) + 1 + GETARG_A(L->ci->u.l.savedpc[-1])))) {
+    return 1;
   }
   ahu_get(L, getter, &self_read, metamethod, self, key);
   return 1;
@@ -117,7 +124,8 @@ AHU_INLINE int ahu_try_get_from_instance(lua_State* L, CallInfo* ci,
   member = AhuFindMember(cache, tsvalue(key));
   if (l_likely(member->read > kAhuAccessor)) {
     return ahu_load_field(L, cache, member, uvalue(self), tsvalue(key),
-                          s2v(result));
+                          s2v(result)) ||
+           ahu_load_moving_field(cache, member, uvalue(self), s2v(result));
   }
   if (member->read == kAhuValue) {
     ahu_load_value(L, member, s2v(result));
@@ -142,7 +150,9 @@ AHU_INLINE int ahu_try_set(lua_State* L, CallInfo* ci, const TValue* self,
   }
   member = AhuFindMember(cache, tsvalue(key));
   if (l_likely(member->write > kAhuAccessor)) {
-    return ahu_store_field(L, cache, member, uvalue(self), tsvalue(key), value);
+    return ahu_store_field(L, cache, member, uvalue(self), tsvalue(key),
+                           value) ||
+           ahu_store_moving_field(cache, member, uvalue(self), value);
   }
   if (member->write != kAhuAccessor) return 0;
   return ahu_try_setter(L, member->setter, ahu_slot_of(&cache->new_index), self,
