@@ -51,11 +51,18 @@ class Lookup {
 template <class T>
 struct Converter<Lookup<T>> {
   using Plain = std::remove_const_t<T>;
-  static_assert(internal::ValueType<Plain>,
-                "ahu: a Lookup finds a type that is declared with AHU_VALUE");
+  static_assert(internal::ValueType<Plain> || internal::ExternalType<Plain>,
+                "ahu: a Lookup finds an AHU_VALUE or an AHU_EXTERNAL");
   static constexpr internal::TypeInfo kType = {
       .kind = internal::TypeKind::kInstance,
       .descriptor = internal::DescriptorOf<Plain>()};
+  static constexpr bool MayBeDerived() {
+    if constexpr (internal::ValueType<Plain>) {
+      return std::is_polymorphic_v<T> && !std::is_final_v<T>;
+    } else {
+      return true;
+    }
+  }
   static void Write(Writer& out, const Lookup<T>& lookup) {
     internal::WriteLookup(out, {.type = kType.descriptor,
                                 .resolver = lookup.resolver_,

@@ -6,8 +6,8 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/classes/extend.h"
 #include "ahu/binding/classes/member_lookup.h"
-#include "ahu/binding/externals/external.h"
 #include "ahu/binding/classes/pairs.h"
+#include "ahu/binding/externals/external.h"
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/state/class_marks.h"
 #include "ahu/binding/state/runtime_state.h"
@@ -92,6 +92,12 @@ int Destroy(lua_State* state) {
     return 0;
   }
   InstanceRecord& record = *CheckSelf(state, owner, "destroy").record;
+  if ((record.flags & InstanceRecord::kIsObject) == 0) {
+    Raise(state, [&] {
+      return absl::StrCat("cannot destroy a ", owner.name,
+                          " in storage that moves");
+    });
+  }
   if ((record.flags & InstanceRecord::kConst) != 0) {
     Raise(state,
           [&] { return absl::StrCat("cannot destroy a const ", owner.name); });

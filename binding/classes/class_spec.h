@@ -100,12 +100,12 @@ constexpr ClassSpec MakeClassSpec(const ClassSpec* const* bases,
       spec.copy = [](const void* from, void* to) {
         ::new (to) T(*static_cast<const T*>(from));
       };
-    if constexpr (!std::is_trivially_copyable_v<T> &&
-                  (std::is_nothrow_move_constructible_v<T> ||
-                   (std::is_move_constructible_v<T> &&
-                    std::is_move_assignable_v<T>))) {
-      spec.move_over = MoveOver<T>;
-}
+      if constexpr (!std::is_trivially_copyable_v<T> &&
+                    (std::is_nothrow_move_constructible_v<T> ||
+                     (std::is_move_constructible_v<T> &&
+                      std::is_move_assignable_v<T>))) {
+        spec.move_over = MoveOver<T>;
+      }
     }
   }
   if constexpr (Declarer<T>::AhuDeclaration::kKind == ClassKind::kSingleton) {

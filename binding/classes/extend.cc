@@ -265,6 +265,12 @@ int AdoptInstance(lua_State* state, int /*status*/, lua_KContext /*context*/) {
   }
   if (IsDead(*header))
     Raise(state, [&] { return DestroyedMessage(runtime, *header); });
+  if (Moves(*header)) {
+    Raise(state, [&] {
+      return absl::StrCat("'", type.name,
+                          ".new' cannot return what is in storage that moves");
+    });
+  }
   type.has_instances = true;
   ObjectTable::SetClass(state, 1, type);
   return lua_gettop(state);

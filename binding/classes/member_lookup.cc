@@ -102,6 +102,11 @@ void StoreScriptField(lua_State* state, const MemberTables& tables,
   if ((header.record->flags & InstanceRecord::kConst) != 0) {
     RaiseAbout(state, tables, "not writable", [] { return "; const"; });
   }
+  if (Moves(header)) {  // The next Lookup would not have the field.
+    RaiseAbout(state, tables, "not writable", [] {
+      return "; it is in storage that moves, which has no script fields";
+    });
+  }
   const int type = lua_type(state, kValue);
   const bool is_callable = type >= LUA_TTABLE && IsCallable(state, kValue);
   if (IsDead(header)) CheckSelf(state, *tables.owner, "__newindex");

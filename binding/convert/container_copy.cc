@@ -87,12 +87,13 @@ int RunAsGetter(lua_State* state, MovingView& view,
           self.address = owner->record->instance;
           self.record = owner->record;
         }
-        PolicyCall policies(state, getter, &self);
+        PolicyCall policies(state, getter, &self, owner == nullptr ? 0 : 1);
         if (const absl::Status status = policies.Begin(); !status.ok()) {
           return ReturnError(state, getter, status);
         }
         const absl::Cleanup end = [&] { policies.End(true); };
-        return locate_and_push();
+        const int outcome = locate_and_push();
+        return outcome < 0 ? outcome : policies.TieResults(outcome);
       },
       [&](const absl::Status& thrown) {
         return ReturnError(state, getter, thrown);

@@ -40,6 +40,17 @@ int ReturnExternal(lua_State* state, const Callable& callable,
     lua_pushnil(state);
     return 1;
   }
+  // A method that returns `*this` through a Lookup.
+  const UserdataHeader* self =
+      callable.has_self && callable.singleton == nullptr ? SelfHeader(state, 1)
+                                                         : nullptr;
+  if (self != nullptr && Moves(*self) &&
+      Upcast(self->record->instance,
+             *callable.runtime->ClassOf(*self).descriptor,
+             *pointer.type) == pointer.address) {
+    lua_pushvalue(state, 1);
+    return 1;
+  }
   return ReturnClaim(
       state, callable,
       ClaimPointer(*callable.runtime, state, &callable, nullptr, pointer),
@@ -50,6 +61,10 @@ int ReturnExternalField(lua_State* state, const Callable& callable,
                         ExternalPointer pointer) {
   const int self = SelfIndex(state, callable);
   const UserdataHeader* header = SelfHeader(state, self);
+  if (header != nullptr && Moves(*header)) {
+    return ReturnView(state, callable, *pointer.type, pointer.address,
+                      pointer.is_const);
+  }
   const bool as_const = pointer.is_const ||
                         (header != nullptr &&
                          (header->record->flags & InstanceRecord::kConst) != 0);

@@ -76,8 +76,9 @@ template <class E, class Access, bool kMayShowInPlace>
 constexpr void SetReading(ContainerOps& ops) {
   using Plain = std::remove_const_t<E>;
   ops.is_const = std::is_const_v<E>;
-  if constexpr (kMayShowInPlace && (ValueType<Plain> || LiveContainer<E>)) {
-    if constexpr (ValueType<Plain>) {
+  if constexpr (kMayShowInPlace &&
+                (ValueType<Plain> || ExternalType<Plain> || LiveContainer<E>)) {
+    if constexpr (!LiveContainer<E>) {
       ops.value_type = DescriptorOf<Plain>();
     } else {
       ops.nested = &ContainerOpsOf<E>::kValue;

@@ -12,9 +12,11 @@
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/live/element_views.h"
+#include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/state/type_names.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/types/plain_values.h"
+#include "ahu/core/objects/keeping.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
@@ -210,8 +212,24 @@ class ElementWrite {
         !value_.Read(scope_.At(kValueIndex), *ops_.value)) {
       return FailToConvert(scope_, view_, "set", "value");
     }
+    if (ValueKeepsAnObject()) {
+      return Refuse("the value keeps an object, which an element cannot");
+    }
     return scope_.LostAnObject() ? Refuse("attempt to use a destroyed object")
                                  : 0;
+  }
+
+  bool ValueKeepsAnObject() const {
+    const UserdataHeader* value =
+        runtime_.classes().ToHeader(state_, kValueIndex);
+    if (value == nullptr || ops_.value_type == nullptr ||
+        (value->record->flags & InstanceRecord::kHasStandIn) == 0) {
+      return false;
+    }
+    const absl::StatusOr<Object*> whole =
+        WholeFor(runtime_, state_, kValueIndex, StandInFor::kNone);
+    return !whole.ok() ||
+           (*whole != nullptr && !Keeping::KeptBy(**whole).empty());
   }
 
   // Settles what nil means here. Returns the problem, if there is one.

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include "absl/cleanup/cleanup.h"
+#include "absl/strings/str_cat.h"
 #include "ahu/binding/externals/external.h"
 #include "ahu/binding/externals/external_index.h"
 #include "ahu/binding/state/value_userdata.h"
@@ -148,7 +149,12 @@ absl::StatusOr<Object*> WholeFor(RuntimeState& runtime, lua_State* state,
                                  int index, StandInFor which) {
   const auto& header =
       *static_cast<UserdataHeader*>(lua_touserdata(state, index));
-  if (Moves(header)) return nullptr;
+  if (Moves(header)) {
+    if (which != StandInFor::kAll) return nullptr;
+    return absl::FailedPreconditionError(absl::StrCat(
+        "this ", runtime.ClassOf(header).name,
+        " is in storage that moves, so it cannot own, keep or be kept"));
+  }
   const UserdataHeader& root = RootOf(header);
   if (IsDead(root)) return nullptr;
   if ((root.record->flags & InstanceRecord::kView) != 0) {

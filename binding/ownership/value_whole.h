@@ -22,7 +22,7 @@ namespace ahu::internal {
 enum class StandInFor : std::uint8_t { kNone, kThoseWithDestructors, kAll };
 
 // The object that the instance at `index` is, lies in, or has as its stand-in;
-// or null. Runs no finalizer. [-0, +0, -]
+// or null. A moving view can have none. Runs no finalizer. [-0, +0, -]
 absl::StatusOr<Object*> WholeFor(
     RuntimeState& runtime, lua_State* state, int index,
     StandInFor which = StandInFor::kThoseWithDestructors);

@@ -5,15 +5,13 @@
 
 #include <memory>
 
-#include "ahu/core/object.h"
+#include "ahu/core/objects/stand_in.h"
 
 namespace ahu::internal {
 
-// It is collected, rescued and shut down as any other object is. It is not
-// registered, and scripts never see its userdata.
-class HeldData final : public Object {
-  AHU_ABSTRACT(HeldData, Object);
-
+// It is collected, rescued and shut down as any other object is. Scripts
+// never see its userdata.
+class HeldData final : public StandIn {
  public:
   std::shared_ptr<void> contents;
 };

@@ -88,6 +88,32 @@ test("storage may move in the middle of a call through a Lookup", function()
   expectEqual(#bag:firstItem():nameAfter(function() bag:resize(0) end), 41)
 end)
 
+test("a Lookup follows an external instance, and the fields in it", function()
+  local bag = Bag()
+  local robot = bag:firstRobot()
+  local motor = robot.motor
+  bag:resize(1000)
+  robot:charge(1):charge(2).at.x = 3
+  motor.speed = 4
+  collect()
+  local again = bag:firstRobot()
+  expectEqual({ again.level, again.at.x, again.motor.speed, again:getClass() }, { 8, 3, 4, Robot })
+  bag:resize(0)
+  expectError("destroyed Robot (its Lookup finds nothing)", function() return motor.speed end)
+end)
+
+test("what needs an instance to stay in place is refused through a Lookup", function()
+  local robot = Bag():firstRobot()
+  Robot.extend("Stray", function(_, class) class.new = function() return robot end end)
+  for _, use in ipairs({
+    robot.destroy, robot.getMotor, Stray.new,
+    function() robot.note = 1 end,
+  }) do
+    expectError("storage that moves", use, robot)
+  end
+  expectError("Object expected", robot.pin, robot, Bag())
+end)
+
 test("dynamic properties come after the declared members", function()
   local object = Properties()
   object.score = object.score + 1

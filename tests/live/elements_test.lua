@@ -16,6 +16,14 @@ test("an element changes in place", function()
   assert(rawequal(bag.points[1], bag.points[1]))
 end)
 
+test("an element that is an external instance follows its storage", function()
+  local bag = Bag()
+  local robot = bag.robots[1]
+  bag:resize(1000)
+  expectEqual({ robot:charge(1).level, bag:firstRobot().level }, { 6, 6 })
+  expectError("its elements are read-only", table.insert, bag.robots, Robot())
+end)
+
 test("a script's assignment leaves a variable with the old value", function()
   local bag = Bag()
   local points = bag.points

@@ -34,8 +34,23 @@ struct Item {
   std::vector<Item> inner;
 };
 
+struct Motor {
+  int speed = 1;
+};
+
+// It has an identity, and still moves.
+struct Robot {
+  Robot& Charge(int by) { return *charge += by, *this; }
+
+  std::unique_ptr<int> charge = std::make_unique<int>(5);
+  Point at;
+  Motor motor;
+};
+
 }  // namespace live
 
+AHU_EXTERNAL(live::Motor);
+AHU_EXTERNAL(live::Robot);
 AHU_VALUE(live::Point);
 AHU_VALUE(live::Item);
 
@@ -81,6 +96,7 @@ class Bag : public ahu::Object {
   char names[2][4] = {"ab", "cd"};
   const int limits[2] = {1, 9};
   Leaf leaves[2];
+  std::vector<Robot> robots = std::vector<Robot>(1);
 };
 
 class Properties : public ahu::Object {
@@ -127,7 +143,7 @@ void Bag::Bind(ahu::Class<Bag>& c) {
   c.Field("color", &Bag::color).Field("corners", &Bag::corners);
   c.Field("grid", &Bag::grid).Field("label", &Bag::label);
   c.Field("names", &Bag::names).Field("limits", &Bag::limits);
-  c.Field("leaves", &Bag::leaves);
+  c.Field("leaves", &Bag::leaves).Field("robots", &Bag::robots);
 
   // What C++ sees, and what it does behind a script's back.
   c.Method("getIds", [](const Bag& bag) { return bag.ids; });
@@ -136,6 +152,7 @@ void Bag::Bind(ahu::Class<Bag>& c) {
     bag.ids.resize(size);
     bag.points.resize(size);
     bag.items.resize(size);
+    bag.robots.resize(size);
     bag.ids.shrink_to_fit();
     bag.points.shrink_to_fit();
     bag.items.shrink_to_fit();
@@ -152,6 +169,10 @@ void Bag::Bind(ahu::Class<Bag>& c) {
 
   c.Method("pointAt", PointAt<Point>)
       .Method("constPointAt", PointAt<const Point>);
+  c.Method("firstRobot", [](Bag& bag) {
+    return ahu::Lookup<Robot>(
+        [&bag] { return bag.robots.empty() ? nullptr : bag.robots.data(); });
+  });
   c.Method("firstItem", [](Bag& bag) {
     return ahu::Lookup<Item>(
         [&bag] { return bag.items.empty() ? nullptr : bag.items.data(); });
@@ -182,6 +203,18 @@ void OpenProperties::Bind(ahu::Class<OpenProperties>& c) { c.Open(); }
 
 }  // namespace live
 
+void ahu::Binding<live::Motor>::Bind(Class<live::Motor>& c) {
+  c.Field("speed", &live::Motor::speed);
+}
+
+void ahu::Binding<live::Robot>::Bind(Class<live::Robot>& c) {
+  using live::Robot;
+  c.Open().Destroyable().Method("charge", &Robot::Charge);
+  c.Property("level", [](const Robot& robot) { return *robot.charge; });
+  c.Field("at", &Robot::at).Field("motor", &Robot::motor);
+  c.Method("getMotor", [](Robot& robot) { return &robot.motor; }).ReturnsPart();
+}
+
 void ahu::Binding<live::Point>::Bind(Class<live::Point>& c) {
   using live::Point;
   c.Constructor<double, double>().Field("x", &Point::x).Field("y", &Point::y);
@@ -206,9 +239,9 @@ void ahu::Binding<live::Item>::Bind(Class<live::Item>& c) {
 }
 
 absl::Status ahu::SetUpBindings(Runtime& lua) {
-  absl::Status status =
-      lua.Register<live::Point, live::Item, live::Leaf, live::Bag,
-                   live::Properties, live::OpenProperties>();
+  absl::Status status = lua.Register<live::Point, live::Item, live::Motor,
+                                     live::Robot, live::Leaf, live::Bag,
+                                     live::Properties, live::OpenProperties>();
   status.Update(lua.Set("sum", [](const std::vector<int>& numbers) {
     int sum = 0;
     for (const int number : numbers) sum += number;

@@ -14,8 +14,9 @@ end
 
 -- Stands in for an edit to enemy.lua, and running it again. Only a class's own file can reload it.
 local function editEnemy()
-  local edited <close> = assert(io.open(scriptDirectory .. "/enemy_edited.lua"))
-  assert(load(edited:read("a"), "@" .. scriptDirectory .. "/enemy.lua"))()
+  local directory = scriptDirectory == "" and "." or scriptDirectory
+  local edited <close> = assert(io.open(directory .. "/enemy_edited.lua"))
+  assert(load(edited:read("a"), "@" .. directory .. "/enemy.lua"))()
 end
 
 run("enemy.lua")
