@@ -20,6 +20,7 @@
 #include "ahu/binding/overload.h"
 #include "ahu/binding/override.h"
 #include "ahu/binding/policies.h"
+#include "ahu/binding/printf.h"
 #include "ahu/binding/returns.h"
 #include "ahu/binding/runtime.h"
 #include "ahu/binding/smart_pointers.h"

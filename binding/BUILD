@@ -149,6 +149,7 @@ ahu_cc_layer(
     hdrs = [
         "markers.h",
         "native_function.h",
+        "printf.h",
     ] + glob(["from_lua/*.h"]),
     deps = [
         ":convert",

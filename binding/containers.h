@@ -61,22 +61,26 @@ struct Converter<S> {
       internal::Compound<Element>(internal::TypeKind::kSequence);
   static std::optional<S> Read(Reader in) {
     S sequence;
-    std::size_t done = 0;
-    if constexpr (internal::kReadsDirectly<Element>) {
-      internal::DirectList list(in);
-      if constexpr (requires { sequence.reserve(list.size()); }) {
-        sequence.reserve(list.size());
+    if constexpr (internal::ScalarElement<Element>) {
+      const auto add = [&](const internal::Argument* next, std::size_t count) {
+        internal::ReserveIfEmpty(sequence, count);
+        for (; count > 0; --count, ++next) {
+          sequence.push_back(Element(Converter<Element>::FromArgument(*next)));
+        }
+      };
+      if (!internal::ReadScalarElements(in, internal::kTypeOf<Element>, add)) {
+        return std::nullopt;
       }
-      if (list.AppendTo(sequence)) return sequence;
-      done = list.done();
-    }
-    const std::optional<std::size_t> length = in.Length();
-    const auto add = [&](Element&& element) {
-      sequence.push_back(std::move(element));
-    };
-    if (!length.has_value() ||
-        !internal::ReadElements<Element>(in, *length, add, done)) {
-      return std::nullopt;
+    } else {
+      const std::optional<std::size_t> length = in.Length();
+      if (!length.has_value()) return std::nullopt;
+      const auto add = [&](Element&& element) {
+        internal::ReserveIfEmpty(sequence, *length);
+        sequence.push_back(std::move(element));
+      };
+      if (!internal::ReadElements<Element>(in, *length, add)) {
+        return std::nullopt;
+      }
     }
     return sequence;
   }

@@ -28,7 +28,7 @@ class Markers {
   Builder& Out(int parameter) { return Mark(Kind::kOut, parameter); }
 
   // These three make a pointer an array, which is a table to the script. For a
-  // `char*` it is a string. Unless it is const, it is a further result too.
+  // `char*` or a `void*` it is a string. Unless it is const, it is a further result too.
 
   // The array has `length` elements.
   Builder& Array(int parameter, int length) {
@@ -44,6 +44,9 @@ class Markers {
   Builder& Buffer(int parameter, int size) {
     return Mark(Kind::kBuffer, parameter, size);
   }
+
+  // The script does not pass this parameter, which always gets its default.
+  Builder& Fixed(int parameter) { return Mark(Kind::kFixed, parameter); }
 
   // Each uint64_t that the function takes or returns is the Lua integer with
   // the same bits, so the larger half is negative. It may also follow a field,

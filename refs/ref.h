@@ -105,6 +105,12 @@ struct RefAccess {
   // Ref::From() for a known store.
   static absl::StatusOr<Ref> Capture(RefStore& store, lua_State* state,
                                      int index);
+  // A strong handle that takes over one of each of the record's counts.
+  static Ref Adopt(RefRecord& record) {
+    Ref ref;
+    ref.record_ = &record;
+    return ref;
+  }
   // Null if the handle was never set, or its runtime has closed.
   static RefStore* StoreOf(const Ref& ref);
   // Ref::Push() for a thread known to belong to StoreOf(ref).

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -18,32 +19,39 @@ namespace ahu {
 namespace internal {
 namespace {
 
+// A converter's hint may be far off.
+constexpr std::size_t kMostStepsReserved = std::size_t{1} << 20U;
+
+// Fills the table on top of the stack with `count` Ts from `bytes`.
+template <class T, class Push>
+void FillTable(lua_State* state, const char*& bytes, std::size_t count,
+               Push push) {
+  const char* next = std::exchange(bytes, bytes + count * sizeof(T));
+  for (std::size_t position = 1; position <= count; ++position) {
+    T element;
+    std::memcpy(&element, next, sizeof(T));
+    next += sizeof(T);
+    push(state, element);
+    lua_rawseti(state, -2, static_cast<lua_Integer>(position));
+  }
+}
+
 int AsHint(std::size_t size) {
   return static_cast<int>(
       std::min<std::size_t>(size, std::numeric_limits<int>::max()));
 }
 
-// See DeferredWriter::AddStore(). [-(1|2), +0, e]
-void StoreTop(lua_State* state, std::int64_t position) {
-  const int table = position == 0 ? -3 : -2;
-  if (!lua_istable(state, table)) {
-    luaL_error(state, "a converter stored a value before it called NewTable()");
-  }
-  if (position == 0) return lua_rawset(state, table);
-  lua_rawseti(state, table, static_cast<lua_Integer>(position));
-}
-
 }  // namespace
 
 DeferredWriter::Recording& DeferredWriter::recording() {
-  if (recording_ == nullptr) recording_ = std::make_unique<Recording>(count_);
+  if (!recording_.has_value()) recording_.emplace(count_);
   return *recording_;
 }
 
 DeferredWriter::Step& DeferredWriter::Record(Code code) {
   Step& step = recording().steps.emplace_back();
   step.code = code;
-  recording_->deepest = std::max(recording_->deepest, ++count_);
+  recording_->most = std::max(recording_->most, ++count_);
   return step;
 }
 
@@ -72,8 +80,8 @@ void DeferredWriter::AddNumber(double value) {
 }
 
 void DeferredWriter::AddString(std::string_view value) {
+  value.copy(recording().bytes.Extend(value.size()), value.size());
   Record(Code::kString).size = value.size();
-  recording_->text.append(value);
 }
 
 void DeferredWriter::AddOpaque(const void* handle) {
@@ -111,11 +119,17 @@ void DeferredWriter::AddValue(const ClassDescriptor& type, bool as_const,
     return SetError(absl::FailedPreconditionError(
         absl::StrCat("a ", bound->name, " cannot be moved")));
   }
-  const void* address =
-      recording()
-          .values.emplace_back(Keep(*bound->spec->storage, construct))
-          .get();
-  Step& step = Record(Code::kValue);
+  const StorageOps& ops = *bound->spec->storage;
+  const void* address = nullptr;
+  alignas(std::max_align_t) char plain[128];
+  if (ops.move == nullptr && ops.size <= sizeof(plain) &&
+      ops.alignment <= alignof(std::max_align_t)) {
+    construct(plain);
+    std::memcpy(recording().bytes.Extend(ops.size), plain, ops.size);
+  } else {
+    address = recording().values.emplace_back(Keep(ops, construct)).get();
+  }
+  Step& step = Record(address == nullptr ? Code::kPlainValue : Code::kValue);
   step.address = address;
   step.size = bound->id;
   step.flag = as_const || (const_values_ && !mutable_values_);
@@ -138,23 +152,22 @@ void DeferredWriter::AddTable(std::size_t elements, std::size_t fields) {
   Step& step = Record(Code::kTable);
   step.integer = AsHint(elements);
   step.size = fields;
-  // Only for the first, since exact sizes would make many tables quadratic.
-  constexpr std::size_t kMostReserved = 1U << 20U;
-  if (recording_->steps.size() == 1) {
-    recording_->steps.reserve(1 + std::min(elements, kMostReserved) +
-                              2 * std::min(fields, kMostReserved));
+  // Most elements take one step, and most fields three.
+  auto& steps = recording_->steps;
+  if (steps.size() == 1) {
+    steps.reserve(1 + std::min(elements, kMostStepsReserved) +
+                  3 * std::min(fields, kMostStepsReserved));
   }
 }
 
-ListElement* DeferredWriter::AddList(TypeKind kind, std::size_t size) {
-  auto& elements = recording().list_elements;
-  const std::size_t start = elements.size();
-  elements.resize(start + size);
-  Step& step = Record(Code::kList);
-  step.elements = kind;
-  step.integer = static_cast<std::int64_t>(start);
-  step.size = size;
-  return elements.data() + start;
+char* DeferredWriter::AddImmediates(TypeKind kind, std::size_t count) {
+  char* elements = recording().bytes.Extend(
+      count *
+      (kind == TypeKind::kFloat ? sizeof(lua_Number) : sizeof(lua_Integer)));
+  Step& step = Record(Code::kImmediates);
+  step.integer = static_cast<std::int64_t>(kind);
+  step.size = count;
+  return elements;
 }
 
 void DeferredWriter::AddStore(std::size_t position) {
@@ -164,10 +177,10 @@ void DeferredWriter::AddStore(std::size_t position) {
     return Fail("a converter stored a value before it called NewTable()");
   }
   if (Step& last = recording.steps.back();
-      !last.is_stored && std::in_range<std::uint32_t>(position)) {
-    last.is_stored = true;
+      position != 0 && std::in_range<std::uint32_t>(position) &&
+      last.code != Code::kStore && last.position == 0) {
     last.position = static_cast<std::uint32_t>(position);
-    count_ -= taken;
+    --count_;
     return;
   }
   Record(Code::kStore).integer = static_cast<std::int64_t>(position);
@@ -178,37 +191,37 @@ absl::Status DeferredWriter::Play() {
   if (!recording_->error.ok()) return recording_->error;
   absl::Status status =
       Protect(state_, 0, static_cast<int>(count_ - recording_->pushed), [&] {
-        luaL_checkstack(state_, AsHint(recording_->deepest + kSlots),
-                        "too many values");
-        std::size_t text_offset = 0;
+        // Lua leaves LUA_MINSTACK slots free.
+        const int slots = AsHint(recording_->most + kSlots);
+        if (slots > LUA_MINSTACK) {
+          luaL_checkstack(state_, slots, "too many values");
+        }
+        const char* bytes = recording_->bytes.data();
         for (const Step& step : recording_->steps) {
-          Play(step, text_offset);
-          if (step.is_stored) StoreTop(state_, step.position);
+          Play(step, bytes);
+          if (step.position != 0) PlayStore(step.position);
         }
       });
   runtime_.TracePending();
   return recording_->error.ok() ? status : recording_->error;
 }
 
-void DeferredWriter::PlayList(const Step& step) const {
-  lua_State* state = state_;
-  const ListElement* element = recording_->list_elements.data() + step.integer;
-  const auto size = static_cast<lua_Integer>(step.size);
-  const TypeKind kind = step.elements;
-  lua_createtable(state, AsHint(step.size), 0);
-  for (lua_Integer done = 0; done < size; ++element) {
-    if (kind == TypeKind::kFloat) {
-      lua_pushnumber(state, static_cast<lua_Number>(element->number));
-    } else if (kind == TypeKind::kBoolean) {
-      lua_pushboolean(state, static_cast<int>(element->integer));
-    } else {
-      lua_pushinteger(state, static_cast<lua_Integer>(element->integer));
-    }
-    lua_rawseti(state, -2, ++done);
+void DeferredWriter::PlayImmediates(const Step& step, const char*& bytes) {
+  lua_createtable(state_, AsHint(step.size), 0);
+  switch (static_cast<TypeKind>(step.integer)) {
+    case TypeKind::kFloat:
+      return FillTable<lua_Number>(state_, bytes, step.size, lua_pushnumber);
+    case TypeKind::kBoolean:
+      return FillTable<lua_Integer>(
+          state_, bytes, step.size, [](lua_State* state, lua_Integer value) {
+            lua_pushboolean(state, static_cast<int>(value));
+          });
+    default:
+      return FillTable<lua_Integer>(state_, bytes, step.size, lua_pushinteger);
   }
 }
 
-void DeferredWriter::Play(const Step& step, std::size_t& text_offset) {
+void DeferredWriter::Play(const Step& step, const char*& bytes) {
   lua_State* state = state_;
   switch (step.code) {
     case Code::kNil:
@@ -220,9 +233,19 @@ void DeferredWriter::Play(const Step& step, std::size_t& text_offset) {
     case Code::kNumber:
       return lua_pushnumber(state, step.number);
     case Code::kString:
-      lua_pushlstring(state, recording_->text.data() + text_offset, step.size);
-      text_offset += step.size;
+      lua_pushlstring(state, bytes, step.size);
+      bytes += step.size;
       return;
+    case Code::kImmediates:
+      return PlayImmediates(step, bytes);
+    case Code::kPlainValue: {
+      const BoundClass& type = runtime_.ClassAt(step.size);
+      InstanceRecord& record = PushValueStorage(state, type);
+      std::memcpy(record.instance, bytes, type.spec->storage->size);
+      bytes += type.spec->storage->size;
+      record.flags = step.flag ? InstanceRecord::kConst : 0;
+      return;
+    }
     case Code::kOpaque:
       return lua_pushlightuserdata(state, const_cast<void*>(step.address));
     case Code::kRef:
@@ -260,11 +283,20 @@ void DeferredWriter::Play(const Step& step, std::size_t& text_offset) {
     case Code::kTable:
       return lua_createtable(state, static_cast<int>(step.integer),
                              AsHint(step.size));
-    case Code::kList:
-      return PlayList(step);
     case Code::kStore:
-      return StoreTop(state, step.integer);
+      return PlayStore(step.integer);
   }
+}
+
+// For 0, the key is under the value.
+void DeferredWriter::PlayStore(lua_Integer position) {
+  lua_State* state = state_;
+  const int table = position == 0 ? -3 : -2;
+  if (!lua_istable(state, table)) {
+    luaL_error(state, "a converter stored a value before it called NewTable()");
+  }
+  if (position == 0) return lua_rawset(state, table);
+  lua_rawseti(state, table, position);
 }
 
 void WriteNil(Writer& out) { DeferredWriter::Of(out).AddNil(); }
@@ -304,6 +336,10 @@ void WriteString(Writer& out, std::string_view value) {
   DeferredWriter::Of(out).AddString(value);
 }
 
+char* WriteImmediates(Writer& out, TypeKind kind, std::size_t count) {
+  return DeferredWriter::Of(out).AddImmediates(kind, count);
+}
+
 void WriteOpaque(Writer& out, const void* handle) {
   if (handle == nullptr) return WriteNil(out);
   DeferredWriter::Of(out).AddOpaque(handle);
@@ -319,10 +355,6 @@ bool CanWriteRef(Writer& out, const Ref& value) {
 
 void WriteCFunction(Writer& out, lua_CFunction function) {
   DeferredWriter::Of(out).AddCFunction(function);
-}
-
-ListElement* WriteList(Writer& out, TypeKind kind, std::size_t size) {
-  return DeferredWriter::Of(out).AddList(kind, size);
 }
 
 void NameFunctions(Writer& out, std::string_view name) {

@@ -7,15 +7,16 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/container/inlined_vector.h"
 #include "absl/status/status.h"
+#include "ahu/binding/convert/byte_buffer.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/state/runtime_state.h"
-#include "ahu/binding/types/primitives.h"
 #include "ahu/core/objects/hold.h"
 #include "ahu/core/ptr.h"
 
@@ -44,7 +45,7 @@ class DeferredWriter : public Writer {
 
   // Leaves size() values on the stack. On failure it may leave some of them.
   absl::Status Finish() {
-    return recording_ == nullptr ? absl::OkStatus() : Play();
+    return recording_.has_value() ? Play() : absl::OkStatus();
   }
   int size() const { return static_cast<int>(count_); }
 
@@ -69,7 +70,7 @@ class DeferredWriter : public Writer {
   // run.
   void AddPushed(std::function<void(lua_State*)> push);
   void AddTable(std::size_t elements, std::size_t fields);
-  ListElement* AddList(TypeKind kind, std::size_t size);
+  char* AddImmediates(TypeKind kind, std::size_t count);
   // Stores the last value in the table before it, at `position`; or, for 0, the
   // last two as a key and a value.
   void AddStore(std::size_t position);
@@ -106,18 +107,17 @@ class DeferredWriter : public Writer {
     kObject,
     kValueInPlace,
     kValue,
+    kPlainValue,  // Trivially copyable, and among the bytes.
+    kImmediates,
     kFunction,
     kPushed,
     kTable,
-    kList,
     kStore,
   };
   struct Step {
     Code code;
     bool flag = false;
-    TypeKind elements = TypeKind::kBoolean;  // Of a list.
-    // Whether AddStore(position) came next.
-    bool is_stored = false;
+    // If not 0, its value is then stored there in the table before it.
     std::uint32_t position = 0;
     // A length, a table's fields, a class's id, or a ref's or hold's position.
     std::size_t size = 0;
@@ -130,14 +130,13 @@ class DeferredWriter : public Writer {
   };
   // What the steps refer to.
   struct Recording {
-    explicit Recording(std::size_t count) : pushed(count), deepest(count) {}
+    explicit Recording(std::size_t count) : pushed(count), most(count) {}
 
     absl::Status error;
-    absl::InlinedVector<Step, 8> steps;
-    std::size_t pushed;   // Values that went straight to the stack.
-    std::size_t deepest;  // The most that are on it at once.
-    std::string text;
-    absl::InlinedVector<ListElement, 16> list_elements;
+    absl::InlinedVector<Step, 12> steps;
+    std::size_t pushed;  // Values that went straight to the stack.
+    std::size_t most;    // The greatest count of values so far.
+    ByteBuffer bytes;    // Each step's in turn.
     std::vector<Ref> refs;
     std::vector<Hold> holds;
     std::vector<Ptr<const Object>> handed_over;
@@ -145,13 +144,14 @@ class DeferredWriter : public Writer {
   };
 
   bool CanPushNow() const {
-    return recording_ == nullptr && count_ + 3 < kSlots;
+    return !recording_.has_value() && count_ + 3 < kSlots;
   }
   Recording& recording();
   Step& Record(Code code);
   absl::Status Play();
-  void Play(const Step& step, std::size_t& text_offset);
-  void PlayList(const Step& step) const;
+  void Play(const Step& step, const char*& bytes);
+  void PlayImmediates(const Step& step, const char*& bytes);
+  void PlayStore(lua_Integer position);
 
   RuntimeState& runtime_;
   lua_State* state_;
@@ -160,7 +160,7 @@ class DeferredWriter : public Writer {
   bool keeps_all_bits_ = false;
   bool mutable_values_ = false;
   std::string_view function_name_;
-  std::unique_ptr<Recording> recording_;
+  std::optional<Recording> recording_;
 };
 
 // Pushes a view of the value that a held stand-in stands for. [-0, +1, m]

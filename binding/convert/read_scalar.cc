@@ -3,6 +3,7 @@
 #include <bit>
 #include <cmath>
 #include <cstring>
+#include <optional>
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/read_scope.h"
@@ -131,10 +132,9 @@ bool ReadString(Reader in, const TypeInfo& type, Argument& argument) {
     return in.Fail("a C string cannot contain a zero byte"), false;
   }
   // One Lua string can stand in any number of places, and each gets a copy.
-  constexpr std::size_t kBytesPerElement = 32;
   ReadScope& scope = ReadScope::Of(in);
   const bool one_of_many = ReadScope::IsInTable(in) || scope.position() > 0;
-  if (one_of_many && !scope.CountElements(argument.size / kBytesPerElement)) {
+  if (one_of_many && !scope.CountElements(argument.size / ReadScope::kBytesPerElement)) {
     return false;
   }
   if (type.borrows && ReadScope::IsInTable(in)) {  // A script may drop it.
@@ -248,6 +248,17 @@ bool ReadScalar(Reader in, const TypeInfo& type, Argument& argument) {
       return ReadString(in, type, argument);
     case TypeKind::kEnum:
       return ReadEnum(in, type, argument);
+    case TypeKind::kNamed: {  // A handle, as a parameter.
+      const std::optional<void*> handle = ReadOpaque(in);
+      argument.address = handle.value_or(nullptr);
+      return handle.has_value();
+    }
+    case TypeKind::kOptional:
+      AddSmallCost(in);
+      argument = {};
+      if (in.is_nil()) return true;
+      argument.size = 1;
+      return ReadScalar(in, *type.parts[0], argument);
     default:
       return ReadUserdata(in, type, argument);
   }

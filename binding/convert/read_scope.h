@@ -18,6 +18,7 @@
 #include "ahu/binding/converter.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/core/objects/hold.h"
+#include "ahu/refs/store/stack_ref.h"
 
 namespace ahu::internal {
 
@@ -37,6 +38,8 @@ inline constexpr std::int64_t kCallableCost = 1'000'000'000'000;
 class ReadScope {
  public:
   static constexpr int kWorkingSlots = 6;
+  // So many bytes of a string count as one more element of a container.
+  static constexpr std::size_t kBytesPerElement = 32;
 
   struct Failure {
     std::string path;  // As in "[3].x".
@@ -58,6 +61,12 @@ class ReadScope {
   Reader At(int index) { return {this, index > last_ ? 0 : index, nullptr}; }
   // A parameter's default, which the caller has pushed above `last`.
   Reader Pushed(int index) { return {this, index, nullptr}; }
+  // A value that the caller has pushed out of `table`, which it has entered.
+  Reader InTable(const Reader& table, int index) {
+    return {this, index, &table};
+  }
+  // Fails unless it is a table that may be looked into.
+  static bool Enter(Reader table) { return table.Enter(); }
   static void VisitElement(Reader table, std::size_t position,
                            absl::FunctionRef<bool(Reader)> visit) {
     table.VisitElement(position, visit);
@@ -130,6 +139,15 @@ class ReadScope {
     return runtime_.options().max_container_size - elements_;
   }
 
+  // Says that its values stay on the stack until it ends, so that a Ref to one
+  // need not be a root before then. Null if no more can be made that way.
+  void LendRefs() { lends_refs_ = true; }
+  StackRef* FreeStackRef() {
+    if (!lends_refs_) return nullptr;
+    auto* free = std::ranges::find_if(stack_refs_, &StackRef::is_free);
+    return free == std::end(stack_refs_) ? nullptr : free;
+  }
+
   // Whether an object that it found has ended since, or been destroyed, by a
   // finalizer or a metamethod that a conversion ran.
   bool LostAnObject() const {
@@ -169,6 +187,7 @@ class ReadScope {
   bool is_raw_ = false;
   bool uses_in_place_ = false;
   bool keeps_all_bits_ = false;
+  bool lends_refs_ = false;
   int small_ = 0;
   std::int64_t worst_ = 0;
   std::size_t elements_ = 0;
@@ -177,6 +196,7 @@ class ReadScope {
   Holds holds_;
   TableCopies* table_copies_ = nullptr;
   std::forward_list<std::shared_ptr<void>> owned_;
+  StackRef stack_refs_[2];
 };
 
 // Reads the instance behind a header or a singleton's record as a `type`.

@@ -200,9 +200,12 @@ std::optional<std::size_t> Reader::Length() const {
   const int key = lua_gettop(state) + 1;
   const absl::Cleanup pop = [=] { lua_settop(state, key - 1); };
   // The greatest key, not a border: a hole is then reported where it is.
-  lua_Integer length = 0;
+  const AhuVmPath* path = scope_->runtime().path();
+  lua_Integer length = path == nullptr ? -1 : path->greatest_key(state, index_);
+  const bool must_walk = length < 0;
+  if (must_walk) length = 0;
   lua_pushnil(state);
-  while (lua_next(state, index_) != 0) {
+  while (must_walk && lua_next(state, index_) != 0) {
     const lua_Integer position =
         lua_isinteger(state, key) != 0 ? lua_tointeger(state, key) : 0;
     if (position < 1) {
@@ -280,11 +283,30 @@ bool ExpectLength(Reader in, std::size_t length) {
 
 bool ForEachElement(Reader table, std::size_t length,
                     absl::FunctionRef<bool(Reader)> visit) {
+  if (length == 0) return true;
+  if (const TableCopy copy(table); copy.is_needed()) {
+    return copy.ok() && ForEachElement(copy.reader(), length, visit);
+  }
+  if (!ReadScope::Enter(table)) return false;
+  ReadScope& scope = ReadScope::Of(table);
+  lua_State* state = scope.state();
+  const int top = lua_gettop(state);
+  const absl::Cleanup pop = [=] { lua_settop(state, top); };
   bool ok = true;
   for (std::size_t position = 1; ok && position <= length; ++position) {
-    ok = false;
-    ReadScope::VisitElement(
-        table, position, [&](Reader element) { return ok = visit(element); });
+    const auto key = static_cast<lua_Integer>(position);
+    if (lua_rawgeti(state, ReadScope::IndexOf(table), key) == LUA_TNIL) {
+      ok = false;
+      ReadScope::VisitElement(
+          table, position, [&](Reader element) { return ok = visit(element); });
+    } else if (!scope.CountElements(1)) {
+      return false;
+    } else if (!visit(scope.InTable(table, top + 1))) {
+      lua_pushinteger(state, key);
+      AddStep(scope, lua_gettop(state));
+      return false;
+    }
+    lua_settop(state, top);
   }
   return ok;
 }
@@ -313,12 +335,18 @@ bool IsSetTable(Reader in) {
 
 std::optional<Ref> ReadRef(Reader in, int lua_type) {
   ReadScope& scope = ReadScope::Of(in);
-  if (lua_type != LUA_TNONE && in.type() != lua_type) {
+  const int actual = in.type();
+  if (lua_type != LUA_TNONE && actual != lua_type) {
     return in.Expected(lua_typename(scope.state(), lua_type));
   }
   if (lua_type == LUA_TNONE) scope.AddCost(kAnyValueCost);
   if (lua_type == LUA_TTABLE) scope.AddCost(kAnyTableCost);
-  if (in.is_nil()) return Ref();
+  if (actual <= LUA_TNIL) return Ref();
+  if (StackRef* lender = scope.FreeStackRef();
+      lender != nullptr && !ReadScope::IsInTable(in) &&
+      StackRef::CanLend(scope.runtime(), actual)) {
+    return lender->Lend(scope.runtime(), scope.state(), ReadScope::IndexOf(in));
+  }
   absl::StatusOr<Ref> ref = RefAccess::Capture(scope.runtime(), scope.state(),
                                                ReadScope::IndexOf(in));
   if (ref.ok()) return *std::move(ref);

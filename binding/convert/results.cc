@@ -80,6 +80,24 @@ int ReturnString(lua_State* state, const Callable& callable,
   return ReturnStringSlowly(state, text);
 }
 
+int ReturnCString(lua_State* state, const Callable& callable,
+                  const char* text) {
+  if (text != nullptr) return ReturnString(state, callable, text);
+  lua_pushnil(state);
+  return 1;
+}
+
+int ReturnUnsigned(lua_State* state, const Callable& callable,
+                   std::uint64_t value) {
+  if (std::in_range<lua_Integer>(value) ||
+      (callable.keeps_all_bits && sizeof(lua_Integer) == sizeof(value))) {
+    lua_pushinteger(state, static_cast<lua_Integer>(value));
+    return 1;
+  }
+  return ReturnWritten(state, callable,
+                       [&](Writer& out) { WriteUnsigned(out, value); });
+}
+
 int ReturnValue(lua_State* state, const Callable& callable,
                 const ClassDescriptor& type, void* address) {
   const BoundClass* bound =

@@ -6,6 +6,7 @@
 
 #include <cstdint>
 #include <new>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <tuple>
@@ -22,6 +23,7 @@
 #include "ahu/binding/scalars.h"
 #include "ahu/binding/support/outcome_codes.h"
 #include "ahu/binding/types/external_traits.h"
+#include "ahu/binding/types/immediates.h"
 #include "ahu/refs/lua.h"
 
 namespace ahu::internal {
@@ -42,6 +44,9 @@ int ReturnStatus(lua_State* state, const Callable& callable,
                  const absl::Status& error);
 int ReturnString(lua_State* state, const Callable& callable,
                  std::string_view text);
+int ReturnCString(lua_State* state, const Callable& callable, const char* text);
+int ReturnUnsigned(lua_State* state, const Callable& callable,
+                   std::uint64_t value);
 int ReturnObject(lua_State* state, const Callable& callable,
                  const Object* object, bool as_const);
 // Lends the object, if nothing has counted it.
@@ -85,6 +90,20 @@ inline constexpr bool kIsA = false;
 template <class... A, template <class...> class Template>
 inline constexpr bool kIsA<Template<A...>, Template> = true;
 
+// Whether it is a tuple that can go straight to the stack, which has the room.
+template <class T>
+inline constexpr bool kIsImmediateTuple = false;
+template <class... T>
+inline constexpr bool kIsImmediateTuple<std::tuple<T...>> =
+    sizeof...(T) <= 8 && (Immediate<std::remove_cvref_t<T>> && ...);
+
+// Whether it is an optional boolean, number, string or enum.
+template <class T>
+concept OptionalScalar =
+    kIsA<T, std::optional> && kTypeOf<T>.kind == TypeKind::kOptional &&
+    ScalarConverter<Converter<typename T::value_type>> &&
+    kTypeOf<typename T::value_type>.kind < TypeKind::kInstance;
+
 // Writes each element of a tuple that a function has returned as an R.
 template <class R, class... T>
 void SpreadTuple(Writer& out, R&& tuple, const std::tuple<T...>* /*type*/) {
@@ -113,6 +132,21 @@ int Return(lua_State* state, const Callable& callable, R&& result) {
     return 1;
   } else if constexpr (std::is_same_v<T, std::string> || StringView<T>) {
     return ReturnString(state, callable, {result.data(), result.size()});
+  } else if constexpr (std::is_same_v<T, const char*>) {
+    return ReturnCString(state, callable, result);
+  } else if constexpr (Immediate<T>) {
+    PushImmediate(state, result);
+    return 1;
+  } else if constexpr (Integer<T> && std::is_unsigned_v<T>) {
+    return ReturnUnsigned(state, callable, result);
+  } else if constexpr (OptionalScalar<T>) {
+    if (result.has_value()) return Return(state, callable, *result);
+    lua_pushnil(state);
+    return 1;
+  } else if constexpr (kIsImmediateTuple<T>) {
+    std::apply([&](auto... value) { (PushImmediate(state, value), ...); },
+               result);
+    return std::tuple_size_v<T>;
   } else if constexpr (kIsA<T, Ptr> || kIsA<T, Member>) {
     return Return(state, callable, result.get());
   } else if constexpr (ObjectType<T>) {

@@ -1,5 +1,6 @@
 #include "ahu/binding/from_lua/arguments.h"
 
+#include <bit>
 #include <optional>
 #include <utility>
 
@@ -27,8 +28,7 @@ constexpr char kUseDot[] = "; call it with '.' in place of ':'";
 
 // Whether `Class:function()` passed the class to a function that takes nothing.
 bool HasStrayClass(lua_State* state, const Callable& callable) {
-  return callable.owner != nullptr && callable.role != Role::kGetter &&
-         callable.last_index() == 0 &&
+  return callable.most_arguments == 0 &&
          ToClass(*callable.runtime, state, 1) != nullptr &&
          CalledWithColon(state);
 }
@@ -64,19 +64,22 @@ std::string NameInCall(lua_State* state, const Callable& callable) {
 }
 
 // Counts a call on each object that was passed to it, or on the one that a
-// view lies in, as the fast path does.
+// view lies in, as the fast path does. It leaves out those in `counted`.
 class CountedCall {
  public:
   CountedCall(lua_State* state, const Callable& callable,
-              const Argument* arguments, int passed) {
+              const Argument* arguments, int passed, std::uint64_t counted) {
+    if (callable.instances == counted) return;
+    std::size_t position = 0;
     for (const Parameter& param : callable.params) {
       const Argument& argument = *arguments++;
-      if (param.type.kind != TypeKind::kInstance ||
+      if ((counted & BitOf(position++)) != 0 ||
+          param.type.kind != TypeKind::kInstance ||
           param.info->read != nullptr || argument.record == nullptr) {
         continue;
       }
       InstanceRecord* record = argument.record;
-      if ((record->flags & InstanceRecord::kView) != 0 &&
+      if ((record->flags & InstanceRecord::kView) != 0 && param.index > 0 &&
           param.index <= passed) {
         record = RootOf(*static_cast<UserdataHeader*>(
                             lua_touserdata(state, param.index)))
@@ -97,6 +100,29 @@ class CountedCall {
   absl::InlinedVector<InstanceRecord*, 4> records_;
 };
 
+int RunArguments(lua_State* state, Callable& callable, bool may_decline) {
+  callable.runtime->DebugCheckThread();
+  return Catch(
+      [&] {
+        if (HasStrayClass(state, callable)) {
+          if (may_decline) return kDeclined;
+          return Fail(state, absl::StrCat("'", callable.name, "' takes no self",
+                                          kUseDot));
+        }
+        const int count = lua_gettop(state);
+        {
+          Arguments arguments(state, callable, count, false);
+          if (arguments.Read()) return arguments.Invoke();
+          if (!may_decline || arguments.is_hopeless()) return arguments.Fail();
+        }
+        lua_settop(state, count);  // Defaults may have been pushed.
+        return kDeclined;
+      },
+      [&](const absl::Status& thrown) {
+        return ReturnError(state, callable, thrown);
+      });
+}
+
 }  // namespace
 
 // `storage_` is left uninitialized.
@@ -109,11 +135,16 @@ Arguments::Arguments(lua_State* state, Callable& callable, int count,
       values_(std::max<std::size_t>(callable.params.size(), 1)) {
   scope_.set_trial(trial);
   if (callable.is_field) scope_.UseInPlace();
+  scope_.LendRefs();
   scope_.set_keeps_all_bits(callable.keeps_all_bits);
 }
 
 Arguments::~Arguments() {
-  for (std::size_t position = callable_.params.size(); position-- > 0;) {
+  const std::uint64_t destructed = callable_.destructed;
+  const std::size_t end =
+      destructed >= BitOf(63) ? values_.size() : std::bit_width(destructed);
+  for (std::size_t position = end; position-- > 0;) {
+    if ((destructed & BitOf(position)) == 0) continue;
     const Parameter& param = callable_.params[position];
     const Argument& value = values_[position];
     const ParamInfo& info = *param.info;
@@ -123,6 +154,9 @@ Arguments::~Arguments() {
     } else if (value.address != nullptr) {
       info.storage->destroy(value.address);
     }
+  }
+  for (; counted_ != 0; counted_ &= counted_ - 1) {
+    --values_[std::countr_zero(counted_)].record->calls;
   }
 }
 
@@ -143,7 +177,10 @@ bool Arguments::Read() {
       scope_.rehearsal() == nullptr && !Rehearse()) {
     return false;
   }
-  for (; position_ < callable_.params.size(); ++position_) {
+  const std::size_t size = callable_.params.size();
+  std::uint64_t fast = scope_.is_trial() ? 0 : callable_.readable_fast;
+  for (; position_ < size; ++position_, fast >>= 1U) {
+    if ((fast & 1U) != 0 && TryFast(position_)) continue;
     if (!ReadOne(position_)) return false;
     cost_ += scope_.TakeCost();
   }
@@ -154,7 +191,7 @@ bool Arguments::Read() {
     if (!ReadOne(position_)) return false;
   }
   if (callable_.is_variadic()) cost_ += kVariadicCost;
-  if (scope_.LostAnObject()) {
+  if (LostAnInstance()) {
     ReadScope::Failure& failure = scope_.NewFailure();
     failure.is_destroyed = true;
     failure.problem = absl::StrCat("attempt to use a destroyed object in '",
@@ -162,6 +199,29 @@ bool Arguments::Read() {
     return false;
   }
   return !callable_.moves_values || scope_.is_trial() || CheckMoves();
+}
+
+[[gnu::always_inline]] inline bool Arguments::TryFast(std::size_t position) {
+  const Parameter& param = callable_.params[position];
+  Argument& value = values_[position];
+  if (!ReadAnyScalar(scope_.state(), param, count_, value)) {
+    value = {};
+    return false;
+  }
+  if (param.type.kind == TypeKind::kInstance) {
+    ++value.record->calls;
+    counted_ |= BitOf(position);
+  }
+  return true;
+}
+
+// Converting an argument may have run code that ended another.
+[[gnu::always_inline]] inline bool Arguments::LostAnInstance() const {
+  for (std::uint64_t left = counted_; left != 0; left &= left - 1) {
+    const InstanceRecord& record = *values_[std::countr_zero(left)].record;
+    if ((record.flags & InstanceRecord::kDead) != 0) return true;
+  }
+  return scope_.LostAnObject();
 }
 
 // Comes last, when the call holds all that it will.
@@ -175,9 +235,10 @@ bool Arguments::CheckMoves() {
 
 bool Arguments::ReadOne(std::size_t position) {
   Parameter& param = callable_.params[position];
-  if (param.type.descriptor != nullptr && param.bound->descriptor == nullptr) {
+  const ClassDescriptor* descriptor = WithoutOptional(param.type).descriptor;
+  if (descriptor != nullptr && param.bound->descriptor == nullptr) {
     // The fast path can take this parameter from now on.
-    if (auto* bound = scope_.runtime().FindClass(param.type.descriptor)) {
+    if (auto* bound = scope_.runtime().FindClass(descriptor)) {
       param.bound = bound;
       DescribeToVmPath(callable_);
     }
@@ -191,7 +252,8 @@ bool Arguments::ReadOne(std::size_t position) {
     return scope_.is_trial() || ConvertIndirect(nullptr, position);
   }
 
-  const Reader passed = scope_.At(param.index);
+  const Reader passed =
+      scope_.At(param.source == Source::kDefault ? 0 : param.index);
   const int type = passed.type();
   const DefaultValue* fallback = callable_.DefaultFor(position);
   if (fallback != nullptr &&
@@ -222,9 +284,41 @@ bool Arguments::ReadDefault(const DefaultValue& value, std::size_t position) {
     scope_.NewFailure().fatal = std::move(status);
     return false;
   }
-  if (Convert(scope_.Pushed(lua_gettop(state)), position)) return true;
-  scope_.failure().problem.insert(0, "its default does not fit: ");
-  return false;
+  if (!Convert(scope_.Pushed(lua_gettop(state)), position)) {
+    scope_.failure().problem.insert(0, "its default does not fit: ");
+    return false;
+  }
+  RememberDefault(value, position);
+  return true;
+}
+
+// Lets later calls take a default without converting it, if it cannot change.
+// It has fitted, and is on top of the stack.
+void Arguments::RememberDefault(const DefaultValue& value,
+                                std::size_t position) {
+  Parameter& param = callable_.params[position];
+  if (!param.is_scalar() || param.if_missing.has_value()) return;
+  lua_State* state = scope_.state();
+  const TypeInfo& given = WithoutOptional(*value.type);
+  Argument argument = NoArgument(callable_, param);
+  if (value.is_plain_value) {
+    if (given.descriptor != param.type.descriptor || param.type.mutates) return;
+    argument.address = value.value.get();
+  } else if (given.kind >= TypeKind::kInstance && given.name != "nil") {
+    return;
+  } else if (!lua_isnil(state, -1)) {
+    if (!ReadPassed(state, param, lua_gettop(state), argument)) return;
+    if (given.kind == TypeKind::kString) {
+      if (param.default_text == nullptr) {  // A running call may be using it.
+        param.default_text =
+            std::make_shared<const std::string>(argument.text, argument.size);
+      }
+      argument.text = param.default_text->c_str();
+    }
+  }
+  param.if_missing = argument;
+  if (!TakesNil(param.type)) param.if_nil = argument;
+  DescribeToVmPath(callable_);
 }
 
 bool Arguments::ReadSingleton() {
@@ -272,7 +366,7 @@ int Arguments::Invoke() {
   if (callable_.size != nullptr) {
     if (const int outcome = CheckIndex(); outcome != 0) return outcome;
   }
-  const CountedCall counted(state, callable_, values_.data(), count_);
+  const CountedCall counted(state, callable_, values_.data(), count_, counted_);
   if (AssignsKeepingValue(callable_, values_.data())) {
     const absl::Status status = KeepForAssignment(state, callable_);
     if (!status.ok()) return ReturnError(state, callable_, status);
@@ -294,14 +388,14 @@ int Arguments::Invoke() {
   return outcome;
 }
 
-int Arguments::Call(PolicyCall* policies) {
+[[gnu::always_inline]] inline int Arguments::Call(PolicyCall* policies) {
   std::optional<MovedValues> moved;
   if (callable_.moves_values) moved.emplace(scope_.state(), callable_);
   const int outcome = CallFunction(policies);
   return callable_.has_further_results ? AddFurtherResults(outcome) : outcome;
 }
 
-int Arguments::CallFunction(PolicyCall* policies) {
+[[gnu::always_inline]] inline int Arguments::CallFunction(PolicyCall* policies) {
   lua_State* state = scope_.state();
   Argument& first = values_[0];
   void* const first_address = first.address;
@@ -402,19 +496,11 @@ std::string CallingHint(lua_State* state, const Callable& callable, int count,
 }
 
 int RunGeneral(lua_State* state, Callable& callable) {
-  callable.runtime->DebugCheckThread();
-  return Catch(
-      [&] {
-        if (HasStrayClass(state, callable)) {
-          return Fail(state, absl::StrCat("'", callable.name, "' takes no self",
-                                          kUseDot));
-        }
-        Arguments arguments(state, callable, lua_gettop(state), false);
-        return arguments.Read() ? arguments.Invoke() : arguments.Fail();
-      },
-      [&](const absl::Status& thrown) {
-        return ReturnError(state, callable, thrown);
-      });
+  return RunArguments(state, callable, /*may_decline=*/false);
+}
+
+int TryGeneral(lua_State* state, Callable& callable) {
+  return RunArguments(state, callable, /*may_decline=*/true);
 }
 
 }  // namespace ahu::internal

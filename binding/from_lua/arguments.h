@@ -3,6 +3,7 @@
 #ifndef AHU_BINDING_FROM_LUA_ARGUMENTS_H_
 #define AHU_BINDING_FROM_LUA_ARGUMENTS_H_
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -33,11 +34,17 @@ class Arguments {
   // After it has failed.
   bool is_hopeless() const { return scope_.is_hopeless(); }
   bool failed_at_self() const { return callable_.has_self && position_ == 0; }
+  const Parameter& failed_parameter() const {
+    return callable_.params[std::min(position_, callable_.params.size() - 1)];
+  }
   int Fail();
 
  private:
   bool Rehearse();
+  bool TryFast(std::size_t position);
   bool ReadOne(std::size_t position);
+  void RememberDefault(const DefaultValue& value, std::size_t position);
+  bool LostAnInstance() const;
   bool ReadSingleton();
   bool Convert(Reader in, std::size_t position);
   bool ReadDefault(const DefaultValue& value, std::size_t position);
@@ -61,6 +68,9 @@ class Arguments {
   const int count_;
   std::size_t position_ = 0;  // Of the parameter that is being read.
   std::int64_t cost_ = 0;
+  // The instances that were read as the fast path does, and are held in its
+  // way.
+  std::uint64_t counted_ = 0;
   absl::InlinedVector<Argument, 8> values_;
   std::size_t used_ = 0;
   std::vector<std::unique_ptr<std::byte[]>> overflow_;

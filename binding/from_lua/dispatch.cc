@@ -1,7 +1,7 @@
 #include "ahu/binding/from_lua/dispatch.h"
 
 #include <algorithm>
-#include <cstring>
+#include <limits>
 #include <vector>
 
 #include "ahu/binding/from_lua/fast_path.h"
@@ -12,8 +12,6 @@
 
 namespace ahu::internal {
 namespace {
-
-constexpr std::size_t kMaxFastParams = 8;
 
 Expect ExpectOf(const Parameter& param) {
   switch (param.type.kind) {
@@ -28,61 +26,41 @@ Expect ExpectOf(const Parameter& param) {
   }
 }
 
-bool IsFast(const Callable& callable) {
-  return callable.size == nullptr && callable.policies == nullptr &&
-         !callable.moves_values && callable.params.size() <= kMaxFastParams &&
-         std::ranges::all_of(callable.params, [](const Parameter& param) {
-           return param.info->read == nullptr && !param.type.retains &&
-                  param.source == Source::kScript;
-         });
-}
-
-bool ReadAllFast(lua_State* state, const Callable& callable,
-                 Argument* arguments) {
+// `count` values were passed.
+[[gnu::always_inline]] inline bool ReadAllFast(lua_State* state,
+                                               const Callable& callable,
+                                               int count, Argument* arguments) {
   for (const Parameter& param : callable.params) {
-    Argument& argument = *arguments++;
-    bool ok = false;
-    switch (ExpectOf(param)) {
-      case Expect::kInstance:
-        ok = ReadFast<Expect::kInstance>(state, param, argument);
-        break;
-      case Expect::kSingleton:
-        ok = ReadFast<Expect::kSingleton>(state, param, argument);
-        break;
-      case Expect::kFloat:
-        ok = ReadFast<Expect::kFloat>(state, param, argument);
-        break;
-      case Expect::kInteger:
-        ok = ReadFast<Expect::kInteger>(state, param, argument);
-        break;
-      default:
-        ok = ReadFast<Expect::kOtherScalar>(state, param, argument);
-    }
-    if (!ok) return false;
+    if (!ReadAnyScalar(state, param, count, *arguments++)) return false;
   }
   return true;
 }
 
 int RunLoop(lua_State* state, Callable& callable) {
+  const int count = lua_gettop(state);
   Argument arguments[kMaxFastParams];
-  if (!ReadAllFast(state, callable, arguments)) return kDeclined;
-  return InvokeHolding(state, callable, arguments);
+  if (count > callable.most_arguments ||
+      !ReadAllFast(state, callable, count, arguments)) {
+    return kDeclined;
+  }
+  return InvokeFast(state, callable, arguments);
 }
 
 // Allocates the userdata first, while an error has nothing to unwind.
 template <bool kHasParams>
 int RunConstructor(lua_State* state, Callable& callable) {
-  const int count = kHasParams ? static_cast<int>(callable.params.size()) : 0;
-  if (lua_gettop(state) != count) return kDeclined;
+  const int count = lua_gettop(state);
+  if (count > callable.most_arguments) return kDeclined;
   RuntimeState& runtime = *callable.runtime;
   UserdataHeader* header = runtime.PushBlank(state);
   Argument arguments[kMaxFastParams];
-  if (kHasParams && !ReadAllFast(state, callable, arguments)) {
-    lua_pop(state, 1);
-    return kDeclined;
+  int outcome = kDeclined;
+  if (!kHasParams) {
+    outcome = Invoke(state, callable, arguments);
+  } else if (ReadAllFast(state, callable, count, arguments)) {
+    outcome = InvokeFast(state, callable, arguments);
   }
-  const int outcome = kHasParams ? InvokeHolding(state, callable, arguments)
-                                 : Invoke(state, callable, arguments);
+  if (outcome == kDeclined) lua_pop(state, 1);
   if (outcome != kCreated) return outcome;
   auto* object = static_cast<Object*>(arguments[0].address);
   if (runtime.TryAdopt(state, *header, *object, *callable.owner)) return 1;
@@ -161,12 +139,14 @@ Path ChoosePath(const Callable& callable) {
   if (!callable.overloads.empty()) return by_pointer(RunOverloads);
   if (!IsFast(callable)) return by_pointer(RunGeneral);
   const std::vector<Parameter>& params = callable.params;
-  if (callable.role == Role::kConstructor &&
-      callable.owner->descriptor->is_object()) {
+  if (MakesObject(callable)) {
     return params.empty() ? kPath<RunConstructor<false>>
                           : by_pointer(RunConstructor<true>);
   }
-  if (params.size() > 2) return by_pointer(RunLoop);
+  if (params.size() > 2 || callable.retained != 0 || callable.copied != 0 ||
+      std::ranges::count(params, Source::kDefault, &Parameter::source) != 0) {
+    return by_pointer(RunLoop);
+  }
   const auto expect = [&](std::size_t position) {
     return static_cast<std::size_t>(position < params.size()
                                         ? ExpectOf(params[position])
@@ -175,7 +155,85 @@ Path ChoosePath(const Callable& callable) {
   return kShapedPaths[expect(0)][expect(1)];
 }
 
+// Gives a scalar parameter what it is when absent, unless a default says.
+void PrepareAbsence(Callable& callable, std::size_t position) {
+  Parameter& param = callable.params[position];
+  const bool has_default = callable.DefaultFor(position) != nullptr;
+  Argument zero = {};
+  zero.size = 1;
+  param.if_missing = param.if_nil = std::nullopt;
+  if (!param.is_scalar()) return;
+  if (TakesNil(param.type) || callable.MayBeNull(position)) {
+    param.if_nil = NoArgument(callable, param);
+    if (!has_default || param.pointee != nullptr) {
+      param.if_missing = param.if_nil;
+    }
+  } else if (param.source == Source::kNew ||
+             (param.may_be_omitted() && !has_default)) {
+    param.if_missing = zero;
+  }
+}
+
+bool IsReadableFast(const Callable& callable, std::size_t position) {
+  const Parameter& param = callable.params[position];
+  if (param.pointee != nullptr || !param.is_scalar() ||
+      BitOf(position) == BitOf(position + 1)) {
+    return false;
+  }
+  // A policy tells its call's holds from those of others by their number.
+  return param.type.kind != TypeKind::kInstance ||
+         (callable.policies == nullptr && !param.type.retains);
+}
+
+void SortParameters(Callable& callable) {
+  callable.instances = callable.retained = callable.copied = 0;
+  callable.readable_fast = callable.destructed = 0;
+  for (std::size_t position = 0; position < callable.params.size();
+       ++position) {
+    const Parameter& param = callable.params[position];
+    PrepareAbsence(callable, position);
+    if (IsReadableFast(callable, position)) {
+      callable.readable_fast |= BitOf(position);
+    }
+    if (param.info->read != nullptr &&
+        param.info->storage->destroy != nullptr) {
+      callable.destructed |= BitOf(position);
+    }
+    if (param.pointee != nullptr) {
+      callable.copied |= BitOf(position);
+    } else if (param.type.kind == TypeKind::kInstance &&
+               param.info->read == nullptr) {
+      callable.instances |= BitOf(position);
+      if (param.type.retains) callable.retained |= BitOf(position);
+    }
+  }
+  // A class passed by a mistaken ':' would be ignored as surplus.
+  const bool may_get_stray_class =
+      callable.owner != nullptr && callable.overloads.empty() &&
+      callable.role != Role::kGetter && callable.last_index() == 0;
+  callable.most_arguments =
+      may_get_stray_class ? 0 : std::numeric_limits<int>::max();
+}
+
 }  // namespace
+
+bool MakesObject(const Callable& callable) {
+  return callable.role == Role::kConstructor &&
+         callable.owner->descriptor->is_object();
+}
+
+bool IsFast(const Callable& callable) {
+  return callable.size == nullptr && callable.policies == nullptr &&
+         !callable.moves_values && callable.params.size() <= kMaxFastParams &&
+         !(MakesObject(callable) && callable.has_further_results) &&
+         std::ranges::all_of(callable.params, &Parameter::is_scalar);
+}
+
+Argument NoArgument(Callable& callable, const Parameter& param) {
+  Argument none = {};
+  if (param.type.kind == TypeKind::kInstance) none.record = &callable.no_record;
+  return none;
+}
 
 [[gnu::noinline]] void* CastThroughVirtualBase(const Parameter& param,
                                                std::uint64_t class_tag,
@@ -187,45 +245,9 @@ Path ChoosePath(const Callable& callable) {
                 *wanted.descriptor);
 }
 
-[[gnu::noinline]] bool ReadOtherScalar(lua_State* state, const Parameter& param,
-                                       Argument& argument) {
-  const int index = param.index;
-  switch (param.type.kind) {
-    case TypeKind::kBoolean:
-      argument.boolean = lua_toboolean(state, index) != 0;
-      return lua_type(state, index) == LUA_TBOOLEAN;
-    case TypeKind::kString:  // A C string.
-      return ReadText(state, index, argument) &&
-             std::strlen(argument.text) == argument.size;
-    default:  // An enum.
-      if (lua_isinteger(state, index) == 0) return false;
-      argument.integer = lua_tointegerx(state, index, nullptr);
-      return param.bound->descriptor != nullptr &&
-             static_cast<const BoundClass*>(param.bound)
-                 ->Accepts(argument.integer);
-  }
-}
-
 [[gnu::noinline]] int FailWithException(lua_State* state,
                                         const Callable& callable) {
   return ReturnError(state, callable, CurrentException());
-}
-
-int InvokeHolding(lua_State* state, const Callable& callable,
-                  Argument* arguments) {
-  const std::size_t count = callable.params.size();
-  for (std::size_t position = 0; position < count; ++position) {
-    if (callable.params[position].type.kind == TypeKind::kInstance) {
-      ++arguments[position].record->calls;
-    }
-  }
-  const int outcome = Invoke(state, callable, arguments);
-  for (std::size_t position = 0; position < count; ++position) {
-    if (callable.params[position].type.kind == TypeKind::kInstance) {
-      --arguments[position].record->calls;
-    }
-  }
-  return outcome;
 }
 
 int ReturnCreated(lua_State* state, const Callable& callable, Object* object) {
@@ -248,7 +270,8 @@ void Prepare(Callable& callable, RuntimeState& runtime) {
     param.index =
         param.source == Source::kScript ? index++ : Parameter::kNotPassed;
     param.singleton = param.index == 0 ? callable.singleton : nullptr;
-    const ClassInfo* bound = runtime.FindClass(param.type.descriptor);
+    const ClassInfo* bound =
+        runtime.FindClass(WithoutOptional(param.type).descriptor);
     param.bound = bound == nullptr ? &runtime.no_class() : bound;
     param.unusual = InstanceRecord::kDead | InstanceRecord::kView |
                     InstanceRecord::kHasLenders |
@@ -259,6 +282,7 @@ void Prepare(Callable& callable, RuntimeState& runtime) {
   if (callable.name_hash != 0 && !callable.params.empty()) {
     callable.name_bit = NameBit(callable.name_hash);
   }
+  SortParameters(callable);
   MakeKindFilters(callable);
   const Path path = ChoosePath(callable);
   callable.run = path.run;

@@ -1,8 +1,10 @@
 // Internal. The paths that a call from Lua takes to a C++ function.
 //
-// The fast path (dispatch.cc) reads scalars and ordinary instances straight off
-// the stack. At anything else, a wrong argument included, it starts over on the
-// general path (arguments.cc), which converts everything and words the errors.
+// The fast path (fast_path.h) is for functions that take only scalars and
+// instances, which it reads straight off the stack. The general path
+// (arguments.cc) reads those in the same way, and also runs converters, applies
+// policies and words the errors. A call with a wrong argument starts over
+// there.
 
 #ifndef AHU_BINDING_FROM_LUA_DISPATCH_H_
 #define AHU_BINDING_FROM_LUA_DISPATCH_H_
@@ -21,9 +23,18 @@ using Runner = int (*)(lua_State* state, Callable& callable);
 // Makes a finished callable, and its overloads, ready to run in `runtime`.
 void Prepare(Callable& callable, RuntimeState& runtime);
 
+// Whether it is the constructor of an Object.
+bool MakesObject(const Callable& callable);
+// Whether the fast path can run it, leaving aside any overloads.
+bool IsFast(const Callable& callable);
+// What nil is as `param`, on the fast path.
+Argument NoArgument(Callable& callable, const Parameter& param);
+
 // Runners for the general path, and for a choice among overloads.
 [[gnu::noinline]] int RunGeneral(lua_State* state, Callable& callable);
 int RunOverloads(lua_State* state, Callable& callable);
+// The first of these, but it declines arguments that do not fit.
+int TryGeneral(lua_State* state, Callable& callable);
 
 // Sees a call through from its outcome: starts a declined one over on the
 // general path, pushes a pending result, raises or yields. Call it from a C

@@ -3,6 +3,7 @@
 #ifndef AHU_BINDING_FROM_LUA_FAST_PATH_H_
 #define AHU_BINDING_FROM_LUA_FAST_PATH_H_
 
+#include <cstddef>
 #include <cstdint>
 
 #include "ahu/binding/convert/results.h"
@@ -17,6 +18,9 @@
 
 namespace ahu::internal {
 
+inline constexpr std::size_t kMaxFastParams = 16;
+static_assert(kMaxFastParams >= AHU_MAX_PARAMETERS);
+
 // What a parameter is known to be when the runner is chosen.
 enum class Expect : std::uint8_t {
   kNothing,
@@ -30,12 +34,19 @@ enum class Expect : std::uint8_t {
 // Null if there is no such cast.
 void* CastThroughVirtualBase(const Parameter& param, std::uint64_t class_tag,
                              const InstanceRecord& record);
-bool ReadOtherScalar(lua_State* state, const Parameter& param,
-                     Argument& argument);
+// Reads the value at `index`, which exists, as any scalar parameter.
+bool ReadPassed(lua_State* state, const Parameter& param, int index,
+                Argument& argument);
+// ReadAnyScalar(), where the stack has only the arguments.
+bool ReadUnusual(lua_State* state, const Parameter& param, Argument& argument);
 int FailWithException(lua_State* state, const Callable& callable);
 // Invoke(), holding each instance among the arguments meanwhile.
 int InvokeHolding(lua_State* state, const Callable& callable,
                   Argument* arguments);
+// The same for arguments that may be Ptrs or in-out ones. May answer kDeclined.
+int InvokeFast(lua_State* state, const Callable& callable, Argument* arguments);
+// Turns kPending into a result on the stack, without raising.
+int PushPendingResult(lua_State* state, const Callable& callable, int outcome);
 
 [[gnu::always_inline]] inline bool ReadHeader(const UserdataHeader& header,
                                               const Parameter& param,
@@ -65,11 +76,32 @@ inline bool ReadText(lua_State* state, int index, Argument& argument) {
   return true;
 }
 
-// False sends the call down the general path.
+// Reads a scalar parameter of a call that has `count` arguments. Like the other
+// functions here, it runs no Lua, and false leaves it to the general path.
+[[gnu::always_inline]] inline bool ReadAnyScalar(lua_State* state,
+                                                 const Parameter& param,
+                                                 int count,
+                                                 Argument& argument) {
+  if (param.index > 0 && param.index <= count) {
+    if (param.type.kind == TypeKind::kFloat &&
+        ReadPlainFloat(state, param.index, param.type, argument)) {
+      argument.size = 1;
+      return true;
+    }
+    return ReadPassed(state, param, param.index, argument);
+  }
+  if (param.index == 0) {
+    return ReadHeader(param.singleton->singleton_header, param, argument);
+  }
+  if (param.if_missing.has_value()) argument = *param.if_missing;
+  return param.if_missing.has_value();
+}
+
+// Takes only a value that is plainly what is expected.
 template <Expect kExpect>
-[[gnu::always_inline]] inline bool ReadFast(lua_State* state,
-                                            const Parameter& param,
-                                            Argument& argument) {
+[[gnu::always_inline]] inline bool ReadUsual(lua_State* state,
+                                             const Parameter& param,
+                                             Argument& argument) {
   const int index = param.index;
   if constexpr (kExpect == Expect::kInstance) {
     // The length is 0 for a light userdata.
@@ -84,11 +116,20 @@ template <Expect kExpect>
     return ReadPlainInteger(state, index, param.type, argument);
   } else if constexpr (kExpect == Expect::kSingleton) {
     return ReadHeader(param.singleton->singleton_header, param, argument);
-  } else if (param.type.kind == TypeKind::kString && !param.type.c_string) {
-    return ReadText(state, index, argument);
   } else {
-    return ReadOtherScalar(state, param, argument);
+    return param.type.kind == TypeKind::kString && !param.type.c_string &&
+           ReadText(state, index, argument);
   }
+}
+
+template <Expect kExpect>
+[[gnu::always_inline]] inline bool ReadFast(lua_State* state,
+                                            const Parameter& param,
+                                            Argument& argument) {
+  if (ReadUsual<kExpect>(state, param, argument)) [[likely]] {
+    return true;
+  }
+  return ReadUnusual(state, param, argument);
 }
 
 [[gnu::always_inline]] inline int RunThunk(lua_State* state,

@@ -10,8 +10,8 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/convert/results.h"
-#include "ahu/binding/convert/running_call.h"
 #include "ahu/binding/from_lua/arguments.h"
+#include "ahu/binding/from_lua/fast_path.h"
 #include "ahu/binding/from_lua/parameters.h"
 #include "ahu/binding/support/outcome_codes.h"
 #include "ahu/binding/types/primitives.h"
@@ -55,6 +55,12 @@ bool RefuseToRead(Reader in, void* /*address*/) {
   return false;
 }
 
+bool ReadNullFunction(Reader in, void* /*address*/) {
+  if (in.is_nil() && ReadScope::IsDefault(in)) return true;
+  in.Fail("a function pointer can only be left out");
+  return false;
+}
+
 // `in` is null if the script has passed nothing.
 bool Arguments::ConvertIndirect(const Reader* in, std::size_t position) {
   const Parameter& param = callable_.params[position];
@@ -92,7 +98,7 @@ bool Arguments::ConvertArray(const Reader* in, std::size_t position) {
     if (!scope_.is_trial() && !ReadSize(param, length)) return false;
   }
   if (needed > length) {
-    return is_text && length > 0
+    return param.type.c_string && length > 0
                ? TooMany(*in, length - 1, given.size, "bytes")
                : TooMany(*in, length, needed, is_text ? "bytes" : "elements");
   }
@@ -164,10 +170,7 @@ void Arguments::DestroyIndirect(const Parameter& param, const Argument& value) {
 
 int Arguments::AddFurtherResults(int outcome) {
   lua_State* state = scope_.state();
-  if (outcome == kPending) {
-    outcome = Pushed(state, callable_,
-                     callable_.runtime->pending_result().TryPush(state));
-  }
+  outcome = PushPendingResult(state, callable_, outcome);
   if (outcome < 0 && outcome > kYield) return outcome;
   if (lua_checkstack(state, DeferredWriter::kSlots) == 0) return kOutOfStack;
   const int further = ReturnWritten(state, callable_, [&](Writer& out) {

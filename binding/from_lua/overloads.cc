@@ -1,7 +1,9 @@
 // Choosing among the overloads of one name.
 
 #include <algorithm>
+#include <bit>
 #include <limits>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -10,6 +12,7 @@
 #include "ahu/binding/convert/results.h"
 #include "ahu/binding/from_lua/arguments.h"
 #include "ahu/binding/from_lua/dispatch.h"
+#include "ahu/binding/from_lua/fast_path.h"
 #include "ahu/binding/state/kind_filter.h"
 #include "ahu/binding/state/type_names.h"
 #include "ahu/binding/support/raise.h"
@@ -71,8 +74,42 @@ std::string Listing(const std::vector<const Callable*>& candidates) {
   return absl::StrJoin(lines, "");
 }
 
+// False if the call has too many instances for a key, or a foreign userdata.
+bool AddClasses(lua_State* state, const Callable& chooser,
+                OverloadMemo::Key& key) {
+  constexpr std::uint64_t kUserdata = 0x0101010101010101U * kAhuIsUserdata;
+  const ClassRegistry& classes = chooser.runtime->classes();
+  auto next = key.classes.begin();
+  for (std::uint64_t left = key.kinds & kUserdata; left != 0;
+       left &= left - 1) {
+    const UserdataHeader* header = classes.ToHeader(
+        state, chooser.filter_width - std::countr_zero(left) / 8);
+    if (header == nullptr || next == key.classes.end()) return false;
+    *next++ = static_cast<std::uint32_t>(
+        2 * (header->class_tag - classes.tags().first_tag) +
+        ((header->record->flags & InstanceRecord::kConst) != 0 ? 1 : 0));
+  }
+  return chooser.filter_width != 0;
+}
+
+// Whether a trial would have ended the same way, or else in a failure, for any
+// other arguments of the same kinds and classes.
+bool IsTypical(const Callable& overload, const Arguments& trial, bool fitted) {
+  if (fitted) {
+    return std::ranges::all_of(overload.params, [](const Parameter& param) {
+      return param.is_scalar() || param.type.kind == TypeKind::kFunction;
+    });
+  }
+  const Parameter& param = trial.failed_parameter();
+  return param.is_scalar() && param.type.kind == TypeKind::kInstance &&
+         !param.type.retains && param.bound->descriptor != nullptr;
+}
+
 // Returns the overload to run, or null with the call's outcome in `outcome`.
-Callable* Choose(lua_State* state, const Callable& chooser, int& outcome) {
+// Clears `is_typical` unless it is the best, if it fits at all, for any other
+// arguments of these `kinds` and classes.
+Callable* Choose(lua_State* state, const Callable& chooser, std::uint64_t kinds,
+                 bool& is_typical, int& outcome) {
   const int count = lua_gettop(state);
   int significant = 0;
   for (const auto& overload : chooser.overloads) {
@@ -81,11 +118,16 @@ Callable* Choose(lua_State* state, const Callable& chooser, int& outcome) {
   }
   absl::InlinedVector<Callable*, 2> best;
   std::int64_t best_cost = kNoMatch;
+  const KindFilter* filter = chooser.filters.data();
   for (const auto& overload : chooser.overloads) {
+    const bool is_possible = (kinds & ~filter++->possible) == 0;
     std::int64_t cost = SurplusCost(state, *overload, significant);
     if (cost == kNoMatch) continue;
     Arguments trial(state, *overload, count, true);
-    if (!trial.Read()) {
+    const bool fits = trial.Read();
+    is_typical =
+        is_typical && (!is_possible || IsTypical(*overload, trial, fits));
+    if (!fits) {
       if (!trial.is_hopeless()) continue;
       outcome = trial.Fail();
       return nullptr;
@@ -114,6 +156,7 @@ Callable* Choose(lua_State* state, const Callable& chooser, int& outcome) {
   }
   // Any overload words a bad self better than a list does.
   if (!self_fits && chooser.role == Role::kMethod) {
+    is_typical = false;
     return chooser.overloads[0].get();
   }
   outcome =
@@ -124,21 +167,56 @@ Callable* Choose(lua_State* state, const Callable& chooser, int& outcome) {
   return nullptr;
 }
 
+// May answer kDeclined.
+int RunLikely(lua_State* state, Callable& overload) {
+  const AhuVmPath* path = overload.runtime->path();
+  if (path != nullptr && overload.suits_vm_path) {
+    Argument arguments[kMaxFastParams];
+    if (path->read_arguments(state, &overload,
+                             reinterpret_cast<AhuArgument*>(arguments)) != 0) {
+      const int outcome = InvokeFast(state, overload, arguments);
+      if (outcome != kDeclined) return outcome;
+    }
+  } else if (overload.run != RunGeneral) {
+    const int outcome = overload.run(state, overload);
+    if (outcome != kDeclined) return outcome;
+  }
+  return TryGeneral(state, overload);
+}
+
+[[gnu::noinline]] int RunByTrials(lua_State* state, Callable& chooser,
+                                  const OverloadMemo::Key& key, bool is_new) {
+  int outcome = 0;
+  Callable* chosen = Catch(
+      [&] {
+        Callable* best = Choose(state, chooser, key.kinds, is_new, outcome);
+        if (best != nullptr && is_new) {
+          if (chooser.memo == nullptr) {
+            chooser.memo = std::make_shared<OverloadMemo>();
+          }
+          chooser.memo->Add(key, *best);
+        }
+        return best;
+      },
+      [&](const absl::Status& thrown) -> Callable* {
+        outcome = ReturnError(state, chooser, thrown);
+        return nullptr;
+      });
+  return chosen == nullptr ? outcome : RunAnyPath(state, *chosen);
+}
+
 }  // namespace
 
 int RunOverloads(lua_State* state, Callable& callable) {
-  Callable* likely = ChooseByKind(state, callable);
-  if (likely != nullptr && likely->run != RunGeneral) {
-    const int outcome = likely->run(state, *likely);
+  OverloadMemo::Key key = {.kinds = ArgumentKinds(state, callable)};
+  Callable* likely = ChooseByKind(callable, key.kinds);
+  const bool has_key = likely == nullptr && AddClasses(state, callable, key);
+  if (has_key && callable.memo != nullptr) likely = callable.memo->Find(key);
+  if (likely != nullptr) {
+    const int outcome = RunLikely(state, *likely);
     if (outcome != kDeclined) return outcome;
   }
-  int outcome = 0;
-  Callable* chosen = Catch([&] { return Choose(state, callable, outcome); },
-                           [&](const absl::Status& thrown) -> Callable* {
-                             outcome = ReturnError(state, callable, thrown);
-                             return nullptr;
-                           });
-  return chosen == nullptr ? outcome : RunAnyPath(state, *chosen);
+  return RunByTrials(state, callable, key, has_key && likely == nullptr);
 }
 
 bool AnyOverloadFits(lua_State* state,

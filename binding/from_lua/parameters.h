@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "ahu/binding/containers.h"
+#include "ahu/binding/convert/results.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/instances.h"
 #include "ahu/binding/scalars.h"
@@ -72,6 +73,9 @@ concept Readable = (ScalarConverter<Converter<T>> || requires(Reader in) {
 // The `read` of a type that only goes to Lua.
 bool RefuseToRead(Reader in, void* address);
 
+// The `read` of a function pointer, which takes only a null default.
+bool ReadNullFunction(Reader in, void* address);
+
 // The Pointee of a `Target*` or a `Target&`, or of a `Target (&)[kLength]`.
 template <class Target, bool kPointer, std::size_t kLength>
 constexpr Pointee DescribePointee() {
@@ -92,6 +96,15 @@ constexpr Pointee DescribePointee() {
   if constexpr (!kConst) {
     pointee.write = [](Writer& out, void* address) {
       out.Push(std::move(*static_cast<T*>(address)));
+    };
+  }
+  if constexpr (!kConst && kLength == 0 && (Immediate<T> || Integer<T>)) {
+    pointee.unpack = [](const Argument& argument, void* address) {
+      ::new (address) T(Converter<T>::FromArgument(argument));
+    };
+    pointee.push = [](lua_State* state, const Callable& callable,
+                      const void* address) {
+      return Return(state, callable, *static_cast<const T*>(address));
     };
   }
   return pointee;
@@ -119,6 +132,19 @@ struct StoredParam {
     } else {
       return Converter<T>::FromStorage(stored);
     }
+  }
+};
+
+// The library reads an OptionalScalar as it does the scalar.
+template <class T>
+struct OptionalParam {
+  static constexpr ParamInfo kInfo = {&kTypeOf<std::optional<T>>};
+  static std::optional<T> Get(const Argument& argument) {
+    if (kTypeOf<T>.kind == TypeKind::kString ? argument.text == nullptr
+                                             : argument.size == 0) {
+      return std::nullopt;
+    }
+    return Converter<T>::FromArgument(argument);
   }
 };
 
@@ -154,6 +180,31 @@ struct IndirectParam {
   }
 };
 
+// A `void*` is a handle, unless a marker makes it an array of bytes.
+template <class Void>
+struct HandleParam {
+  static constexpr Pointee kBytes = [] {
+    using Byte = std::conditional_t<std::is_const_v<Void>, const char, char>;
+    Pointee bytes = DescribePointee<Byte, true, 0>();
+    bytes.element.storage = &kTrivialOps<1, alignof(std::max_align_t)>;
+    bytes.is_bytes = true;
+    return bytes;
+  }();
+  static constexpr ParamInfo kInfo = {&kTypeOf<Void*>, nullptr, nullptr,
+                                      &kBytes};
+  static Void* Get(const Argument& argument) { return argument.address; }
+};
+
+// A Lua function cannot be one, so it is always null.
+template <class T>
+struct FunctionPointerParam {
+  static constexpr ParamInfo kInfo = {.type = &kTypeOf<std::nullptr_t>,
+                                      .read = ReadNullFunction,
+                                      .storage = OpsOf<T>(),
+                                      .needs_default = true};
+  static T Get(const Argument& /*argument*/) { return nullptr; }
+};
+
 // Keeps the compiler quiet after a static_assert.
 template <class T>
 struct UnusableParam : ScalarParam<ReferenceConverter<T>> {
@@ -173,6 +224,16 @@ concept PointerToData =
     std::is_pointer_v<T> && (!HasConverter<T> || Character<Target>) &&
     std::is_object_v<Target> && !std::is_array_v<Target> &&
     HasConverter<std::remove_const_t<Target>>;
+
+// Unless a program has given `void*` a converter of its own.
+template <class T>
+concept HandleType = std::is_pointer_v<T> &&
+                 std::is_void_v<std::remove_pointer_t<T>> && IsHandle(kTypeOf<T>);
+
+template <class T>
+concept UnreadableFunctionPointer =
+    std::is_function_v<std::remove_pointer_t<T>> && std::is_pointer_v<T> &&
+    !Readable<T>;
 
 template <class T>
 concept MovableValue = ValueType<T> && std::is_move_constructible_v<T> &&
@@ -215,6 +276,10 @@ constexpr auto ChooseParam() {
     return StoredParam<T>();
   } else if constexpr (kMutates) {
     return IndirectParam<A, T>();
+  } else if constexpr (HandleType<T>) {
+    return HandleParam<Target>();
+  } else if constexpr (UnreadableFunctionPointer<T>) {
+    return FunctionPointerParam<T>();
   } else if constexpr (PointerToData<T>) {
     return IndirectParam<T, Target>();
   } else if constexpr (ScalarConverter<Converter<T>>) {
@@ -223,6 +288,8 @@ constexpr auto ChooseParam() {
     } else {
       return ScalarParam<Converter<T>>();
     }
+  } else if constexpr (OptionalScalar<T>) {
+    return OptionalParam<typename T::value_type>();
   } else if constexpr (requires { typename Converter<T>::Storage; }) {
     return StoredParam<T, typename Converter<T>::Storage>();
   } else {

@@ -27,10 +27,6 @@ std::span<const TypeInfo* const> PartsOf(const TypeInfo& type) {
   return {type.parts, type.part_count};
 }
 
-const TypeInfo& WithoutOptional(const TypeInfo& type) {
-  return type.kind == TypeKind::kOptional ? *type.parts[0] : type;
-}
-
 bool Derives(const ClassDescriptor* type, const ClassDescriptor* base) {
   if (type == nullptr || type == base) return type == base;
   return std::any_of(
@@ -114,8 +110,8 @@ class Checker {
          ++position) {
       const DefaultValue* value = callable.DefaultFor(position);
       const Parameter& param = callable.params[position];
-      if (value == nullptr || param.source != Source::kScript ||
-          callable.MayBeNull(position)) {
+      if (value == nullptr || param.source == Source::kNew ||
+          param.source == Source::kCount || callable.MayBeNull(position)) {
         continue;
       }
       const absl::Status status = TryDefault(callable, *value, param);

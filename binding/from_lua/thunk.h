@@ -222,7 +222,7 @@ DefaultSpec SpecOfDefault(V&& value) {
             if constexpr (MayHoldValues(kTypeOf<V>)) KeepValuesMutable(out);
             out.Push(*static_cast<const V*>(kept));
           },
-          &kTypeOf<V>};
+          &kTypeOf<V>, ValueType<V> && std::is_trivially_copyable_v<V>};
 }
 
 }  // namespace ahu::internal

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
+#include <optional>
 
 #include "absl/status/status.h"
 #include "absl/strings/str_cat.h"
@@ -45,40 +47,70 @@ constexpr bool kBuiltForVmPath = false;
 #endif
 
 // Which of a call's arguments are instances, and so must be held.
-enum class Held : std::uint8_t { kNone, kFirst, kAny };
+enum class Held : std::uint8_t { kNone, kFirst, kFirstTwo };
 
-template <Held kHeld, bool kOwned>
+template <Held kHeld>
+[[gnu::always_inline]] inline int InvokeShaped(lua_State* state,
+                                               Callable& callable,
+                                               Argument* arguments) {
+  if constexpr (kHeld >= Held::kFirst) ++arguments[0].record->calls;
+  if constexpr (kHeld >= Held::kFirstTwo) ++arguments[1].record->calls;
+  const int outcome = Invoke(state, callable, arguments);
+  if constexpr (kHeld >= Held::kFirst) --arguments[0].record->calls;
+  if constexpr (kHeld >= Held::kFirstTwo) --arguments[1].record->calls;
+  return outcome;
+}
+
+int InvokeAnyShape(lua_State* state, Callable& callable, Argument* arguments) {
+  const int outcome = InvokeFast(state, callable, arguments);
+  return outcome == kDeclined ? RunGeneral(state, callable) : outcome;
+}
+
+// The VM has read nothing, since a chooser has no parameters.
+int InvokeOverload(lua_State* state, Callable& chooser,
+                   Argument* /*arguments*/) {
+  return RunOverloads(state, chooser);
+}
+
+template <int (*kInvoke)(lua_State*, Callable&, Argument*), bool kOwned>
 int InvokeForVm(lua_State* state, AhuFunction* function, AhuArgument* read,
                 AhuInstanceRecord* owner) {
   auto& callable = static_cast<Callable&>(*function);
-  auto* arguments = reinterpret_cast<Argument*>(read);
   if constexpr (kOwned) ++reinterpret_cast<InstanceRecord*>(owner)->calls;
-  if constexpr (kHeld == Held::kFirst) ++arguments[0].record->calls;
-  const int outcome = kHeld == Held::kAny
-                          ? InvokeHolding(state, callable, arguments)
-                          : Invoke(state, callable, arguments);
-  if constexpr (kHeld == Held::kFirst) --arguments[0].record->calls;
+  const int outcome =
+      kInvoke(state, callable, reinterpret_cast<Argument*>(read));
   if constexpr (kOwned) --reinterpret_cast<InstanceRecord*>(owner)->calls;
   return FinishCall(state, callable, outcome);
 }
 
-bool IsInstance(const Parameter& param) {
-  return param.type.kind == TypeKind::kInstance;
-}
-
 template <bool kOwned>
 auto ChooseInvoke(const Callable& callable) {
-  const auto instances = std::ranges::count_if(callable.params, IsInstance);
-  if (instances == 0) return InvokeForVm<Held::kNone, kOwned>;
-  return instances == 1 && IsInstance(callable.params[0])
-             ? InvokeForVm<Held::kFirst, kOwned>
-             : InvokeForVm<Held::kAny, kOwned>;
+  if (!callable.overloads.empty()) return InvokeForVm<InvokeOverload, kOwned>;
+  if (callable.retained == 0 && callable.copied == 0) {
+    switch (callable.instances) {
+      case 0:
+        return InvokeForVm<InvokeShaped<Held::kNone>, kOwned>;
+      case BitOf(0):
+        return InvokeForVm<InvokeShaped<Held::kFirst>, kOwned>;
+      case BitOf(0) | BitOf(1):
+        return InvokeForVm<InvokeShaped<Held::kFirstTwo>, kOwned>;
+      default:
+        break;
+    }
+  }
+  return InvokeForVm<InvokeAnyShape, kOwned>;
 }
 
-bool IsReadByVm(const Parameter& param) {
-  return param.info->read == nullptr && !param.type.retains &&
-         !param.type.c_string && !param.info->moves &&
-         param.source == Source::kScript;
+int ReadForVm(lua_State* state, AhuFunction* function, int position,
+              AhuArgument* argument) {
+  const Parameter& param = static_cast<Callable&>(*function).params[position];
+  return param.index > 0 && ReadPassed(state, param, param.index,
+                                       *reinterpret_cast<Argument*>(argument));
+}
+
+const AhuArgument* ForVm(const std::optional<Argument>& argument) {
+  return argument.has_value() ? reinterpret_cast<const AhuArgument*>(&*argument)
+                              : nullptr;
 }
 
 // The VM takes the values of an enum if they are a range.
@@ -97,9 +129,15 @@ void DescribeEnum(const Parameter& param, AhuParameter& described) {
 }
 
 AhuParameter DescribeParameter(const Parameter& param) {
-  AhuParameter described = {kAhuTakesNothing, param.index, {}};
-  if (!IsReadByVm(param)) return described;
-  const TypeInfo& type = param.type;
+  AhuParameter described = {kAhuTakesNothing,
+                            param.index == Parameter::kNotPassed
+                                ? std::numeric_limits<int>::max()
+                                : param.index,
+                            ForVm(param.if_missing),
+                            ForVm(param.if_nil),
+                            {}};
+  if (!param.is_scalar() || param.info->moves) return described;
+  const TypeInfo& type = WithoutOptional(param.type);
   if (type.kind == TypeKind::kBoolean) {
     described.kind = kAhuTakesBoolean;
   } else if (type.kind == TypeKind::kInteger) {
@@ -109,10 +147,10 @@ AhuParameter DescribeParameter(const Parameter& param) {
     described.kind = kAhuTakesNumber;
     described.as.limit = type.limit;
   } else if (type.kind == TypeKind::kString) {
-    described.kind = kAhuTakesString;
+    described.kind = type.c_string ? kAhuTakesCString : kAhuTakesString;
   } else if (type.kind == TypeKind::kEnum) {
     DescribeEnum(param, described);
-  } else {
+  } else if (type.kind == TypeKind::kInstance) {
     const UserdataHeader* singleton = param.singleton == nullptr
                                           ? nullptr
                                           : &param.singleton->singleton_header;
@@ -153,12 +191,8 @@ void PushPathClosure(lua_State* state, RuntimeState& runtime,
 }
 
 bool SuitsVmPath(const Callable& callable) {
-  const bool makes_object = callable.role == Role::kConstructor &&
-                            callable.owner->descriptor->is_object();
-  return callable.overloads.empty() && callable.size == nullptr &&
-         callable.policies == nullptr && !makes_object &&
-         callable.params.size() <= AHU_MAX_PARAMETERS &&
-         std::ranges::all_of(callable.params, IsReadByVm);
+  return IsFast(callable) && !MakesObject(callable) &&
+ callable.params.size() <= AHU_MAX_PARAMETERS;
 }
 
 void DescribeToVmPath(Callable& callable) {
@@ -166,7 +200,7 @@ void DescribeToVmPath(Callable& callable) {
   // Only a FunctionObject's callable belongs to no class.
   callable.invoke = callable.owner == nullptr ? ChooseInvoke<true>(callable)
                                               : ChooseInvoke<false>(callable);
-  callable.stack_size = callable.last_index();
+  callable.read = ReadForVm;
   callable.parameter_count = static_cast<int>(callable.params.size());
   std::ranges::transform(callable.params, callable.parameters,
                          DescribeParameter);

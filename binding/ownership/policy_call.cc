@@ -74,7 +74,7 @@ PolicyCall::~PolicyCall() {
 
 const UserdataHeader* PolicyCall::HeaderAt(std::size_t position) const {
   const Parameter& param = callable_.params[position];
-  if (param.type.kind != TypeKind::kInstance || param.index == 0 ||
+  if (param.type.kind != TypeKind::kInstance || param.index <= 0 ||
       param.index > passed_)
     return nullptr;
   return callable_.runtime->classes().ToHeader(state_, param.index);

@@ -89,8 +89,8 @@ absl::Status SetDefaults(Callable& callable,
   }
   callable.defaults.clear();
   for (const DefaultSpec& value : values) {
-    callable.defaults.push_back(
-        {Take(value.value, *value.storage), value.write, value.type});
+    callable.defaults.push_back({Take(value.value, *value.storage), value.write,
+                                 value.type, value.is_plain_value});
   }
   DescribeResults(callable);
   return absl::OkStatus();

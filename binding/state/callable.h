@@ -3,20 +3,24 @@
 #ifndef AHU_BINDING_STATE_CALLABLE_H_
 #define AHU_BINDING_STATE_CALLABLE_H_
 
+#include <algorithm>
 #include <cstdint>
 #include <cstring>
 #include <initializer_list>
 #include <limits>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "absl/status/status.h"
 #include "ahu/binding/state/kind_filter.h"
+#include "ahu/binding/state/overload_memo.h"
 #include "ahu/binding/types/policy.h"
 #include "ahu/binding/types/signature.h"
 #include "ahu/binding/types/type_info.h"
+#include "ahu/core/detail/userdata.h"
 #include "ahu/core/objects/class_registry.h"
 #include "ahu/refs/lua.h"
 #include "ahu/vm/hooks/bridge.h"
@@ -43,6 +47,7 @@ enum class Source : std::uint8_t {
   kNew,     // An out parameter.
   kCount,   // The length of an array.
   kCaller,  // The calling coroutine.
+  kDefault,
 };
 
 // How many elements a pointer is to.
@@ -59,6 +64,12 @@ struct Parameter {
   bool may_be_omitted() const {
     return is_result() && extent == Extent::kOne &&
            pointee->construct != nullptr;
+  }
+  // Whether the fast path can read it, as one scalar or as nothing.
+  bool is_scalar() const {
+    return extent == Extent::kOne && source != Source::kCount &&
+           (pointee == nullptr ? info->read == nullptr
+                               : pointee->unpack != nullptr);
   }
 
   // For an instance or enum. Until its class is registered, one that nothing
@@ -78,12 +89,24 @@ struct Parameter {
   // For kFixed, the length. Otherwise the position of the parameter that has
   // it.
   std::size_t length = 0;
+  // What a scalar is if the script leaves it out, and if it passes nil, as far
+  // as that is the same for every call and is known yet.
+  std::optional<Argument> if_missing = {};
+  std::optional<Argument> if_nil = {};
+  std::shared_ptr<const std::string> default_text =
+      {};  // They may point to it.
 };
+
+// A parameter, in a set of them. All from the 64th on share a bit.
+constexpr std::uint64_t BitOf(std::size_t position) {
+  return std::uint64_t{1} << std::min<std::size_t>(position, 63);
+}
 
 struct DefaultValue {
   std::shared_ptr<void> value;
   void (*write)(Writer& out, const void* value);
   const TypeInfo* type;
+  bool is_plain_value;
 };
 
 // Copies share the C++ function.
@@ -100,6 +123,17 @@ struct Callable : AhuFunction {
   void* function = nullptr;
   std::vector<Parameter> params;  // Self first, if there is one.
   RuntimeState* runtime = nullptr;
+  // Sets of scalar parameters, by BitOf(): the instances, the Ptrs among them,
+  // and those that C++ gets a pointer or a reference to a copy of.
+  std::uint64_t instances = 0;
+  std::uint64_t retained = 0;
+  std::uint64_t copied = 0;
+  // Two more: those that the general path can read as the fast path does, and
+  // those of any kind that it must destruct.
+  std::uint64_t readable_fast = 0;
+  std::uint64_t destructed = 0;
+  // Takes the holds on an instance that is nil, or a default.
+  InstanceRecord no_record;
 
   Role role = Role::kFunction;
   bool has_self = false;
@@ -131,8 +165,9 @@ struct Callable : AhuFunction {
   std::shared_ptr<Callable> size;
   // If not empty, this one only chooses among them.
   std::vector<std::shared_ptr<Callable>> overloads;
-  std::vector<KindFilter> filters;  // One for each overload.
-  int filter_width = 0;             // The arguments that they look at.
+  std::vector<KindFilter> filters;     // One for each overload.
+  int filter_width = 0;                // The arguments that they look at.
+  std::shared_ptr<OverloadMemo> memo;  // Null until it is needed.
 
   std::string doc;
   std::vector<std::string> param_names;  // Leaving out self.
@@ -151,7 +186,7 @@ struct Callable : AhuFunction {
     const bool is_pointer = param.pointee != nullptr
                                 ? param.pointee->is_pointer
                                 : param.extent == Extent::kCounted;
-    return is_pointer && param.source == Source::kScript && value != nullptr &&
+    return is_pointer && param.source != Source::kNew && value != nullptr &&
            value->type->name == "nil";
   }
   // Whether scripts would take its result for a part of the object.

@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include "ahu/binding/state/callable.h"
+#include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/types/type_info.h"
 #include "ahu/refs/lua.h"
 
@@ -14,14 +15,14 @@ namespace {
 constexpr int kMaxWidth = 8;
 
 enum Kind : std::uint8_t {
-  kNone = 1,
-  kNil = 2,
-  kBoolean = 4,
-  kInteger = 8,
-  kFloat = 16,
-  kString = 32,
-  kUserdata = 64,
-  kOther = 128,
+  kNone = kAhuIsNone,
+  kNil = kAhuIsNil,
+  kBoolean = kAhuIsBoolean,
+  kInteger = kAhuIsInteger,
+  kFloat = kAhuIsFloat,
+  kString = kAhuIsString,
+  kUserdata = kAhuIsUserdata,
+  kOther = kAhuIsOther,
   kAny = 255,
 };
 
@@ -50,6 +51,16 @@ KindFilter FilterFor(const TypeInfo& type, bool is_self) {
       // Every overload pays the same for self, but not for another instance.
       return {kinds, kinds, is_self ? kinds : 0};
     }
+    case TypeKind::kOptional: {
+      const KindFilter held = FilterFor(*type.parts[0], false);
+      return {held.possible | kNil | kNone, held.unconverted | kNil | kNone, 0};
+    }
+    case TypeKind::kFunction:
+    case TypeKind::kSequence:
+    case TypeKind::kSet:
+    case TypeKind::kMap:
+    case TypeKind::kTuple:
+      return {kOther | kUserdata, kOther | kUserdata, 0};
     default:
       return {kAny, kAny, 0};
   }
@@ -86,6 +97,7 @@ void MakeKindFilters(Callable& chooser) {
   }
   chooser.filter_width = width <= kMaxWidth ? width : 0;
   chooser.filters.clear();
+  chooser.memo = nullptr;
   for (const auto& overload : chooser.overloads) {
     KindFilter& whole = chooser.filters.emplace_back();
     for (int index = 1; index <= chooser.filter_width; ++index) {
@@ -97,11 +109,18 @@ void MakeKindFilters(Callable& chooser) {
   }
 }
 
-Callable* ChooseByKind(lua_State* state, const Callable& chooser) {
+std::uint64_t ArgumentKinds(lua_State* state, const Callable& chooser) {
+  if (const AhuVmPath* path = chooser.runtime->path()) {
+    return path->argument_kinds(state, chooser.filter_width);
+  }
   std::uint64_t kinds = 0;
   for (int index = 1; index <= chooser.filter_width; ++index) {
     kinds = kinds << 8U | KindAt(state, index);
   }
+  return kinds;
+}
+
+Callable* ChooseByKind(const Callable& chooser, std::uint64_t kinds) {
   int possible = 0;
   int unconverted = 0;
   std::size_t best = 0;

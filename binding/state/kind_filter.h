@@ -23,8 +23,12 @@ struct KindFilter {
 // Gives each overload of a prepared `chooser` its filter.
 void MakeKindFilters(Callable& chooser);
 
-// The overload that is the best if it fits at all, or null. [-0, +0, -]
-Callable* ChooseByKind(lua_State* state, const Callable& chooser);
+// The kinds of the running call's arguments, as the masks have them.
+// [-0, +0, -]
+std::uint64_t ArgumentKinds(lua_State* state, const Callable& chooser);
+
+// The overload that is the best if it fits at all, or null.
+Callable* ChooseByKind(const Callable& chooser, std::uint64_t kinds);
 
 }  // namespace ahu::internal
 

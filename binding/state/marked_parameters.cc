@@ -24,12 +24,14 @@ struct AllResults {
 };
 
 std::string MarkerName(const Marker& marker) {
-  constexpr const char* kNames[] = {"Out", "Array", "CountedArray", "Buffer"};
+  constexpr const char* kNames[] = {"Out", "Array", "CountedArray", "Buffer",
+                                    "Fixed"};
   if (marker.kind == Marker::Kind::kAllBits) return "AllBits()";
   return absl::StrCat(
       kNames[static_cast<std::size_t>(marker.kind)], "(", marker.parameter,
-      marker.kind == Marker::Kind::kOut ? ""
-                                        : absl::StrCat(", ", marker.operand),
+      marker.kind == Marker::Kind::kOut || marker.kind == Marker::Kind::kFixed
+          ? ""
+          : absl::StrCat(", ", marker.operand),
       ")");
 }
 
@@ -60,7 +62,7 @@ void SetExtent(Parameter& param, Extent extent, std::size_t length) {
     param.type.c_string = false;
   } else if (param.pointee->is_text) {
     param.type = {.kind = TypeKind::kString,
-                  .c_string = extent != Extent::kCounted};
+                  .c_string = extent != Extent::kCounted && !param.pointee->is_bytes};
   } else {
     param.type = {.kind = TypeKind::kSequence,
                   .part_count = 1,
@@ -106,6 +108,13 @@ const char* MarkOut(Parameter& param) {
   return nullptr;
 }
 
+const char* MarkFixed(Parameter& param) {
+  if (param.source != Source::kScript) return "scripts do not pass it anyway";
+  if (param.info->moves) return "a default cannot be moved from";
+  param.source = Source::kDefault;
+  return nullptr;
+}
+
 // Finds the parameter that has an array's length, and makes it `length`.
 const char* MarkLength(Callable& callable, const Parameter& array,
                        const Marker& marker, std::size_t& length) {
@@ -119,7 +128,7 @@ const char* MarkLength(Callable& callable, const Parameter& array,
     if (PointeeOf(array)->construct == nullptr) {
       return "that parameter's type has no default constructor";
     }
-    return other->source == Source::kScript
+    return other->source != Source::kCount
                ? nullptr
                : "the size is the count of another array";
   }
@@ -131,6 +140,7 @@ const char* MarkLength(Callable& callable, const Parameter& array,
       })) {
     return "the count is the size of a buffer";
   }
+  if (other->source == Source::kDefault) return "the count is fixed";
   other->source = Source::kCount;
   return nullptr;
 }
@@ -173,6 +183,8 @@ const char* ApplyMarker(Callable& callable, const Marker& marker) {
   }
   Parameter* param = NumberedParameter(callable, marker.parameter);
   if (param == nullptr) return "there is no such parameter";
+  if (marker.kind == Marker::Kind::kFixed) return MarkFixed(*param);
+  if (param->source == Source::kDefault) return "that parameter is fixed";
   if (marker.kind == Marker::Kind::kOut) return MarkOut(*param);
   return MarkArray(callable, *param, marker);
 }
@@ -225,8 +237,20 @@ void DescribeResults(Callable& callable) {
 
 absl::Status CheckMarkers(const Callable& callable) {
   int number = callable.has_self ? 0 : 1;
+  std::size_t position = 0;
   for (const Parameter& param : callable.params) {
-    if (param.pointee != nullptr && param.pointee->needs_length &&
+    const bool is_fixed = param.source == Source::kDefault;
+    const bool is_null = is_fixed && callable.MayBeNull(position);
+    if ((is_fixed || param.info->needs_default) &&
+        callable.DefaultFor(position) == nullptr) {
+      return absl::InvalidArgumentError(absl::StrCat(
+          "parameter #", number, " of '", callable.name,
+          is_fixed ? "' is fixed, but has no default"
+                   : "' is a function pointer, which no script can supply; "
+                     "give it the default nullptr, or take a std::function"));
+    }
+    ++position;
+    if (param.pointee != nullptr && param.pointee->needs_length && !is_null &&
         param.extent == Extent::kOne &&
         (param.source != Source::kNew || param.pointee->is_text)) {
       return absl::InvalidArgumentError(
@@ -238,11 +262,12 @@ absl::Status CheckMarkers(const Callable& callable) {
   }
   if (callable.policies == nullptr) return absl::OkStatus();
   for (const Policy& policy : *callable.policies) {
-    if (policy.names_argument() &&
-        callable.params[policy.position].pointee != nullptr) {
+    if (!policy.names_argument()) continue;
+    const Parameter& param = callable.params[policy.position];
+    if (param.pointee != nullptr || param.source == Source::kDefault) {
       return absl::InvalidArgumentError(absl::StrCat(
           "a policy cannot name parameter #", policy.argument, " of '",
-          callable.name, "', which is an out parameter or an array"));
+          callable.name, "', which is fixed, an out parameter or an array"));
     }
   }
   return absl::OkStatus();

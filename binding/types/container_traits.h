@@ -4,15 +4,15 @@
 #ifndef AHU_BINDING_TYPES_CONTAINER_TRAITS_H_
 #define AHU_BINDING_TYPES_CONTAINER_TRAITS_H_
 
-#include <algorithm>
 #include <cstddef>
+#include <cstring>
 #include <optional>
 #include <tuple>
 #include <type_traits>
 #include <utility>
 
 #include "ahu/binding/converter.h"
-#include "ahu/binding/types/direct_reads.h"
+#include "ahu/binding/types/immediates.h"
 #include "ahu/binding/types/primitives.h"
 #include "ahu/binding/types/string_traits.h"
 #include "ahu/binding/types/type_info.h"
@@ -53,86 +53,45 @@ concept SpanLike = Collection<T> && requires(const T& span) {
 template <class Range>
 void WriteSequence(Writer& out, const Range& range) {
   using T = std::remove_cv_t<typename Range::value_type>;
-  const auto size = static_cast<std::size_t>(range.size());
-  if constexpr (DirectScalar<T> && !std::is_null_pointer_v<T>) {
-    constexpr TypeKind kKind = kTypeOf<T>.kind;
-    ListElement* copy = WriteList(out, kKind, size);
-    auto element = range.begin();
-    for (std::size_t position = 0; position < size; ++position, ++element) {
-      if constexpr (kKind == TypeKind::kFloat) {
-        copy[position].number = *element;
-      } else {
-        copy[position].integer = static_cast<std::int64_t>(*element);
-      }
+  if constexpr (Immediate<T>) {
+    using Stored = std::conditional_t<std::is_floating_point_v<T>, lua_Number,
+                                      lua_Integer>;
+    std::size_t left = range.size();
+    char* next = WriteImmediates(out, kTypeOf<T>.kind, left);
+    for (auto element = range.begin(); left > 0; --left, ++element) {
+      const auto stored = static_cast<Stored>(static_cast<T>(*element));
+      std::memcpy(next, &stored, sizeof(stored));
+      next += sizeof(stored);
     }
   } else {
-    out.NewTable(size);
+    out.NewTable(range.size());
     std::size_t position = 0;
     for (const auto& element : range) out.SetAt(++position, element);
   }
 }
 
-// Reads directly the first elements of a table that has no metatable, and as
-// many entries as its length. If that is all of them, it is a sequence.
-class DirectList {
- public:
-  explicit DirectList(Reader in);
-  DirectList(const DirectList&) = delete;
-  DirectList& operator=(const DirectList&) = delete;
-  ~DirectList();
+// Whether making a T of an element runs none of a user's code, which might
+// change the table.
+template <class T>
+concept ScalarElement = ScalarConverter<Converter<T>> && !kTypeOf<T>.borrows &&
+                        (!InstanceType<T> || std::is_trivially_copyable_v<T>);
 
-  // 0 for any other value.
-  std::size_t size() const { return size_; }
-
-  // How many elements have been read.
-  std::size_t done() const { return done_; }
-
-  // Returns whether that was all.
-  template <class S, class T = typename S::value_type>
-  bool AppendTo(S& sequence) {
-    lua_State* const state = state_;
-    const int table = table_;
-    while (done_ < size_) {
-      const std::size_t end = std::min<std::size_t>(done_ + kBatch, size_);
-      for (std::size_t position = done_ + 1; position <= end; ++position) {
-        std::optional<T> element;
-        const int type =
-            lua_rawgeti(state, table, static_cast<lua_Integer>(position));
-        // A hole means that there is an entry of another kind.
-        if (type == LUA_TNIL || !ReadDirectly(state, -1, type, element)) {
-          done_ = position - 1;
-          return false;
-        }
-        sequence.push_back(std::move(*element));
-      }
-      done_ = end;
-      lua_settop(state, top_);
-    }
-    return state != nullptr;
+template <class Sequence>
+void ReserveIfEmpty([[maybe_unused]] Sequence& sequence,
+                    [[maybe_unused]] std::size_t size) {
+  if constexpr (requires { sequence.reserve(size); }) {
+    if (sequence.size() == 0) sequence.reserve(size);
   }
+}
 
- private:
-  static constexpr int kBatch = 16;  // Elements are popped together.
-
-  ReadScope* scope_ = nullptr;
-  lua_State* state_ = nullptr;
-  int table_ = 0;
-  int top_ = 0;
-  std::size_t size_ = 0;
-  std::size_t done_ = 0;
-};
-
-// Reads each element of a sequence as a T, but for the first `done`, and hands
-// it to `add`.
+// Reads each element of a sequence as a T, and hands it to `add`.
 template <class T, class Add>
-bool ReadElements(Reader in, std::size_t length, Add add,
-                  std::size_t done = 0) {
-  for (std::size_t position = done + 1; position <= length; ++position) {
-    std::optional<T> element = in.At<T>(position);
-    if (!element.has_value()) return false;
-    add(std::move(*element));
-  }
-  return true;
+bool ReadElements(Reader in, std::size_t length, Add add) {
+  return ForEachElement(in, length, [&](Reader element_in) {
+    std::optional<T> element = element_in.AsOwned<T>();
+    if (element.has_value()) add(std::move(*element));
+    return element.has_value();
+  });
 }
 
 bool ExpectLength(Reader in, std::size_t length);

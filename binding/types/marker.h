@@ -14,6 +14,7 @@ struct Marker {
     kArray,
     kCountedArray,
     kBuffer,
+    kFixed,
     kAllBits,
   };
 

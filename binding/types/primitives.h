@@ -31,13 +31,6 @@ void WriteRef(Writer& out, const Ref& value);
 // Whether the value belongs to the runtime that is being written to.
 bool CanWriteRef(Writer& out, const Ref& value);
 void WriteCFunction(Writer& out, int (*function)(lua_State*));
-// A sequence of booleans, integers or floats, whose elements the caller must
-// fill in at once. A boolean is an integer here.
-union ListElement {
-  std::int64_t integer;
-  double number;
-};
-ListElement* WriteList(Writer& out, TypeKind kind, std::size_t size);
 // Sets what messages call the C++ functions written from now on.
 void NameFunctions(Writer& out, std::string_view name);
 // Null is nil.
@@ -59,6 +52,16 @@ std::optional<void*> ReadOpaque(Reader in);
 // Visits the first `length` elements of a table, until `visit` returns false.
 bool ForEachElement(Reader table, std::size_t length,
                     absl::FunctionRef<bool(Reader)> visit);
+
+// Reads a sequence whose elements are of the scalar `type`, and gives them to
+// `add`, all at once or in turn. `add` must not run Lua.
+using AddScalars = absl::FunctionRef<void(const Argument*, std::size_t count)>;
+bool ReadScalarElements(Reader table, const TypeInfo& type, AddScalars add);
+
+// Writes a sequence of `count` booleans, integers or floats, by `kind`. The
+// caller copies them to the address that it returns, before it writes anything
+// else: each as a lua_Number if it is a float, or else as a lua_Integer.
+char* WriteImmediates(Writer& out, TypeKind kind, std::size_t count);
 
 // The value `offset` places after `first`, among arguments or results.
 Reader ValueAfter(Reader first, int offset);

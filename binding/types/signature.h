@@ -39,7 +39,8 @@ struct ParamInfo {
   // For a pointer or a reference that can refer to a copy made for the call.
   // Without a `read`, it does so only if a marker says that.
   const Pointee* pointee = nullptr;
-  bool moves = false;  // It takes a value type away from the script.
+  bool needs_default = false;  // No Lua value fits it.
+  bool moves = false;          // It takes a value type away from the script.
 };
 
 // What such a parameter refers to.
@@ -48,9 +49,15 @@ struct Pointee {
   void (*construct)(void* address) = nullptr;  // Null with no T().
   // Moves the element out. Null if it is const.
   void (*write)(Writer& out, void* address) = nullptr;
+  // Only for a boolean, a number or an enum, which the fast path can take. The
+  // second gives a count of results or an outcome.
+  void (*unpack)(const Argument& argument, void* address) = nullptr;
+  int (*push)(lua_State* state, const Callable& callable,
+              const void* address) = nullptr;
   std::size_t length = 0;  // Of a reference to an array.
   bool is_pointer = false;
   bool is_text = false;       // An array of it is a string.
+  bool is_bytes = false;  // And that string may have zeros in it.
   bool needs_length = false;  // Such a pointer is hardly ever to just one.
 };
 
@@ -85,6 +92,7 @@ struct DefaultSpec {
   const StorageOps* storage;
   void (*write)(Writer& out, const void* value);
   const TypeInfo* type;
+  bool is_plain_value;  // A trivially copyable value type.
 };
 
 // Everything about a C++ class that registering it needs.

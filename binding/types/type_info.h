@@ -75,6 +75,16 @@ constexpr bool TakesNil(const TypeInfo& type) {
   return type.nullable || type.kind == TypeKind::kOptional;
 }
 
+// The same type, or what an optional one holds.
+constexpr const TypeInfo& WithoutOptional(const TypeInfo& type) {
+  return type.kind == TypeKind::kOptional ? *type.parts[0] : type;
+}
+
+// Whether it is a `void*`, the only named type that takes nil.
+constexpr bool IsHandle(const TypeInfo& type) {
+  return type.kind == TypeKind::kNamed && type.nullable;
+}
+
 // Whether half of its values are too large for a Lua integer.
 constexpr bool IsUnsigned64(const TypeInfo& type) {
   return type.kind == TypeKind::kInteger && type.min == 0 &&
@@ -88,11 +98,12 @@ constexpr bool SameOutermostType(const TypeInfo& a, const TypeInfo& b) {
          a.max == b.max && a.limit == b.limit;
 }
 
-// One converted argument.
+// One converted argument. Where a boolean, a number or an enum may be absent,
+// `size` is 1 if it is there. An absent argument of any kind is all zeros.
 struct Argument {
   union {
+    std::int64_t integer;  // First, so that `= {}` zeroes every byte.
     bool boolean;
-    std::int64_t integer;
     double number;
     const char* text;
     void* address;  // An instance, or the result of a Converter.

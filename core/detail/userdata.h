@@ -102,6 +102,7 @@ struct ObjectRecord : InstanceRecord, Slot {
   std::uint32_t marked_edges = 0;
   // For a part that is joined to its whole: its key in that one's script state.
   int whole_ref = 0;
+  bool defers_root = false;  // See DeferredRoot.
   Object* object = nullptr;  // Null once the two have parted.
   const ClassInfo* type = nullptr;
   ObjectRecord* next_rescue = nullptr;

@@ -30,6 +30,11 @@ struct Deletions {
 };
 thread_local Deletions deletions;
 
+bool DefersRoot(const Object& object) {
+  const internal::ObjectRecord* record = internal::Access::RecordOf(object);
+  return record != nullptr && record->defers_root && !object.is_lent();
+}
+
 }  // namespace
 
 Object::Object() { internal::Construction::Claim(*this); }
@@ -85,13 +90,13 @@ std::size_t Object::AhuSize() const { return sizeof(Object); }
 void Object::CheckThread() const { ObjectTable::Of(*record_).CheckThread(); }
 
 void Object::OnFirstRetain() const noexcept {
-  if (is_dying()) return;
+  if (is_dying() || DefersRoot(*this)) return;
   if (record_ != nullptr) ObjectTable::Of(*record_).Root(*record_);
   if (is_lent()) Parts::PassOnCount(Mutable());
 }
 
 void Object::OnLastRelease() const noexcept {
-  if (is_dying()) return;
+  if (is_dying() || DefersRoot(*this)) return;
   if (record_ != nullptr) ObjectTable::Of(*record_).Unroot(*record_);
   if (is_lent()) {
     Parts::PassOnCount(Mutable());

@@ -244,6 +244,7 @@ void ObjectTable::List(lua_State* state, ObjectRecord& record, int userdata) {
 }
 
 void ObjectTable::Root(ObjectRecord& record) noexcept {
+  record.defers_root = false;
   if (!SlotTable::Root(record) || unrooted_ != nullptr) QueueRescue(record);
 }
 

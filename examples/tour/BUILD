@@ -22,6 +22,22 @@ ahu_lua_test(
     deps = [":classes"],
 )
 
+ahu_cc_library(
+    name = "signatures",
+    srcs = ["signatures.cc"],
+    deps = [
+        "//:ahu",
+        "//addons:set_up",
+        "@com_google_absl//absl/status",
+    ],
+)
+
+ahu_lua_test(
+    name = "signatures_test",
+    srcs = ["signatures.lua"],
+    deps = [":signatures"],
+)
+
 ahu_cc_binary(
     name = "host",
     srcs = ["host.cc"],

@@ -16,7 +16,10 @@ ahu_cc_library(
 
 ahu_cc_test(
     name = "matrix_test",
-    srcs = ["matrix_test.cc"],
+    srcs = [
+        "matrix_test.cc",
+        "signatures_test.cc",
+    ],
     data = ["matrix.lua"],
     deps = [
         ":routes",

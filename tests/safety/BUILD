@@ -5,10 +5,12 @@ ahu_cc_library(
     testonly = True,
     srcs = [
         "part_specimens.cc",
+        "signature_specimens.cc",
         "specimens.cc",
     ],
     hdrs = [
         "part_specimens.h",
+        "signature_specimens.h",
         "specimens.h",
     ],
     deps = [

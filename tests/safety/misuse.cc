@@ -100,12 +100,14 @@ void AddMember(const BoundClass& type, const char* side,
     const auto overloads = OverloadsOf(callable);
     for (const auto& overload : overloads) {
       std::vector<TypeInfo> params;
-      for (const internal::Parameter& param : overload->params) {
-        if (param.index != 0) params.push_back(param.type);
+      std::size_t defaults = 0;
+      for (std::size_t at = 0; at < overload->params.size(); ++at) {
+        if (overload->params[at].index <= 0) continue;
+        params.push_back(overload->params[at].type);
+        if (overload->DefaultFor(at) != nullptr) ++defaults;
       }
       entrances.push_back({type.name, side, member.name, verb,
-                           overloads.size() > 1, std::move(params),
-                           overload->defaults.size()});
+                           overloads.size() > 1, std::move(params), defaults});
     }
   }
   if (member.raw != nullptr) {

@@ -69,6 +69,7 @@ local instances = {
 
 local named = {
   any = function() return {} end,
+  lightuserdata = function() return foreign() end,
   Object = Node.new,
   table = function() return { text = 1 } end,
   thread = function() return coroutine.create(nothing) end,
@@ -195,6 +196,10 @@ misuse.wrong = {
   { "a static view", function() return Tools.origin end },
   { "a const Node", function() return Tools.constant() end },
   { "a destroyed Node", function() return destroyed(Node.new()) end, "dead" },
+  { "a moved Ticket", function()
+    local ticket = Ticket.new()
+    return ticket, Api.spend(ticket, nothing)
+  end, "dead" },
   { "a destroyed Joint", function() return destroyed(Joint.new()) end, "dead" },
   { "a view of a destroyed Sprite", function()
     local sprite = Sprite.new()

@@ -40,6 +40,7 @@ inline constexpr Scenario kScripted[] = {
     {"errors", kNodes | kTools},
     {"values", kValues},
     {"conversions", kBasics},
+    {"signatures", kNodes | kSignatures},
     {"edges", kNodes},
     {"hierarchy", kNodes | kValues | kHierarchy},
     {"events", kNodes | kClock},

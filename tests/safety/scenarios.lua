@@ -52,6 +52,15 @@ function scenarios.conversions(w)
   assert(Tools.closure(Bag.new({ "kept" }))()[1] == "kept")
 end
 
+function scenarios.signatures(w)
+  local function nothing() end
+  w.ticket, w.node = Ticket.new(), Node.new()
+  assert(select(2, Api.edit("a", 1, nothing)) == "a!" and select(2, Api.step(1)) == 2)
+  assert(Api.turn({ "a", "b" }, nothing)[1] == "b" and Api.type("a", 3, nothing) == "x")
+  assert(Api.keep(w.node, nothing) == w.node and Api.keep(w.node, nothing) == w.node)
+  assert(Api.spend(w.ticket, nothing) == 1 and Api.spend(Api.issue(), nothing) == 1)
+end
+
 function scenarios.edges(w)
   w.root, w.child = Node.new("root"), Node.new("child")
   w.root:add(w.child)

@@ -23,6 +23,7 @@
 #include "absl/status/statusor.h"
 #include "ahu/ahu.h"
 #include "ahu/tests/safety/part_specimens.h"
+#include "ahu/tests/safety/signature_specimens.h"
 
 namespace ahu::specimens {
 
@@ -403,6 +404,7 @@ absl::Status Register(Runtime& lua, unsigned groups) {
   }
   if (wanted(kClock)) status = RegisterRest<Clock>(lua);
   if (wanted(kParts)) status = RegisterParts(lua);
+  if (wanted(kSignatures)) status = RegisterSignatures(lua);
   if (wanted(kTools)) status = RegisterRest<Tools>(lua);
   if (wanted(kTools)) status = SetFunctions(lua);
   return status;
@@ -424,6 +426,7 @@ absl::Status RegisterNamed(Runtime& lua, std::string_view name) {
   if (name == "Sprite") {
     return RegisterRest<Vec2, Bag, Blend, Layers, Part, Sprite>(lua);
   }
+  if (name == "Ticket" || name == "Api") return RegisterSignatures(lua);
   return RegisterNamedPart(lua, name);
 }
 

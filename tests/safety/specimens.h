@@ -24,13 +24,14 @@ namespace specimens {
 
 // Groups of classes, so that a test pays to register only those it uses.
 enum Groups : std::uint8_t {
-  kValues = 1U << 0U,     // Vec2 and Bag.
-  kNodes = 1U << 1U,      // Node.
-  kHierarchy = 1U << 2U,  // Sprite, Tagged, Part, Joint, Prop, Shape, enums.
-  kClock = 1U << 3U,      // A singleton.
-  kTools = 1U << 4U,      // Static functions that convert, and free functions.
-  kParts = 1U << 5U,      // Gear, Machine, Casing, Belt and Depot.
-  kEverything = (1U << 6U) - 1,
+  kValues = 1U << 0U,      // Vec2 and Bag.
+  kNodes = 1U << 1U,       // Node.
+  kHierarchy = 1U << 2U,   // Sprite, Tagged, Part, Joint, Prop, Shape, enums.
+  kClock = 1U << 3U,       // A singleton.
+  kTools = 1U << 4U,       // Static functions that convert, and free functions.
+  kParts = 1U << 5U,       // Gear, Machine, Casing, Belt and Depot.
+  kSignatures = 1U << 6U,  // Api and Ticket.
+  kEverything = (1U << 7U) - 1,
 };
 
 // Registers the groups. After a failure, calling it again does the rest.

@@ -45,6 +45,9 @@ local METHODS <const> = {
   { "turn", INTEGERS }, { "skip", INTEGERS }, { "link", { "b", "nil" } }, { "weigh", { "b" } },
   { "watch" }, { "pause", INTEGERS }, { "fail" }, { "raw", OTHERS }, { "sum" }, { "greet" },
   { "shift", INTEGERS }, { "getClassName" }, { "missing" }, { LONG },
+  { "fill", FLOATS }, { "fill", FLOATS, { "1", "3", "nil" }, OTHERS }, { "hold", { "b", "nil" } },
+  { "slide", INTEGERS, { "true", "false" } }, { "pick", INTEGERS }, { "pick", { "b" } },
+  { "list", { "{ 1, 2.5 }", "{ [2] = 1, [1] = 2 }", "{ 1, nil, 3 }", "{ 1, x = 2 }", "{ 1e39 }" } },
 }
 
 local FUNCTIONS <const> = {

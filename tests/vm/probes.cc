@@ -4,9 +4,11 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <tuple>
+#include <vector>
 
 namespace ahu::probes {
 
@@ -147,6 +149,21 @@ void Thing::Bind(Class<Thing>& c) {
       .Method("skip", [](Thing& self, Sparse to) { self.sparse = to; })
       .Method("link", [](Thing& self, Thing* to) { self.other = to; })
       .Method("weigh", [](const Thing&, const Weighted& w) { return w.weight; })
+      .Method("fill",
+              [](const Thing&, float a, std::optional<Sparse> b, const char* c,
+                 const Point& d) { return std::tuple(a, b, c, d.y); })
+      .Defaults("default", Point{1, 2})
+      .Method("slide", [](const Thing&, std::int8_t* a, float& b,
+                          bool* c) { return *a ^= 1, b = -b, *c = true; })
+      .Out(2)
+      .Method("hold",
+              [](Thing& self, const Ptr<Thing>& to) { self.other = to; })
+      .Method("pick", [](const Thing&, std::int8_t) { return 1; })
+      .Method("pick", [](const Thing&, double, bool) { return 2; })
+      .Defaults(true)
+      .Method("pick", [](const Thing&, Thing&) { return 3; })
+      .Method("pick", [](const Thing&, const Weighted&) { return 4; })
+      .Method("list", [](const Thing&, std::vector<float> v) { return v; })
       .Method("watch", [](Thing& self) { return self.watcher(); })
       .Method("pause", [](const Thing&, int n) { return Yield(n, n); })
       .Method("fail", [](const Thing&) { return absl::AbortedError("no"); })

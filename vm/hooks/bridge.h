@@ -14,7 +14,7 @@
 #include <stdint.h>
 
 // Raise this with any change to this file.
-#define AHU_BRIDGE_VERSION 5
+#define AHU_BRIDGE_VERSION 6
 
 // lua_gc(state, AHU_HANDSHAKE, &answer) sets a `const AhuVmPath*`. Any other
 // Lua takes the option for an invalid one, and does nothing.
@@ -62,7 +62,7 @@ typedef struct AHU_MIRROR AhuArgument {
     void* address;
   } value;
   union {
-    size_t size;
+    size_t size;  // Of text. It is 1 for a boolean or a number.
     AhuInstanceRecord* state;
   } extra;
 } AhuArgument;
@@ -106,7 +106,7 @@ typedef struct AhuViewedField {
 
 // Functions.
 
-#define AHU_MAX_PARAMETERS 8
+#define AHU_MAX_PARAMETERS 12
 
 // A class, as the type of a parameter.
 typedef struct AhuAncestor {
@@ -122,12 +122,28 @@ enum AhuParameterKind {
   kAhuTakesSingleton,  // Which is not on the stack.
   kAhuTakesBoolean,
   kAhuTakesString,
-  kAhuTakesNothing,  // The VM declines every value.
+  kAhuTakesCString,  // With no zero byte.
+  kAhuTakesNothing,  // The VM leaves every value to AhuFunction::read.
+};
+
+// What the choice of an overload knows of an argument, as one bit.
+enum AhuArgumentKind {
+  kAhuIsNone = 1,
+  kAhuIsNil = 2,
+  kAhuIsBoolean = 4,
+  kAhuIsInteger = 8,
+  kAhuIsFloat = 16,
+  kAhuIsString = 32,
+  kAhuIsUserdata = 64,  // A full one.
+  kAhuIsOther = 128,
 };
 
 typedef struct AhuParameter {
   int kind;
-  int index;  // On the stack.
+  int index;  // On the stack; past any top if scripts do not pass it.
+  // What stands for an argument that is left out, and for nil; or null.
+  const AhuArgument* if_missing;
+  const AhuArgument* if_nil;
   union {
     double limit;  // Of a number's magnitude.
     struct {
@@ -147,7 +163,11 @@ typedef struct AhuFunction {
   // is null unless it is an AhuOwnedFunction.
   int (*invoke)(lua_State* state, struct AhuFunction* function,
                 AhuArgument* arguments, AhuInstanceRecord* owner);
-  int stack_size;  // The one number of arguments that the VM takes.
+  // Reads one argument that the VM could not, or returns 0 to decline the call.
+  // [-0, +0, -]
+  int (*read)(lua_State* state, struct AhuFunction* function, int position,
+              AhuArgument* argument);
+  int most_arguments;  // The VM declines a call that has more.
   int parameter_count;
   // A getter that may leave its result in self's script state, under its own
   // address, for as long as it would give that again.
@@ -297,6 +317,18 @@ typedef struct AhuVmPath {
   // As `index` and `new_index`, but over an AhuContainers.
   lua_CFunction index_element;
   lua_CFunction new_index_element;
+
+  // These three are [-0, +0, -].
+
+  // The AhuArgumentKind of each of the running function's first `count`
+  // arguments, in a byte each, with the last in the lowest.
+  uint64_t (*argument_kinds)(lua_State* state, int count);
+  // Reads its arguments for `function`, or returns 0.
+  int (*read_arguments)(lua_State* state, AhuFunction* function,
+                        AhuArgument* arguments);
+  // The greatest key of the table at `index`, or 0 if it is empty. It is -1 if
+  // any key is not a positive integer.
+  lua_Integer (*greatest_key)(lua_State* state, int index);
 } AhuVmPath;
 
 #endif  // AHU_VM_HOOKS_BRIDGE_H_

@@ -6,6 +6,7 @@
 #define AHU_VM_HOOKS_CALLS_H_
 
 #include <math.h>
+#include <string.h>
 
 #include "ahu/vm/hooks/bridge.h"
 #include "ahu/vm/hooks/internals.h"
@@ -45,6 +46,10 @@ AHU_INLINE int ahu_read_instance(const AhuParameter* parameter,
   return 1;
 }
 
+AHU_OUTLINE int ahu_has_no_zero(const TString* text) {
+  return strlen(getstr(text)) == (size_t)tsslen(text);
+}
+
 AHU_INLINE int ahu_read_argument(const AhuParameter* parameter,
                                  const TValue* value, AhuArgument* argument) {
   const int kind = parameter->kind;
@@ -53,6 +58,7 @@ AHU_INLINE int ahu_read_argument(const AhuParameter* parameter,
         l_likely(ttisfulluserdata(value)) ? ahu_header_of(uvalue(value)) : NULL;
     return header != NULL && ahu_read_instance(parameter, header, argument);
   }
+  argument->extra.size = 1;
   if (l_likely(kind == kAhuTakesNumber)) {
     return ahu_read_number(value, &argument->value.number) &&
            fabs(argument->value.number) <= parameter->as.limit;
@@ -63,35 +69,83 @@ AHU_INLINE int ahu_read_argument(const AhuParameter* parameter,
     return argument->value.integer >= parameter->as.range.min &&
            argument->value.integer <= parameter->as.range.max;
   }
-  if (kind == kAhuTakesSingleton) {
-    return ahu_read_instance(parameter, parameter->as.instance.singleton,
-                             argument);
+  if (ttisstring(value)) {
+    argument->value.text = getstr(tsvalue(value));
+    argument->extra.size = tsslen(tsvalue(value));
+    return kind == kAhuTakesString ||
+           (kind == kAhuTakesCString && ahu_has_no_zero(tsvalue(value)));
   }
   if (kind == kAhuTakesBoolean) {
     argument->value.boolean = (unsigned char)ttistrue(value);
     return ttisboolean(value);
   }
-  if (kind != kAhuTakesString || !ttisstring(value)) return 0;
-  argument->value.text = getstr(tsvalue(value));
-  argument->extra.size = tsslen(tsvalue(value));
+  return kind == kAhuTakesSingleton &&
+         ahu_read_instance(parameter, parameter->as.instance.singleton,
+                           argument);
+}
+
+// For an argument that was passed, but is not plainly what `parameter` takes.
+AHU_OUTLINE int ahu_read_unusual(lua_State* L, AhuFunction* function,
+                                 const AhuParameter* parameter,
+                                 AhuArgument* argument) {
+  const TValue* value = s2v(AHU_STACK(L->ci->func) + parameter->index);
+  if (ttisnil(value) && parameter->if_nil != NULL) {
+    *argument = *parameter->if_nil;
+    return 1;
+  }
+  return function->read(L, function, (int)(parameter - function->parameters),
+                        argument);
+}
+
+// Reads the arguments above `func`, whose frame is the current one.
+AHU_INLINE int ahu_read_arguments(lua_State* L, StkId func,
+                                  AhuFunction* function,
+                                  AhuArgument* argument) {
+  const int count = (int)(AHU_STACK(L->top) - func) - 1;
+  const AhuParameter* parameter = function->parameters;
+  int left = function->parameter_count;
+  if (l_unlikely(count > function->most_arguments)) return 0;
+  for (; left != 0; --left, ++parameter, ++argument) {
+    if (l_unlikely(parameter->index > count)) {
+      if (parameter->if_missing == NULL) return 0;
+      *argument = *parameter->if_missing;
+    } else if (l_unlikely(!ahu_read_argument(
+                   parameter, s2v(func + parameter->index), argument)) &&
+               !ahu_read_unusual(L, function, parameter, argument)) {
+      return 0;
+    }
+  }
   return 1;
+}
+
+// See AhuVmPath::read_arguments and AhuVmPath::argument_kinds.
+
+static int ahu_read_current(lua_State* L, AhuFunction* function,
+                            AhuArgument* arguments) {
+  return ahu_read_arguments(L, AHU_STACK(L->ci->func), function, arguments);
+}
+
+static uint64_t ahu_argument_kinds(lua_State* L, int count) {
+  static const unsigned char by_type[LUA_NUMTYPES] = {
+      kAhuIsNil,   kAhuIsBoolean, kAhuIsOther,    kAhuIsFloat, kAhuIsString,
+      kAhuIsOther, kAhuIsOther,   kAhuIsUserdata, kAhuIsOther};
+  StkId at = AHU_STACK(L->ci->func) + 1;
+  uint64_t kinds = 0;
+  for (; count != 0 && at != AHU_STACK(L->top); --count, ++at) {
+    kinds <<= 8U;
+    kinds |= ttisinteger(s2v(at)) ? (unsigned char)kAhuIsInteger
+                                  : by_type[ttype(s2v(at))];
+  }
+  for (; count != 0; --count) kinds = kinds << 8U | kAhuIsNone;
+  return kinds;
 }
 
 // The body of the closure at `func`, whose frame is the current one.
 AHU_INLINE int ahu_run(lua_State* L, StkId func, AhuFunction* function,
                        AhuInstanceRecord* owner) {
   AhuArgument arguments[AHU_MAX_PARAMETERS];
-  AhuArgument* argument = arguments;
-  const AhuParameter* parameter = function->parameters;
-  int left = function->parameter_count;
-  if (l_unlikely(AHU_STACK(L->top) - 1 != func + function->stack_size)) {
+  if (l_unlikely(!ahu_read_arguments(L, func, function, arguments))) {
     return ahu_decline(L);
-  }
-  for (; left != 0; --left, ++parameter, ++argument) {
-    if (l_unlikely(!ahu_read_argument(parameter, s2v(func + parameter->index),
-                                      argument))) {
-      return ahu_decline(L);
-    }
   }
   return function->invoke(L, function, arguments, owner);
 }
@@ -147,6 +201,14 @@ AHU_INLINE void ahu_leave(lua_State* L, CallInfo* frame, int count) {
     if (frame->nresults == 1 && count == 1) {
       setobjs2s(L, func, AHU_STACK(L->top) - 1);
       AHU_STACK(L->top) = func + 1;
+      L->ci = frame->previous;
+      return;
+    }
+    if (frame->nresults == count) {
+      StkId to = func;
+      StkId from = AHU_STACK(L->top) - count;
+      for (; count != 0; --count, ++to, ++from) setobjs2s(L, to, from);
+      AHU_STACK(L->top) = to;
       L->ci = frame->previous;
       return;
     }

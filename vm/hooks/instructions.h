@@ -12,6 +12,7 @@
 #include "ahu/vm/hooks/handshake.h"
 #include "ahu/vm/hooks/internals.h"
 #include "ahu/vm/hooks/members.h"
+#include "ahu/vm/hooks/tables.h"
 
 // An accessor or a function may have moved the stack, or set a hook.
 #define AHU_DONE_IF(condition) \
@@ -86,7 +87,7 @@ const AhuVmPath* ahu_vm_path(void) {
       ahu_index_class,      ahu_call,       ahu_call_owned,
       ahu_new_metatable,    ahu_attach,     ahu_detach,
       ahu_mark_class,       ahu_copy_value, ahu_index_element,
-      ahu_new_index_element};
+      ahu_new_index_element, ahu_argument_kinds, ahu_read_current, ahu_greatest_key};
   return &path;
 }
 

@@ -154,6 +154,15 @@ absl::Status ahu::SetUpBindings(Runtime& lua) {
       lua.Set("find", [](const std::variant<int, std::string>&,
                          const std::function<Varargs<int>(bool)>&,
                          const Varargs<double>& rest) { return rest; }));
+  status.Update(lua.Set(
+      "pick", NativeFunction([](Vec2& /*hit*/, const float* /*path*/,
+                                int /*count*/, void* /*window*/, bool* /*open*/,
+                                int /*flags*/) { return true; })
+                  .Out(1)
+                  .CountedArray(2, 3)
+                  .Defaults(nullptr, 0)
+                  .Fixed(6)
+                  .Doc("", {"hit", "path", "count", "window", "open"})));
   status.Update(lua.Run(R"(
     Sprite.extend("Enemy", function(interface, class)
       interface.hp = 100

@@ -124,12 +124,32 @@ test("a buffer has the room that the script asks for", function()
   expectError("max_container_size", api.fill, 1 << 30)
 end)
 
+test("a void pointer with a length is a string of bytes", function()
+  expectResults({ "a\0b\0", n = 1 }, api.copy, 4, "a\0b")
+  expectResults({ "a", n = 1 }, api.copy, 1, "a\0b")
+  expectError("string expected", api.copy, 1, api.window())
+end)
+
+test("a fixed parameter is not among the script's arguments", function()
+  expectResults({ 3, n = 1 }, api.measure, "abc")
+  expectResults({ 6, n = 1 }, api.measure, "abc", 2, nil, { 1 })
+  expectResults({ 12, n = 1 }, api.scaled, 4, 5)
+  expectResults({ 3, n = 1 }, api.scaled)
+  expectError("#3 to 'api.measure' (a function pointer can only be", api.measure, "", 1, print)
+end)
+
+test("a script's text is never a format", function()
+  expectEqual(api.label(7, "%s%n 100%"), "7%s%n 100%")
+end)
+
 test("a marker that cannot apply is refused", function()
   for which, message in ipairs({
     "Out(1) cannot apply", "Out(2) cannot apply", "not a pointer", "not a pointer",
     "would point into", "at least 1", "not an integer", "has a length already",
     "count of another array", "no such parameter", "no unsigned 64-bit",
     "#3 of 'refused' looks like an array", "#2 of 'refused' looks like an array",
+    "#1 of 'refused' is fixed, but has no default", "that parameter is fixed",
+    "#1 of 'refused' is a function pointer",
   }) do
     expectError(message, error, api.refused(which))
   end

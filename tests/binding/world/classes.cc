@@ -232,6 +232,7 @@ absl::Status ahu::SetUpBindings(ahu::Runtime& lua) {
   absl::Status status = world::BindClasses(lua);
   status.Update(world::BindConversions(lua));
   status.Update(world::BindOverloadsAndBases(lua));
+  status.Update(world::BindCalls(lua));
   status.Update(world::BindSignatures(lua));
   status.Update(world::BindValues(lua));
   status.Update(world::BindTablesProbe(lua));

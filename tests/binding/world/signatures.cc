@@ -2,9 +2,11 @@
 // move-only values, opaque handles and hashes.
 
 #include <algorithm>
+#include <cstdarg>
 #include <cstddef>
 #include <cstdint>
 #include <cstdio>
+#include <cstring>
 #include <map>
 #include <memory>
 #include <optional>
@@ -121,6 +123,23 @@ int Begin(const char* /*name*/, bool* open, int flags) {
   return flags;
 }
 
+// NOLINTNEXTLINE(cert-dcl50-cpp)
+[[gnu::format(printf, 2, 3)]] std::string Label(int id, const char* format,
+                                                ...) {
+  char text[32];
+  std::va_list values;
+  va_start(values, format);
+  std::vsnprintf(text, sizeof(text), format, values);
+  va_end(values);
+  return std::to_string(id) + text;
+}
+
+int Measure(const char* text, const char* end, int scale, void (*visit)(int),
+            const std::uint16_t* ranges) {
+  const bool all_null = end == nullptr && visit == nullptr && ranges == nullptr;
+  return all_null ? scale * static_cast<int>(std::string(text).size()) : -1;
+}
+
 template <class T>
 void Reverse(T* values, std::uint8_t count) {
   std::reverse(values, values + count);
@@ -192,6 +211,22 @@ absl::Status BindSignatures(ahu::Runtime& lua) {
           .Buffer(1, 2)
           .Out(1));
 
+  set("copy", NativeFunction([](void* to, std::size_t room, const void* from,
+                                std::size_t size) {
+                std::memcpy(to, from, std::min(room, size));
+              })
+                  .Buffer(1, 2)
+                  .Out(1)
+                  .CountedArray(3, 4));
+  set("label", ahu::Printf(Label));
+  set("measure", NativeFunction(Measure)
+                     .Defaults(nullptr, 1, nullptr, nullptr)
+                     .Fixed(2)
+                     .Fixed(5));
+  set("scaled", NativeFunction([](int factor, int n) { return factor * n; })
+                    .Defaults(3, 1)
+                    .Fixed(1));
+
   set("take", [](Texture texture, int more) { return *texture.id + more; });
   set("takeTwo", [](Texture&& a, Texture&& b) { return *a.id + *b.id; });
   set("takeDuring",
@@ -230,6 +265,9 @@ absl::Status BindSignatures(ahu::Runtime& lua) {
     if (which == 10) function.Out(7);
     if (which == 11) function.AllBits();
     if (which == 12) function.Array(2, 1);
+    if (which == 14) function.Fixed(1);
+    if (which == 15) function.Fixed(4).Out(4);
+    if (which == 16) function = NativeFunction([](void (*)()) {});
     return std::string(lua.Set("refused", function).message());
   });
   return status;

@@ -71,6 +71,7 @@ class Clock : public ahu::Object {
 absl::Status BindClasses(ahu::Runtime& lua);
 absl::Status BindConversions(ahu::Runtime& lua);
 absl::Status BindOverloadsAndBases(ahu::Runtime& lua);
+absl::Status BindCalls(ahu::Runtime& lua);
 absl::Status BindSignatures(ahu::Runtime& lua);
 absl::Status BindValues(ahu::Runtime& lua);
 absl::Status BindTablesProbe(ahu::Runtime& lua);
