@@ -45,6 +45,7 @@ class Copier {
     AddRetained();
     lua_pushglobaltable(state_);
     MakeRoot(Pop(), "_G", Root::kLasting);
+    AddEnvironments();
     AddClasses();
     AddHandles();
     lua_pushvalue(state_, LUA_REGISTRYINDEX);
@@ -136,10 +137,21 @@ class Copier {
     });
   }
 
+  void AddEnvironments() {
+    for (const EnvironmentState& environment : runtime_.environments()) {
+      if (environment.is_dropped()) continue;
+      RefAccess::Push(state_, environment.globals);
+      const std::string name = absl::StrCat("environment '", Brief(environment.name), "'");
+      MakeRoot(Pop(), name.c_str(), Root::kLasting);
+    }
+  }
+
   void AddClasses() {
     for (std::size_t id = 0; id < runtime_.classes().size(); ++id) {
       const BoundClass& type = runtime_.ClassAt(id);
-      const std::size_t root = AddRoot("class " + Brief(type.full_name));
+      // That of a dropped environment lasts only while something else uses it.
+      const std::size_t root = AddRoot("class " + Brief(type.full_name),
+          type.table.is_collectable() ? Root::kStack : Root::kLasting);
       for (const MemberMap* members :
            {&type.scripted.instance, &type.scripted.statics}) {
         for (const auto& [name, named] : *members) {

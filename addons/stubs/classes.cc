@@ -19,6 +19,8 @@
 namespace ahu::internal {
 namespace {
 
+constexpr char kAnyField[] = "---@field [any] any\n";
+
 // A block keeps a file of many classes under Lua's limit of 200 locals.
 std::string InBlock(const std::string& lines) {
   std::string block = "\ndo\n";
@@ -126,7 +128,7 @@ class ClassWriter {
       }
     }
     if (has_events) functions += Subscriptions();
-    if (type_.layout.is_open) lines += "---@field [string] any\n";
+    if (type_.layout.is_open) lines += kAnyField;
     absl::StrAppend(&lines, Operators());
     return InBlock(absl::StrCat(lines, "local ", local_, " = {}\n", functions));
   }
@@ -149,6 +151,7 @@ class ClassWriter {
         absl::StrAppend(&calls, "---@overload ", FunType(signature), "\n");
       }
     }
+    if (type_.layout.is_open) lines += kAnyField;
     return DefineTable(lines + calls, " = {}\n" + functions);
   }
 
@@ -171,6 +174,9 @@ class ClassWriter {
     const char* separator = doc.empty() ? "" : "\n";
     if (member.getter == nullptr) {
       absl::StrAppend(&doc, separator, "Write-only.");
+    } else if (member.getter->keeps_container != 0 && type_.runtime->edition() >= 2) {
+      absl::StrAppend(&doc, separator, "A live container, not a copy.",
+                      member.setter == nullptr ? " It cannot be assigned as a whole." : "");
     } else if (member.setter == nullptr) {
       absl::StrAppend(&doc, separator, "Read-only.");
     }
@@ -263,7 +269,7 @@ class ClassWriter {
     std::set<std::string> lines;
     for (const auto& [name, named] : type_.layout.operators) {
       const MemberInfo& member = *named.method;
-      if (member.raw != nullptr && (IsUnary(name) || IsBinary(name))) {
+      if (member.call == nullptr && (IsUnary(name) || IsBinary(name) || name == "__call")) {
         lines.insert(absl::StrCat("---@operator ", name.substr(2), ": any\n"));
       }
       for (const auto& overload : OverloadsOf(member.call)) {
@@ -282,6 +288,13 @@ class ClassWriter {
     if (name == kGetItem) {
       return absl::StrCat("---@field [integer] ", types_.Name(*callable.result),
                           "\n");
+    }
+    if (name == kGetDynamic && !type_.layout.is_open) {
+      // A name that it does not know raises, so a read is never nil.
+      TypeInfo value = *callable.result;
+      if (value.kind == TypeKind::kOptional) value = *value.parts[0];
+      value.nullable = false;
+      return absl::StrCat("---@field [string] ", types_.Name(value), "\n");
     }
     if (name == "__call") {
       StubSignature signature = types_.Signature(callable, false);

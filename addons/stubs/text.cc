@@ -1,5 +1,7 @@
 #include "ahu/addons/stubs/text.h"
 
+#include <cstddef>
+
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_cat.h"
 #include "absl/strings/str_join.h"
@@ -81,11 +83,13 @@ std::string FunctionLines(const std::string& table, std::string_view name,
                     parameter.has_default ? "? " : " ", parameter.type, "\n");
     names.push_back(parameter.name);
   }
+  std::size_t remaining = signature.results.size();
   for (const std::string& result : signature.results) {
-    const bool repeats =
-        signature.last_result_repeats && &result == &signature.results.back();
+    const std::vector<std::string>& labels = signature.result_names;
+    std::string label = remaining <= labels.size() ? labels[labels.size() - remaining] : "";
+    if (--remaining == 0 && signature.last_result_repeats) label = "...";
     absl::StrAppend(&lines, "---@return ",
-                    repeats ? Enclosed(result) + " ..." : result, "\n");
+                    label.empty() ? result : absl::StrCat(Enclosed(result), " ", label), "\n");
   }
   if (assign) {
     absl::StrAppend(&lines, PathTo(table, name), " = function");

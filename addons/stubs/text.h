@@ -21,6 +21,8 @@ struct StubSignature {
   std::vector<StubParameter> parameters = {};
   std::vector<std::string> results = {};
   bool last_result_repeats = false;
+  // Of the last results, which are out parameters. Each may be empty.
+  std::vector<std::string> result_names = {};
 };
 
 // Comment lines that LuaLS takes for nothing but text.

@@ -27,6 +27,12 @@ std::string Sanitized(std::string_view text) {
   return name;
 }
 
+std::string ParameterName(std::string_view text) {
+  std::string name = Sanitized(text).substr(0, 40);
+  std::ranges::replace(name, '.', '_');
+  return IsLuaName(name) ? name : name + '_';
+}
+
 std::span<const TypeInfo* const> PartsOf(const TypeInfo& type) {
   return {type.parts, type.part_count};
 }
@@ -98,17 +104,14 @@ StubSignature StubTypes::Signature(const Callable& callable, bool as_method) {
   for (std::size_t position = first; position < callable.params.size();
        ++position) {
     const Parameter& param = callable.params[position];
+    const std::size_t number = position - first;
+    std::string name = number < callable.param_names.size()
+                           ? ParameterName(callable.param_names[number]) : "";
+    if (param.is_result()) signature.result_names.push_back(name);
     if (param.source != Source::kScript) continue;
     const TypeInfo& type = param.type;
-    const std::size_t number = position - first;
-    std::string name = absl::StrCat("arg", number + 1);
-    if (type.kind == TypeKind::kVarargs) {
-      name = "...";
-    } else if (number < callable.param_names.size()) {
-      name = Sanitized(callable.param_names[number]).substr(0, 40);
-      std::ranges::replace(name, '.', '_');
-      if (!IsLuaName(name)) name += '_';
-    }
+    if (type.kind == TypeKind::kVarargs) name = "...";
+    if (name.empty()) name = absl::StrCat("arg", number + 1);
     while (!taken.insert(name).second) name += '_';
     signature.parameters.push_back(
         {name, Name(type), callable.DefaultFor(position) != nullptr});

@@ -7,6 +7,7 @@
 #include "ahu/binding/classes/member_lookup.h"
 #include "ahu/binding/classes/pairs.h"
 #include "ahu/binding/classes/shown_metatables.h"
+#include "ahu/binding/classes/snapshot.h"
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/from_lua/vm_path.h"
 #include "ahu/binding/state/class_marks.h"
@@ -216,6 +217,10 @@ void BuildInstanceMetatable(lua_State* state, BoundClass& type,
     lua_setfield(state, -2, name.c_str());
   }
   SetMetamethod(state, runtime, "__tostring", InstanceToString, &type);
+  if (runtime.edition() >= 2) {
+    lua_pushcfunction(state, Snapshot);
+    lua_setfield(state, -2, "__serialize");
+  }
   SetIdentity(state, type);
   FindMembers(type.declared.statics, "__instance_mt")
       ->property->value.Push(state);

@@ -178,15 +178,17 @@ absl::Status Runtime::RunChunk(std::string_view source, char origin,
         internal::DecodeScript(source, name);
     if (!text.ok()) return text.status();
     const std::string chunk_name = origin + std::string(name);
+    // A copy, since a finalizer that runs during the load may drop the handle.
+    const Ref globals = environment_ == nullptr ? Ref() : GlobalsRef();
     return CallLua(
         runtime_.get(),
         [&](lua_State* state) {
           const int outcome = luaL_loadbufferx(
               state, text->data(), text->size(), chunk_name.c_str(),
               runtime_->options().allow_binary_chunks ? "bt" : "t");
-          if (outcome == LUA_OK && environment_ != nullptr) {
+          if (outcome == LUA_OK && !globals.empty()) {
             return internal::Protect(state, 1, 1, [&] {
-              internal::RefAccess::Push(state, GlobalsRef());
+              internal::RefAccess::Push(state, globals);
               lua_insert(state, 1);
               internal::SetGlobalsOfChunk(state, 1);
             });

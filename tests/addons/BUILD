@@ -55,6 +55,7 @@ ahu_cc_library(
 
 ahu_lua_stubs(
     name = "stubs",
+    edition = 2,
     deps = [":stubs_bindings"],
 )
 

@@ -45,3 +45,32 @@ Node.extend("Tower", function(interface)
     self.hieght = 2 -- BAD
   end
 end)
+
+-- External classes and smart pointers.
+local body, wheel = Body.new(), Wheel.new()
+body:attach(wheel)
+body:share(wheel)
+body:attach(body) -- BAD
+print(assert(body:clone()).label, assert(body:share(body)).label)
+print(body:next().label) -- BAD
+body:visit(function(point) print(point.y) end) -- BAD
+body:centre().x = 1
+print(math.floor(wheel.friction), string.len(wheel.label))
+
+-- Out parameters.
+local found, distance, normal, budget = body:cast(Vec2())
+print(found and distance + normal.x + budget, body:cast(Vec2(), 3), body:scale({ 1.5 })[1])
+body:cast(1.5, Vec2()) -- BAD
+print(normal.y) -- BAD
+
+-- Live containers.
+table.insert(body.points, Vec2())
+body.points[1].x = #body.matrix + body.tags.hot + body.ids[1]
+for _, point in ipairs(body.points) do
+  print(point.y) -- BAD
+end
+body.tags = 5 -- BAD
+
+-- An open class takes any field, and a script class has operators.
+Sprite.LIMIT = 3
+sprite.owner, sprite[body] = Sprite.LIMIT, Enemy.new() .. Enemy.new()()

@@ -4,6 +4,7 @@
 #include <functional>
 #include <limits>
 #include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -27,8 +28,19 @@ enum class Layers : std::int64_t {
   kTop = std::numeric_limits<std::int64_t>::min(),
 };
 
+struct Body {
+  std::vector<Vec2> points;
+  std::map<std::string, int> tags;
+  const std::vector<int> ids;
+  float matrix[4] = {};
+  char label[8] = {};
+};
+struct Wheel : Body {};
+
 }  // namespace
 
+AHU_EXTERNAL(Body);
+AHU_EXTERNAL(Wheel, Body);
 AHU_VALUE(Vec2);
 AHU_ENUM(Blend);
 AHU_FLAGS(Layers);
@@ -46,6 +58,27 @@ void ahu::Binding<Vec2>::Bind(Class<Vec2>& c) {
       .Operator(Op::kNegate, [](Vec2 v) { return v; })
       .Operator(Op::kEqual, [](Vec2 a, Vec2 b) { return a.x == b.x; })
       .Operator(Op::kCall, [](Vec2 v, int /*axis*/) { return v.x; });
+}
+
+void ahu::Binding<Body>::Bind(Class<Body>& c) {
+  c.Field("points", &Body::points)
+      .Field("tags", &Body::tags)
+      .Field("ids", &Body::ids)
+      .Field("matrix", &Body::matrix)
+      .Field("label", &Body::label)
+      .Method("next", [](Body& self) { return &self; }).ReturnsSibling()
+      .Method("clone", [](Body&) { return std::make_unique<Wheel>(); })
+      .Method("attach", [](Body&, std::unique_ptr<Wheel>) {})
+      .Method("share", [](Body&, const std::shared_ptr<Body>& other) { return std::weak_ptr(other); })
+      .Method("visit", [](Body&, const Function<void(Borrow<Vec2>)>&) {})
+      .Method("centre", [](Body&) { return Lookup<Vec2>([]() -> Vec2* { return nullptr; }); })
+      .Method("cast", [](Body&, float*, Vec2, Vec2&, int*) { return true; }).Out(1).Out(3)
+      .Doc("", {"distance", "ray", "normal", "budget"})
+      .Method("scale", [](Body&, double*, int) {}).CountedArray(1, 2);
+}
+
+void ahu::Binding<Wheel>::Bind(Class<Wheel>& c) {
+  c.DynamicProperties([](Wheel&, std::string_view) { return std::optional<double>(); });
 }
 
 void ahu::Binding<Blend>::Bind(Enum<Blend>& e) {
@@ -136,7 +169,7 @@ void Hidden::Bind(ahu::Class<Hidden>& /*c*/) {}
 }  // namespace
 
 absl::Status ahu::SetUpBindings(Runtime& lua) {
-  absl::Status status = lua.Register<Sprite, Clock, Vec2>();
+  absl::Status status = lua.Register<Sprite, Clock, Vec2, Wheel>();
   status.Update(lua.Register<Blend, Layers>({.scope = "engine.gfx"}));
   status.Update(lua.Register<Awkward>({.scope = "a b", .name = "2 c"}));
   status.Update(lua.Register<Hidden>({.into = *lua.NewTable()}));
@@ -168,6 +201,8 @@ absl::Status ahu::SetUpBindings(Runtime& lua) {
       interface.hp = 100
       function interface:move() end
       function interface:roar() end
+      function interface:__call() end
+      function interface:__concat() end
       class.count = 0
     end)
     Hero = Node.extend("Hero", function() end)
