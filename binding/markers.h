@@ -28,7 +28,8 @@ class Markers {
   Builder& Out(int parameter) { return Mark(Kind::kOut, parameter); }
 
   // These three make a pointer an array, which is a table to the script. For a
-  // `char*` or a `void*` it is a string. Unless it is const, it is a further result too.
+  // `char*` or a `void*` it is a string. Unless it is const, it is a further
+  // result too.
 
   // The array has `length` elements.
   Builder& Array(int parameter, int length) {

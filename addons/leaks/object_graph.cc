@@ -141,7 +141,8 @@ class Copier {
     for (const EnvironmentState& environment : runtime_.environments()) {
       if (environment.is_dropped()) continue;
       RefAccess::Push(state_, environment.globals);
-      const std::string name = absl::StrCat("environment '", Brief(environment.name), "'");
+      const std::string name =
+          absl::StrCat("environment '", Brief(environment.name), "'");
       MakeRoot(Pop(), name.c_str(), Root::kLasting);
     }
   }
@@ -150,8 +151,9 @@ class Copier {
     for (std::size_t id = 0; id < runtime_.classes().size(); ++id) {
       const BoundClass& type = runtime_.ClassAt(id);
       // That of a dropped environment lasts only while something else uses it.
-      const std::size_t root = AddRoot("class " + Brief(type.full_name),
-          type.table.is_collectable() ? Root::kStack : Root::kLasting);
+      const std::size_t root =
+          AddRoot("class " + Brief(type.full_name),
+                  type.table.is_collectable() ? Root::kStack : Root::kLasting);
       for (const MemberMap* members :
            {&type.scripted.instance, &type.scripted.statics}) {
         for (const auto& [name, named] : *members) {

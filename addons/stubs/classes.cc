@@ -174,9 +174,11 @@ class ClassWriter {
     const char* separator = doc.empty() ? "" : "\n";
     if (member.getter == nullptr) {
       absl::StrAppend(&doc, separator, "Write-only.");
-    } else if (member.getter->keeps_container != 0 && type_.runtime->edition() >= 2) {
-      absl::StrAppend(&doc, separator, "A live container, not a copy.",
-                      member.setter == nullptr ? " It cannot be assigned as a whole." : "");
+    } else if (member.getter->keeps_container != 0 &&
+               type_.runtime->edition() >= 2) {
+      absl::StrAppend(
+          &doc, separator, "A live container, not a copy.",
+          member.setter == nullptr ? " It cannot be assigned as a whole." : "");
     } else if (member.setter == nullptr) {
       absl::StrAppend(&doc, separator, "Read-only.");
     }
@@ -269,7 +271,8 @@ class ClassWriter {
     std::set<std::string> lines;
     for (const auto& [name, named] : type_.layout.operators) {
       const MemberInfo& member = *named.method;
-      if (member.call == nullptr && (IsUnary(name) || IsBinary(name) || name == "__call")) {
+      if (member.call == nullptr &&
+          (IsUnary(name) || IsBinary(name) || name == "__call")) {
         lines.insert(absl::StrCat("---@operator ", name.substr(2), ": any\n"));
       }
       for (const auto& overload : OverloadsOf(member.call)) {

@@ -86,10 +86,13 @@ std::string FunctionLines(const std::string& table, std::string_view name,
   std::size_t remaining = signature.results.size();
   for (const std::string& result : signature.results) {
     const std::vector<std::string>& labels = signature.result_names;
-    std::string label = remaining <= labels.size() ? labels[labels.size() - remaining] : "";
+    std::string label =
+        remaining <= labels.size() ? labels[labels.size() - remaining] : "";
     if (--remaining == 0 && signature.last_result_repeats) label = "...";
-    absl::StrAppend(&lines, "---@return ",
-                    label.empty() ? result : absl::StrCat(Enclosed(result), " ", label), "\n");
+    absl::StrAppend(
+        &lines, "---@return ",
+        label.empty() ? result : absl::StrCat(Enclosed(result), " ", label),
+        "\n");
   }
   if (assign) {
     absl::StrAppend(&lines, PathTo(table, name), " = function");

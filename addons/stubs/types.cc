@@ -106,7 +106,8 @@ StubSignature StubTypes::Signature(const Callable& callable, bool as_method) {
     const Parameter& param = callable.params[position];
     const std::size_t number = position - first;
     std::string name = number < callable.param_names.size()
-                           ? ParameterName(callable.param_names[number]) : "";
+                           ? ParameterName(callable.param_names[number])
+                           : "";
     if (param.is_result()) signature.result_names.push_back(name);
     if (param.source != Source::kScript) continue;
     const TypeInfo& type = param.type;

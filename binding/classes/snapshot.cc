@@ -61,8 +61,8 @@ int CopyEntries(lua_State* state) {
     lua_pushvalue(state, kControl);
     ReduceToText(state);
     bool is_copied = false;
-    if (level < kSnapshotLevels &&
-        (lua_istable(state, value) || lua_type(state, value) == LUA_TUSERDATA)) {
+    if (level < kSnapshotLevels && (lua_istable(state, value) ||
+                                    lua_type(state, value) == LUA_TUSERDATA)) {
       lua_pushcfunction(state, CopyEntries);
       lua_pushvalue(state, value);
       lua_pushinteger(state, level + 1);

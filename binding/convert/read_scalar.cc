@@ -134,7 +134,8 @@ bool ReadString(Reader in, const TypeInfo& type, Argument& argument) {
   // One Lua string can stand in any number of places, and each gets a copy.
   ReadScope& scope = ReadScope::Of(in);
   const bool one_of_many = ReadScope::IsInTable(in) || scope.position() > 0;
-  if (one_of_many && !scope.CountElements(argument.size / ReadScope::kBytesPerElement)) {
+  if (one_of_many &&
+      !scope.CountElements(argument.size / ReadScope::kBytesPerElement)) {
     return false;
   }
   if (type.borrows && ReadScope::IsInTable(in)) {  // A script may drop it.

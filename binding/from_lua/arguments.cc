@@ -395,7 +395,8 @@ int Arguments::Invoke() {
   return callable_.has_further_results ? AddFurtherResults(outcome) : outcome;
 }
 
-[[gnu::always_inline]] inline int Arguments::CallFunction(PolicyCall* policies) {
+[[gnu::always_inline]] inline int Arguments::CallFunction(
+    PolicyCall* policies) {
   lua_State* state = scope_.state();
   Argument& first = values_[0];
   void* const first_address = first.address;

@@ -227,8 +227,9 @@ concept PointerToData =
 
 // Unless a program has given `void*` a converter of its own.
 template <class T>
-concept HandleType = std::is_pointer_v<T> &&
-                 std::is_void_v<std::remove_pointer_t<T>> && IsHandle(kTypeOf<T>);
+concept HandleType =
+    std::is_pointer_v<T> && std::is_void_v<std::remove_pointer_t<T>> &&
+    IsHandle(kTypeOf<T>);
 
 template <class T>
 concept UnreadableFunctionPointer =

@@ -192,7 +192,7 @@ void PushPathClosure(lua_State* state, RuntimeState& runtime,
 
 bool SuitsVmPath(const Callable& callable) {
   return IsFast(callable) && !MakesObject(callable) &&
- callable.params.size() <= AHU_MAX_PARAMETERS;
+         callable.params.size() <= AHU_MAX_PARAMETERS;
 }
 
 void DescribeToVmPath(Callable& callable) {

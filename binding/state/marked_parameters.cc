@@ -61,8 +61,9 @@ void SetExtent(Parameter& param, Extent extent, std::size_t length) {
   if (param.pointee == nullptr) {  // A C string.
     param.type.c_string = false;
   } else if (param.pointee->is_text) {
-    param.type = {.kind = TypeKind::kString,
-                  .c_string = extent != Extent::kCounted && !param.pointee->is_bytes};
+    param.type = {
+        .kind = TypeKind::kString,
+        .c_string = extent != Extent::kCounted && !param.pointee->is_bytes};
   } else {
     param.type = {.kind = TypeKind::kSequence,
                   .part_count = 1,

@@ -57,7 +57,7 @@ struct Pointee {
   std::size_t length = 0;  // Of a reference to an array.
   bool is_pointer = false;
   bool is_text = false;       // An array of it is a string.
-  bool is_bytes = false;  // And that string may have zeros in it.
+  bool is_bytes = false;      // And that string may have zeros in it.
   bool needs_length = false;  // Such a pointer is hardly ever to just one.
 };
 

@@ -83,11 +83,12 @@ static void ahu_copy_value(lua_State* L, AhuMember* member) {
 
 const AhuVmPath* ahu_vm_path(void) {
   static const AhuVmPath path = {
-      AHU_BRIDGE_VERSION,   ahu_index,      ahu_new_index,
-      ahu_index_class,      ahu_call,       ahu_call_owned,
-      ahu_new_metatable,    ahu_attach,     ahu_detach,
-      ahu_mark_class,       ahu_copy_value, ahu_index_element,
-      ahu_new_index_element, ahu_argument_kinds, ahu_read_current, ahu_greatest_key};
+      AHU_BRIDGE_VERSION,    ahu_index,          ahu_new_index,
+      ahu_index_class,       ahu_call,           ahu_call_owned,
+      ahu_new_metatable,     ahu_attach,         ahu_detach,
+      ahu_mark_class,        ahu_copy_value,     ahu_index_element,
+      ahu_new_index_element, ahu_argument_kinds, ahu_read_current,
+      ahu_greatest_key};
   return &path;
 }
 

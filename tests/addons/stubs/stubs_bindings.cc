@@ -66,19 +66,29 @@ void ahu::Binding<Body>::Bind(Class<Body>& c) {
       .Field("ids", &Body::ids)
       .Field("matrix", &Body::matrix)
       .Field("label", &Body::label)
-      .Method("next", [](Body& self) { return &self; }).ReturnsSibling()
+      .Method("next", [](Body& self) { return &self; })
+      .ReturnsSibling()
       .Method("clone", [](Body&) { return std::make_unique<Wheel>(); })
       .Method("attach", [](Body&, std::unique_ptr<Wheel>) {})
-      .Method("share", [](Body&, const std::shared_ptr<Body>& other) { return std::weak_ptr(other); })
+      .Method("share",
+              [](Body&, const std::shared_ptr<Body>& other) {
+                return std::weak_ptr(other);
+              })
       .Method("visit", [](Body&, const Function<void(Borrow<Vec2>)>&) {})
-      .Method("centre", [](Body&) { return Lookup<Vec2>([]() -> Vec2* { return nullptr; }); })
-      .Method("cast", [](Body&, float*, Vec2, Vec2&, int*) { return true; }).Out(1).Out(3)
+      .Method(
+          "centre",
+          [](Body&) { return Lookup<Vec2>([]() -> Vec2* { return nullptr; }); })
+      .Method("cast", [](Body&, float*, Vec2, Vec2&, int*) { return true; })
+      .Out(1)
+      .Out(3)
       .Doc("", {"distance", "ray", "normal", "budget"})
-      .Method("scale", [](Body&, double*, int) {}).CountedArray(1, 2);
+      .Method("scale", [](Body&, double*, int) {})
+      .CountedArray(1, 2);
 }
 
 void ahu::Binding<Wheel>::Bind(Class<Wheel>& c) {
-  c.DynamicProperties([](Wheel&, std::string_view) { return std::optional<double>(); });
+  c.DynamicProperties(
+      [](Wheel&, std::string_view) { return std::optional<double>(); });
 }
 
 void ahu::Binding<Blend>::Bind(Enum<Blend>& e) {
