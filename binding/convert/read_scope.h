@@ -65,8 +65,6 @@ class ReadScope {
   Reader InTable(const Reader& table, int index) {
     return {this, index, &table};
   }
-  // Fails unless it is a table that may be looked into.
-  static bool Enter(Reader table) { return table.Enter(); }
   static void VisitElement(Reader table, std::size_t position,
                            absl::FunctionRef<bool(Reader)> visit) {
     table.VisitElement(position, visit);

@@ -98,6 +98,7 @@ absl::StatusOr<EnvironmentState*> AddEnvironment(RuntimeState& runtime,
   const StackGuard guard(state);
   std::list<EnvironmentState> added(1);
   EnvironmentState& environment = added.front();
+  environment.name = name;
   absl::Status status =
       PushSearcher(runtime, std::move(loader), absl::StrCat(Piece(name), "/"));
   if (!status.ok()) return status;

@@ -3,6 +3,8 @@
 #ifndef AHU_BINDING_STATE_ENVIRONMENT_STATE_H_
 #define AHU_BINDING_STATE_ENVIRONMENT_STATE_H_
 
+#include <string>
+
 #include "ahu/refs/ref.h"
 #include "ahu/refs/store/collectable_table.h"
 
@@ -12,6 +14,7 @@ namespace ahu::internal {
 struct EnvironmentState {
   bool is_dropped() const { return !RefAccess::WasSet(globals); }
 
+  std::string name;
   // The address of the globals, which is the `home_identity` of its classes.
   const void* identity = nullptr;
   // Both are unset once the handle has gone.
