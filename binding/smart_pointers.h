@@ -128,6 +128,7 @@ struct Converter<P> {
   static std::optional<P> Read(Reader in) {
     std::optional<Storage> storage = ReadStorage(in);
     if (!storage.has_value()) return std::nullopt;
+    storage->handover.ExpectToTake(in);
     return FromStorage(*storage);
   }
 

@@ -6,10 +6,10 @@
 #include <optional>
 #include <set>
 #include <string_view>
+#include <unordered_map>
 #include <utility>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/addons/leaks/object_graph.h"
 #include "ahu/addons/leaks/picture.h"
@@ -51,7 +51,7 @@ class SiteTracker final : public ObjectObserver {
   }
 
   std::set<std::string> names_;
-  absl::flat_hash_map<const ObjectRecord*, const std::string*> sites_;
+  std::unordered_map<const ObjectRecord*, const std::string*> sites_;
 };
 
 // A destructor may let go of more objects, which takes another collection.

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <tuple>
+#include <unordered_map>
+#include <unordered_set>
 #include <utility>
 
-#include "absl/container/flat_hash_map.h"
-#include "absl/container/flat_hash_set.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/addons/support/lua_syntax.h"
 #include "ahu/binding/state/function_object.h"
@@ -169,8 +169,7 @@ class Copier {
     const std::size_t root = AddRoot("held by a C++ handle");
     runtime_.refs().ForEach([&](Slot& slot) {
       own_entries_.insert(slot.hot);
-      if (static_cast<RefRecord&>(slot).strong_handles > 0 &&
-          SlotTable::Push(state_, slot)) {
+      if (SlotTable::IsRooted(slot) && SlotTable::Push(state_, slot)) {
         LinkRoot(root);
       }
     });
@@ -293,8 +292,8 @@ class Copier {
   lua_State* state_;
   std::vector<GraphNode>& nodes_;
   int values_ = 0;  // A table of the value of each node.
-  absl::flat_hash_map<const void*, std::size_t> ids_;
-  absl::flat_hash_set<lua_Integer> own_entries_;  // In the registry.
+  std::unordered_map<const void*, std::size_t> ids_;
+  std::unordered_set<lua_Integer> own_entries_;  // In the registry.
 };
 
 // A breadth-first search from each kind of root in turn.
@@ -302,7 +301,7 @@ void FindPaths(ObjectGraph& graph) {
   std::vector<GraphNode>& nodes = graph.nodes;
   // By weak key, the links that wait for it: a node and one of its links.
   using Step = std::pair<std::size_t, std::size_t>;
-  absl::flat_hash_map<std::size_t, std::vector<Step>> waiting;
+  std::unordered_map<std::size_t, std::vector<Step>> waiting;
   std::size_t next = 0;
   for (const Root root : {Root::kLasting, Root::kRegistry, Root::kStack}) {
     const auto reach = [&](std::size_t node, Step step) {

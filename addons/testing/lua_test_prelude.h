@@ -14,6 +14,8 @@ local error, getmetatable, next, pcall, rawequal, tostring, type =
     error, getmetatable, next, pcall, rawequal, tostring, type
 local getinfo, find, format = debug.getinfo, string.find, string.format
 local concat, sort, tonumber = table.concat, table.sort, tonumber
+local library = rawget(_G, "ahu")
+local copy = type(library) == "table" and rawget(library, "copy")
 
 local ownSource = getinfo(1, "S").source
 
@@ -72,11 +74,20 @@ local function show(value, depth)
   return "{" .. concat(items, ", ") .. "}"
 end
 
+---A table with a live container's elements, or else the value itself.
+local function contents(value)
+  if type(value) ~= "userdata" or not copy then return value end
+  local ok, copied = pcall(copy, value)
+  return ok and isPlain(copied) and copied or value
+end
+
 ---Where two values first differ, and what each has there; or nothing.
 ---@param seen table<table, table<table, true>> The pairs compared so far.
 ---@return string? path
 local function difference(actual, expected, seen)
   if rawequal(actual, expected) then return end
+  if isPlain(expected) then actual = contents(actual) end
+  if isPlain(actual) then expected = contents(expected) end
   if not (isPlain(actual) and isPlain(expected)) then
     if actual == expected then return end
     return "", actual, expected

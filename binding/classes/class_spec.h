@@ -3,6 +3,7 @@
 #ifndef AHU_BINDING_CLASSES_CLASS_SPEC_H_
 #define AHU_BINDING_CLASSES_CLASS_SPEC_H_
 
+#include <algorithm>
 #include <new>
 #include <type_traits>
 #include <utility>
@@ -74,12 +75,13 @@ template <class T>
 void MoveOver(void* from, void* to) {
   T& target = *static_cast<T*>(to);
   [[maybe_unused]] const T old = std::move(target);
-  if constexpr (std::is_nothrow_move_assignable_v<T> ||
-                !std::is_nothrow_move_constructible_v<T>) {
-    target = std::move(*static_cast<T*>(from));
-  } else {
+  if constexpr (std::is_nothrow_move_constructible_v<T>) {
     target.~T();  // NOLINT(bugprone-use-after-move)
     ::new (to) T(std::move(*static_cast<T*>(from)));
+  } else {
+    // In a system header, so that an implicit operator= draws no warning.
+    std::move(static_cast<T*>(from), static_cast<T*>(from) + 1,
+              static_cast<T*>(to));
   }
 }
 

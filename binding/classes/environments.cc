@@ -122,7 +122,8 @@ void StopCachingValues(lua_State* state, MemberTables& tables) {
     names->Push(state);
     for (lua_pushnil(state); lua_next(state, -2) != 0; lua_pop(state, 1)) {
       const AhuMember& entry = tables.Find(lua_topointer(state, -2));
-      if (entry.read == kAhuValue) {
+      if (entry.read == kAhuValue || entry.read == kAhuScriptField ||
+          entry.read == kAhuOpenField) {
         const_cast<AhuMember&>(entry).read = kAhuDecline;
       }
     }

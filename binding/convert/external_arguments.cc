@@ -82,4 +82,8 @@ bool Handover::Read(Reader in, const TypeInfo& type, const void* deleter,
   return true;
 }
 
+void Handover::ExpectToTake(Reader in) const {
+  if (stand_in_.get() != nullptr) ReadScope::Of(in).ForgetLastKept();
+}
+
 }  // namespace ahu::internal

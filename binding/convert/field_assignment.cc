@@ -4,9 +4,11 @@
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/running_call.h"
 #include "ahu/binding/convert/viewed_field.h"
+#include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/state/runtime_state.h"
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/support/raise.h"
+#include "ahu/refs/store/collector_pause.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
@@ -77,17 +79,37 @@ InstanceRecord& PrepareToDetach(lua_State* state, const BoundClass& type,
   return PushValueStorage(state, type);
 }
 
+// They may be older than their class's `may_keep`. Returns whether there are
+// any. [-0, +0, -]
+[[gnu::noinline]] bool FlagViewsAsKeeping(RuntimeState& runtime,
+                                          lua_State* state,
+                                          const ViewedField& field,
+                                          int parent) {
+  bool has_views = false;
+  for (const bool as_const : {false, true}) {
+    if (field.PushCached(state, parent, as_const) == nullptr) continue;
+    NoteMayKeep(runtime, state, -1);
+    lua_pop(state, 1);
+    has_views = true;
+  }
+  return has_views;
+}
+
 }  // namespace
 
 [[gnu::flatten]] bool TryDetachViews(lua_State* state, const Callable& setter,
                                      const ClassDescriptor& type,
                                      const void* address, const void* source) {
-  if (setter.runtime->edition() < 2) return true;
   const BoundClass* bound = ClassOfField(setter, type);
-  if (bound == nullptr) return true;
+  const bool detaches = setter.runtime->edition() >= 2;
+  if (bound == nullptr || !(detaches || bound->may_keep)) return true;
   const int top = lua_gettop(state);
   const int self = SelfIndex(state, setter);
   const ViewedField field(*bound, SelfHeader(state, self), address);
+  if (bound->may_keep) [[unlikely]] {
+    return !FlagViewsAsKeeping(*setter.runtime, state, field, self) ||
+           !detaches;
+  }
   bool is_free = !bound->has_const_views ||
                  field.PushOverTable(state, self, true) == nullptr;
   if (ViewHeader* view =
@@ -128,8 +150,13 @@ int AssignAndDetachViews(lua_State* state, const Callable& setter,
 
   bound.spec->copy(field.address(), old->instance);
   old->flags = 0;
-  assign(field.address());
   const int copy = lua_gettop(state);
+  if (bound.may_keep && self != 0) {
+    const CollectorPause pause(state);
+    const absl::Status kept = CopyKeeping(*setter.runtime, state, self, copy);
+    if (!kept.ok()) return fail(kept);
+  }
+  assign(field.address());
   for (const bool as_const : {false, true}) {
     field.Detach(state, self, as_const, copy);
   }

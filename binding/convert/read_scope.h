@@ -157,6 +157,9 @@ class ReadScope {
     holds_.emplace_back(record_or_object);
   }
 
+  // For an instance that the conversion itself is about to end.
+  void ForgetLastKept() { holds_.pop_back(); }
+
   // Zeroed memory that lasts as long as the scope.
   void* Allocate(std::size_t size) {
     return buffers_.emplace_front(std::make_unique<std::byte[]>(size)).get();

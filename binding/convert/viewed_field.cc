@@ -218,7 +218,8 @@ ViewHeader* ViewedField::Find(lua_State* state, bool as_const,
 std::uint64_t ViewedField::FlagsOfView(bool as_const) const {
   as_const = as_const || (parent_ != nullptr && (parent_->record->flags &
                                                  InstanceRecord::kConst) != 0);
-  return InstanceRecord::kView | (moves() ? InstanceRecord::kDead : 0) |
+  const std::uint64_t keeping = type_.may_keep ? InstanceRecord::kMayKeep : 0;
+  return InstanceRecord::kView | (moves() ? InstanceRecord::kDead : keeping) |
          (as_const ? InstanceRecord::kConst : 0);
 }
 

@@ -10,6 +10,7 @@
 #include "ahu/binding/from_lua/fast_path.h"
 #include "ahu/binding/from_lua/moved_values.h"
 #include "ahu/binding/from_lua/vm_path.h"
+#include "ahu/binding/ownership/assigned_value.h"
 #include "ahu/binding/ownership/policy_call.h"
 #include "ahu/binding/state/class_marks.h"
 #include "ahu/binding/state/value_userdata.h"
@@ -43,19 +44,6 @@ std::string EventHint(const std::string& name) {
   }
   return absl::StrCat("; write object:", name.ends_with(".add") ? "on" : "off",
                       "(\"", event, "\", handler)");
-}
-
-// Whether it is a setter that is given a value which has a stand-in.
-bool AssignsKeepingValue(const Callable& callable, const Argument* arguments) {
-  if (callable.role != Role::kSetter || callable.policies != nullptr)
-    return false;
-  const Parameter& param = callable.params.back();
-  const InstanceRecord* record = arguments[callable.params.size() - 1].record;
-  return param.type.kind == TypeKind::kInstance &&
-         param.info->read == nullptr && record != nullptr &&
-         (record->flags &
-          (InstanceRecord::kIsObject | InstanceRecord::kHasStandIn)) ==
-             InstanceRecord::kHasStandIn;
 }
 
 std::string NameInCall(lua_State* state, const Callable& callable) {
@@ -367,9 +355,13 @@ int Arguments::Invoke() {
     if (const int outcome = CheckIndex(); outcome != 0) return outcome;
   }
   const CountedCall counted(state, callable_, values_.data(), count_, counted_);
-  if (AssignsKeepingValue(callable_, values_.data())) {
-    const absl::Status status = KeepForAssignment(state, callable_);
+  if (AssignedValue::MayKeep(callable_, values_.data())) {
+    AssignedValue assigned(callable_);
+    const absl::Status status = assigned.Keep(state);
     if (!status.ok()) return ReturnError(state, callable_, status);
+    const int outcome = Call(nullptr);
+    if (outcome >= 0) assigned.NoteSuccess();
+    return outcome;
   }
   if (callable_.policies == nullptr) return Call(nullptr);
   PolicyCall policies(state, callable_, values_.data(), count_);

@@ -19,8 +19,10 @@ bool HasPartInUse(Object& whole) {
   bool in_use = false;
   Parts::ForEach(whole, [&](const Object& part) {
     const ObjectRecord* record = Access::RecordOf(part);
+    const std::uint32_t own_holds = &part == &whole ? 1 : 0;
     in_use =
-        in_use || (record != nullptr && record->is_held()) ||
+        in_use ||
+        (record != nullptr && record->holds + record->calls > own_holds) ||
         (part.is_lent() && (Parts::HoldsOn(part) > 0 || Parts::IsInPtr(part)));
   });
   return in_use;

@@ -103,6 +103,12 @@ absl::Status PolicyCall::FindStandIns() {
     objects_[position] = WeakHandle(*found);
   }
   if (!HasSelf(callable_) || ObjectAt(0) == nullptr) return absl::OkStatus();
+  if (HeaderAt(0) != nullptr &&
+      std::ranges::any_of(*callable_.policies, [](const Policy& policy) {
+        return policy.kind == Kind::kKeeps || policy.kind == Kind::kKeepsLast;
+      })) {
+    NoteMayKeep(*callable_.runtime, state_, callable_.params[0].index);
+  }
   Object* self = ObjectAt(0);
   while (Object* whole = PointsInto(*self)) self = whole;
   self_ = WeakHandle(self);
@@ -362,29 +368,6 @@ void KeepArgument(Object& keeper, Object& kept, const void* slot, bool once) {
       std::ranges::count(Keeping::DirectKeepersOf(kept), &keeper) != 0)
     return;
   Keeping::Keep(keeper, kept, slot);
-}
-
-absl::Status KeepForAssignment(lua_State* state, const Callable& setter) {
-  RuntimeState& runtime = *setter.runtime;
-  const absl::StatusOr<Object*> value =
-      WholeFor(runtime, state, setter.params.back().index, StandInFor::kNone);
-  if (!value.ok() || *value == nullptr) return value.status();
-  const Ptr<Object> snapshot = SnapshotOf(**value, /*and_value=*/false);
-  if (!snapshot) return absl::OkStatus();
-  if (!setter.has_self || setter.singleton != nullptr) {
-    ExternalIndex::Of(runtime).KeepUntilClose(*snapshot);
-    return absl::OkStatus();
-  }
-  const absl::StatusOr<Object*> self =
-      WholeFor(runtime, state, 1, StandInFor::kAll);
-  if (!self.ok() || *self == nullptr) return self.status();
-  const bool replaces =
-      !IsFieldView(runtime, *runtime.classes().ToHeader(state, 1));
-  const Hold hold(**self);
-  Keeping::Keep(**self, *snapshot, replaces ? &setter : nullptr);
-  if (replaces && !hold.object_ended())
-    Keeping::Settle(**self, true, &setter, true);
-  return absl::OkStatus();
 }
 
 }  // namespace ahu::internal

@@ -109,10 +109,6 @@ class PolicyCall {
 // object. May run the collector.
 void KeepArgument(Object& keeper, Object& kept, const void* slot, bool once);
 
-// For a setter that is given a value which keeps something: has its self keep
-// that too. May run the collector. [-0, +0, -]
-absl::Status KeepForAssignment(lua_State* state, const Callable& setter);
-
 }  // namespace ahu::internal
 
 #endif  // AHU_BINDING_OWNERSHIP_POLICY_CALL_H_

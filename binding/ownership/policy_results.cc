@@ -158,6 +158,7 @@ absl::Status PolicyCall::Tie(int index, const UserdataHeader& header) {
     const absl::StatusOr<Object*> result =
         WholeFor(*callable_.runtime, state_, index, StandInFor::kAll);
     if (!result.ok() || *result == nullptr) return result.status();
+    NoteMayKeep(*callable_.runtime, state_, index);
     if (points_into) {
       const absl::StatusOr<Object*> whole = WholeOfResult();
       if (!whole.ok()) return whole.status();

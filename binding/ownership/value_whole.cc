@@ -59,6 +59,7 @@ class ValueWhole final : public StandIn {
   }
 
   WeakHandle points_into;
+  bool is_snapshot = false;
   Member<Object> original{this};  // Of a snapshot.
 
  private:
@@ -132,13 +133,22 @@ absl::StatusOr<Object*> StandInForStatic(RuntimeState& runtime,
   return stand_in.get();
 }
 
-// The caller holds both.
+// Leaves out snapshots, but not what they keep, so that copying a value back
+// and forth builds no chain of them. The caller holds `copy` and `original`.
 void KeepTheSame(const Object& original, ValueWhole& copy, bool with_slots) {
   for (const Keeping::Kept& kept : Keeping::KeptBy(original)) {
-    if (kept.object.get() == nullptr) continue;
+    Object* object = kept.object.get();
+    if (object == nullptr) continue;
     const void* slot = with_slots ? kept.slot : nullptr;
-    Keeping::Keep(copy, *kept.object.get(), slot);
-    if (slot != nullptr) Keeping::Settle(copy, true, slot, false);
+    const ValueWhole* snapshot = ValueWhole::Of(object);
+    if (slot == nullptr && snapshot != nullptr && snapshot->is_snapshot &&
+        snapshot->original == nullptr) {
+      const Hold hold(*object);
+      KeepTheSame(*object, copy, false);
+    } else if (slot != nullptr || !Keeping::Keeps(copy, *object)) {
+      Keeping::Keep(copy, *object, slot);
+      if (slot != nullptr) Keeping::Settle(copy, true, slot, false);
+    }
   }
   copy.points_into = WeakHandle(PointsInto(original));
 }
@@ -248,15 +258,37 @@ std::vector<Object*> WithEqualHandles(Object& object) {
 }
 
 Ptr<Object> SnapshotOf(Object& object, bool and_value) {
-  if (!IsValueWhole(object) || Keeping::KeptBy(object).empty()) return nullptr;
+  if ((and_value && !IsValueWhole(object)) || Keeping::KeptBy(object).empty()) {
+    return nullptr;
+  }
   const Ptr<ValueWhole> snapshot = Make<ValueWhole>();
+  snapshot->is_snapshot = true;
   KeepTheSame(object, *snapshot, false);
   if (and_value) snapshot->original = &object;
   return snapshot;
 }
 
+void NoteMayKeep(const RuntimeState& runtime, lua_State* state, int index) {
+  lua_pushvalue(state, index);
+  while (const UserdataHeader* header = runtime.classes().ToHeader(state, -1)) {
+    std::uint64_t& flags = header->record->flags;
+    if ((flags & InstanceRecord::kIsObject) != 0 || Moves(*header)) break;
+    runtime.ClassOf(*header).may_keep = true;
+    if ((flags & InstanceRecord::kView) == 0) break;
+    flags |= InstanceRecord::kMayKeep;
+    lua_getiuservalue(state, -1, ViewHeader::kParent);
+    lua_replace(state, -2);
+  }
+  lua_pop(state, 1);
+}
+
 absl::Status CopyKeeping(RuntimeState& runtime, lua_State* state, int original,
                          int copy) {
+  const auto& header =
+      *static_cast<UserdataHeader*>(lua_touserdata(state, original));
+  const BoundClass& type = runtime.ClassOf(
+      *static_cast<UserdataHeader*>(lua_touserdata(state, copy)));
+  if (!type.may_keep) return absl::OkStatus();
   const absl::StatusOr<Object*> keeper =
       WholeFor(runtime, state, original, StandInFor::kNone);
   if (!keeper.ok() || *keeper == nullptr) return keeper.status();
@@ -265,10 +297,9 @@ absl::Status CopyKeeping(RuntimeState& runtime, lua_State* state, int original,
   const absl::StatusOr<Object*> stand_in =
       WholeFor(runtime, state, copy, StandInFor::kAll);
   if (!stand_in.ok() || *stand_in == nullptr) return stand_in.status();
-  const auto& header =
-      *static_cast<UserdataHeader*>(lua_touserdata(state, original));
-  KeepTheSame(**keeper, *ValueWhole::Of(*stand_in),
-              !IsFieldView(runtime, header));
+  KeepTheSame(
+      **keeper, *ValueWhole::Of(*stand_in),
+      header.class_tag == type.class_tag && !IsFieldView(runtime, header));
   return absl::OkStatus();
 }
 

@@ -52,8 +52,13 @@ std::vector<Object*> WithEqualHandles(Object& object);
 // run the collector.
 Ptr<Object> SnapshotOf(Object& object, bool and_value);
 
-// Has the new value at `copy` keep what the instance at `original` keeps. May
-// run the collector. [-0, +0, -]
+// Notes that the instance at `index` is about to keep something. If it is a
+// value, so then may others of its class, and of those it lies in. Needs two
+// free stack slots. [-0, +0, -]
+void NoteMayKeep(const RuntimeState& runtime, lua_State* state, int index);
+
+// Has the new value at `copy` keep what the instance at `original` keeps, which
+// it is a copy of, or of a field of. May run the collector. [-0, +0, -]
 absl::Status CopyKeeping(RuntimeState& runtime, lua_State* state, int original,
                          int copy);
 

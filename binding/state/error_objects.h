@@ -7,9 +7,9 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <unordered_map>
 #include <vector>
 
-#include "absl/container/flat_hash_map.h"
 #include "absl/status/status.h"
 #include "ahu/refs/lua.h"
 #include "ahu/refs/ref.h"
@@ -60,8 +60,8 @@ class ErrorObjects {
   static int OnCollection(lua_State* state);
 
   RuntimeState& runtime_;
-  std::vector<Ref> raised_;                      // By the depth of the call.
-  absl::flat_hash_map<const void*, Kept> kept_;  // By the ticket's text.
+  std::vector<Ref> raised_;                     // By the depth of the call.
+  std::unordered_map<const void*, Kept> kept_;  // By the ticket's text.
 
   const void* raiser_ = nullptr;
   const void* raised_again_ = nullptr;

@@ -102,9 +102,12 @@ ObjectRecord* StandInOf(RuntimeState& runtime, lua_State* state, int index) {
   const int top = lua_gettop(state);
   if (lua_getiuservalue(state, index, 1) == LUA_TTABLE) {
     lua_pushboolean(state, 0);
-  } else {
+  } else if (runtime.value_stand_ins().has_value()) {
     runtime.value_stand_ins().Push(state);
     lua_pushvalue(state, index);
+  } else {  // A body, whose handle has the stand-in.
+    lua_settop(state, top);
+    return nullptr;
   }
   lua_rawget(state, -2);
   const UserdataHeader* header = runtime.classes().ToHeader(state, -1);

@@ -71,7 +71,8 @@ class Output {
 
 template <bool kSent, class T>
 auto MakeOutput(T& argument) {
-  if constexpr (std::is_pointer_v<T>) {
+  if constexpr (std::is_pointer_v<T> &&
+                !std::is_void_v<std::remove_pointer_t<T>>) {
     return Output<std::remove_pointer_t<T>, kSent>(argument);
   } else {
     return Output<T, kSent>(&argument);

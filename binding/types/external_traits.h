@@ -189,6 +189,10 @@ class Handover {
 
   void* address() const { return address_; }
 
+  // Call this straight after Read() if the instance is to be taken at once.
+  // The conversion then does not count its end as a loss.
+  void ExpectToTake(Reader in) const;
+
   // Returns the former owner, which has abandoned the instance.
   OwnerPtr Take() noexcept;
 

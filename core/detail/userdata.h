@@ -34,6 +34,8 @@ struct InstanceRecord {
   static constexpr std::uint64_t kIsObject = 1U << 4U;
   // For a value: a call on it must also hold its stand-in.
   static constexpr std::uint64_t kHasStandIn = kHasLenders;
+  // For a view: its class `may_keep`, so an assignment from it has more to do.
+  static constexpr std::uint64_t kMayKeep = kHasLenders;
   // Its own class is not registered, so it shows as a base.
   static constexpr std::uint64_t kInexact = 1U << 5U;
   // See SlotTable::List().

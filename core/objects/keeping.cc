@@ -2,10 +2,10 @@
 
 #include <cstdint>
 #include <memory>
+#include <unordered_set>
 #include <utility>
 
 #include "absl/cleanup/cleanup.h"
-#include "absl/container/flat_hash_set.h"
 #include "absl/container/inlined_vector.h"
 #include "ahu/core/detail/edge_list.h"
 #include "ahu/core/objects/parts.h"
@@ -69,6 +69,12 @@ std::optional<std::size_t> Keeping::Find(const Object& keeper,
   return std::nullopt;
 }
 
+bool Keeping::Keeps(const Object& keeper, const Object& kept) {
+  return kept.is_related() &&
+         kept.relations_->keepers.contains(const_cast<Object*>(&keeper)) &&
+         Find(keeper, &kept).has_value();
+}
+
 void Keeping::SetLeaving(Object& kept, const Object* keeper) {
   if (!kept.is_related()) return;
   kept.relations_->leaving =
@@ -81,7 +87,7 @@ void Keeping::Release(Object& keeper, const Object* kept) {
 
 std::vector<Object*> Keeping::KeepersOf(Object& whole, const Object* leaving) {
   std::vector<Object*> found;
-  absl::flat_hash_set<Object*> seen;
+  std::unordered_set<Object*> seen;
   const auto add_keepers = [&](Object& kept) {
     if (!kept.is_related()) return;
     for (const auto& [keeper, edges] : kept.relations_->keepers) {

@@ -33,6 +33,8 @@ class Keeping {
   // Removes one edge that has no slot, if there is one. Null stands for an
   // object that has been deleted.
   static void Release(Object& keeper, const Object* kept);
+  // Whether it has such an edge.
+  static bool Keeps(const Object& keeper, const Object& kept);
   // What it keeps, with the slot of each.
   struct Kept {
     WeakHandle object;

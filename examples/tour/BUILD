@@ -38,6 +38,24 @@ ahu_lua_test(
     deps = [":signatures"],
 )
 
+ahu_cc_library(
+    name = "pointers",
+    srcs = ["pointers.cc"],
+    deps = [
+        "//:ahu",
+        "//addons:set_up",
+        "@com_google_absl//absl/status",
+        "@com_google_absl//absl/status:statusor",
+    ],
+)
+
+ahu_lua_test(
+    name = "pointers_test",
+    srcs = ["pointers.lua"],
+    edition = 2,
+    deps = [":pointers"],
+)
+
 ahu_cc_binary(
     name = "host",
     srcs = ["host.cc"],

@@ -116,6 +116,14 @@ bool SlotTable::Root(const Slot& slot) noexcept {
   return found;
 }
 
+bool SlotTable::IsRooted(const Slot& slot) noexcept {
+  lua_State* scratch = slot.page->store->scratch();
+  lua_rawgeti(scratch, LUA_REGISTRYINDEX, slot.page->strong);
+  const bool found = lua_rawgeti(scratch, 1, slot.index) != LUA_TNIL;
+  lua_settop(scratch, 0);
+  return found;
+}
+
 void SlotTable::Unroot(const Slot& slot) noexcept {
   const SlotPage& page = *slot.page;
   if (slot.hot != LUA_NOREF)

@@ -124,6 +124,7 @@ class SlotTable {
   static bool HasValue(const Slot& slot) noexcept;
   // Copies the weak slot to the strong one. False if it was empty.
   static bool Root(const Slot& slot) noexcept;
+  static bool IsRooted(const Slot& slot) noexcept;
   static void Unroot(const Slot& slot) noexcept;
   static void Clear(const Slot& slot) noexcept;
 

@@ -263,8 +263,8 @@ TEST_P(EdgeTest, ScriptsCannotSeeOrDisturbTheRefTable) {
     owner:setFinalizer(function() end)
     assert(#ahu.members(owner) == before)
     for _, key in ipairs({1, 2, 3, 4, true, target}) do
-      assert(not pcall(function() return owner[key] end))
-      assert(not pcall(function() owner[key] = nil end))
+      assert(owner[key] == nil)
+      owner[key] = nil
     end)"),
               Succeeds());
   Collect();

@@ -167,3 +167,34 @@ test("a value ends with what it keeps", function()
   shelf:clear()
   expectError("attempt to use a destroyed Order", function() return order:describe() end)
 end)
+
+test("a value that is assigned from a field keeps what that stores", function()
+  local first, second = Desk.new(), Desk.new()
+  first.order.thing = Thing.new("a")
+  second.order = first.order
+  first = nil -- luacheck: ignore 311
+  expectEqual(collect(), {})
+  expectEqual(second.order:describe(), "a")
+end)
+
+test("swapping such values builds up nothing", function()
+  local first, second = Desk.new(), Desk.new()
+  first.order.thing, second.order.thing = Thing.new("a"), Thing.new("b")
+  local function swap(times)
+    for _ = 1, times do first.order, second.order = second.order, first.order end
+    collect()
+    return collectgarbage("count")
+  end
+  local before = swap(200)
+  assert(swap(2001) < before + 100)
+  expectEqual({ first.order:describe(), second.order:describe() }, { "b", "a" })
+end)
+
+test("a copy of a plain field has nothing to do with what its whole keeps", function()
+  local thing = Thing.new("a")
+  thing.partner = Thing.new("b")
+  local copy = ahu.copy(thing.at)
+  thing = nil -- luacheck: ignore 311
+  expectEqual(collect(), { "a+b", "b" })
+  expectEqual(copy.x, 0)
+end)

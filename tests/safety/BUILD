@@ -4,11 +4,13 @@ ahu_cc_library(
     name = "specimens",
     testonly = True,
     srcs = [
+        "external_specimens.cc",
         "part_specimens.cc",
         "signature_specimens.cc",
         "specimens.cc",
     ],
     hdrs = [
+        "external_specimens.h",
         "part_specimens.h",
         "signature_specimens.h",
         "specimens.h",

@@ -144,8 +144,8 @@ TEST(RegistrationTest, AnyAllocationMayFailAndALaterAttemptSucceeds) {
 // Every kind of class, on one state: each attempt gets one allocation further.
 TEST(RegistrationTest, FailedAttemptsLeaveNothingInTheWay) {
   Rig rig(Scenario{"none", 0});
-  for (const Groups group :
-       {kValues, kNodes, kHierarchy, kClock, kTools, kParts}) {
+  for (const Groups group : {kValues, kNodes, kHierarchy, kClock, kTools,
+                             kParts, kSignatures, kExternals}) {
     absl::Status status = absl::UnknownError("not tried");
     for (int allowed = 0; !status.ok() && !HasFailure(); ++allowed) {
       rig.faults().FailAfter(allowed, Outage::kLasting);

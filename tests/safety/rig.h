@@ -48,6 +48,9 @@ inline constexpr Scenario kScripted[] = {
     {"coroutines", kNodes | kTools},
     {"parts", kParts},
     {"keepers", kParts},
+    {"externals", kExternals},
+    {"pointers", kExternals},
+    {"keepingValues", kExternals},
 };
 
 // A state with the libraries that scenarios need, and in time a runtime.

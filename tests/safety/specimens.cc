@@ -22,6 +22,7 @@
 #include "absl/status/status.h"
 #include "absl/status/statusor.h"
 #include "ahu/ahu.h"
+#include "ahu/tests/safety/external_specimens.h"
 #include "ahu/tests/safety/part_specimens.h"
 #include "ahu/tests/safety/signature_specimens.h"
 
@@ -405,6 +406,7 @@ absl::Status Register(Runtime& lua, unsigned groups) {
   if (wanted(kClock)) status = RegisterRest<Clock>(lua);
   if (wanted(kParts)) status = RegisterParts(lua);
   if (wanted(kSignatures)) status = RegisterSignatures(lua);
+  if (wanted(kExternals)) status = RegisterExternals(lua);
   if (wanted(kTools)) status = RegisterRest<Tools>(lua);
   if (wanted(kTools)) status = SetFunctions(lua);
   return status;
@@ -427,6 +429,9 @@ absl::Status RegisterNamed(Runtime& lua, std::string_view name) {
     return RegisterRest<Vec2, Bag, Blend, Layers, Part, Sprite>(lua);
   }
   if (name == "Ticket" || name == "Api") return RegisterSignatures(lua);
+  for (const char* external : {"Cell", "Label", "Rack", "Socket", "Spot"}) {
+    if (name == external) return RegisterExternals(lua);
+  }
   return RegisterNamedPart(lua, name);
 }
 

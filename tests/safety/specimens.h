@@ -31,7 +31,8 @@ enum Groups : std::uint8_t {
   kTools = 1U << 4U,       // Static functions that convert, and free functions.
   kParts = 1U << 5U,       // Gear, Machine, Casing, Belt and Depot.
   kSignatures = 1U << 6U,  // Api and Ticket.
-  kEverything = (1U << 7U) - 1,
+  kExternals = 1U << 7U,   // Cell, Rack, Spot, Label and Socket.
+  kEverything = (1U << 8U) - 1,
 };
 
 // Registers the groups. After a failure, calling it again does the rest.

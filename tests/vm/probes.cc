@@ -153,7 +153,7 @@ void Thing::Bind(Class<Thing>& c) {
               [](const Thing&, float a, std::optional<Sparse> b, const char* c,
                  const Point& d) { return std::tuple(a, b, c, d.y); })
       .Defaults("default", Point{1, 2})
-      .Method("slide", [](const Thing&, std::int8_t* a, float& b,
+      .Method("slide", [](const Thing&, std::int16_t* a, float& b,
                           bool* c) { return *a ^= 1, b = -b, *c = true; })
       .Out(2)
       .Method("hold",

@@ -57,7 +57,7 @@ local function checkWrite(subject, key, fields, open)
   expectEqual(ok, setter ~= nil or (open and not rawget(getters, key)))
   if not ok then
     assert(message:find("member not"))
-  elseif key == "secret" and setter then
+  elseif key == "secret" and setter and type(subject) == "userdata" then
     expectEqual(subject:reveal(), value)
   elseif rawget(getters, key) and key ~= "clash" then
     expectEqual(subject[key], value)
