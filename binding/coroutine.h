@@ -86,7 +86,7 @@ class MemberCoroutine {
   template <class R = void, class... Args>
   CallResult<R> Resume(Args&&... args) const {
     return internal::ReadAll<R>([&](internal::ReadResults read) {
-      return ResumeWith(internal::Writing(args...), read);
+      return ResumeWith(internal::Writing(std::forward<Args>(args)...), read);
     });
   }
 

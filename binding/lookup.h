@@ -3,6 +3,7 @@
 #ifndef AHU_BINDING_LOOKUP_H_
 #define AHU_BINDING_LOOKUP_H_
 
+#include <cstddef>
 #include <functional>
 #include <memory>
 #include <type_traits>
@@ -31,11 +32,14 @@ class Lookup {
   template <class F>
     requires std::is_invocable_r_v<T*, F&>
   explicit Lookup(F resolve)
-      : resolver_(std::make_shared<internal::Resolver>(
-            [resolve = std::move(resolve)]() mutable -> void* {
-              T* found = resolve();
-              return const_cast<std::remove_const_t<T>*>(found);
-            })) {}
+      : closure_(std::make_shared<F>(std::move(resolve))),
+        closure_size_(sizeof(F)) {
+    resolver_ =
+        std::make_shared<internal::Resolver>([closure = closure_]() -> void* {
+          T* found = (*static_cast<F*>(closure.get()))();
+          return const_cast<std::remove_const_t<T>*>(found);
+        });
+  }
 
   // What a script would find now.
   T* get() const {
@@ -45,6 +49,8 @@ class Lookup {
  private:
   friend struct Converter<Lookup>;
 
+  std::shared_ptr<void> closure_;
+  std::size_t closure_size_;
   std::shared_ptr<internal::Resolver> resolver_;  // Null once moved from.
 };
 
@@ -66,6 +72,8 @@ struct Converter<Lookup<T>> {
   static void Write(Writer& out, const Lookup<T>& lookup) {
     internal::WriteLookup(out, {.type = kType.descriptor,
                                 .resolver = lookup.resolver_,
+                                .closure = lookup.closure_.get(),
+                                .closure_size = lookup.closure_size_,
                                 .is_const = std::is_const_v<T>,
                                 .may_be_derived = std::is_polymorphic_v<T> &&
                                                   !std::is_final_v<T>});

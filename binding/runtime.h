@@ -122,7 +122,7 @@ class Runtime {
   // Whether Get() would succeed.
   template <class T>
   bool Is(std::string_view name) {
-    return TryGet<T>(name).has_value();
+    return TryGet<internal::ToTest<T>>(name).has_value();
   }
 
   // Calls a global function.

@@ -31,7 +31,8 @@ namespace ahu {
 //   Share()  Makes one more pointer to an instance that keeps its own count.
 //            Without it, a parameter takes only the very P that Lua was given.
 //   Count()  The number of pointers to the instance. Without it, script fields
-//            last only while Lua can reach the instance.
+//            last only while Lua can reach the instance, and what it keeps
+//            lasts until the runtime closes.
 //   Adopt()  Like Share(), but makes the first pointer to a new instance, for
 //            Class::HeldBy(). Leave it out if Share() will do.
 template <class P>

@@ -53,7 +53,7 @@ class Table {
   // Whether Get() would succeed.
   template <class T, class... Keys>
   bool Is(const Keys&... keys) const {
-    return TryGet<T>(keys...).has_value();
+    return TryGet<internal::ToTest<T>>(keys...).has_value();
   }
 
   template <class V>

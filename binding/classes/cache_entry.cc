@@ -14,7 +14,6 @@ namespace {
 
 void SetValue(lua_State* state, const MemberInfo& member, AhuAccess read,
               AhuMember& entry) {
-  if (read == kAhuValue && member.value.is_collectable()) read = kAhuDecline;
   entry.read = read;
   entry.where.ref = member.value.key();
   if (const AhuVmPath* path = member.owner->runtime->path()) {

@@ -19,15 +19,17 @@ namespace {
 // the globals of the last environment that loaded one by that name.
 constexpr char kChunkOwnersKey = 0;
 
-// Replaces a function with its _ENV, or with nil if it uses no global.
+// Replaces a function with its _ENV, or with nil if it uses no global. An
+// environment's own C functions have its globals as their first upvalue.
 // [-1, +1, -]
 void ReplaceWithGlobals(lua_State* state) {
   const int function = lua_gettop(state);
-  for (int upvalue = 1; lua_iscfunction(state, function) == 0; ++upvalue) {
+  for (int upvalue = 1;; ++upvalue) {
     const char* name = lua_getupvalue(state, function, upvalue);
     if (name == nullptr) break;
     // A stripped chunk has no names, and usually has _ENV first.
-    if (std::strcmp(name, "_ENV") == 0 || name[0] == '(') {
+    if (std::strcmp(name, "_ENV") == 0 || name[0] == '(' ||
+        lua_iscfunction(state, function) != 0) {
       return lua_replace(state, function);
     }
     lua_pop(state, 1);
@@ -74,11 +76,9 @@ bool AnyClassOf(const RuntimeState& runtime,
   return false;
 }
 
-// Whether a singleton's instance has this class, or may yet be given it.
+// Whether a singleton's instance has this class.
 bool ServesSingleton(const BoundClass& type) {
-  return type.kind() == ClassKind::kSingleton &&
-         (!type.is_published ||
-          type.runtime->FindClass(type.descriptor)->latest_extension == &type);
+  return type.runtime->FindClass(type.descriptor)->latest_extension == &type;
 }
 
 // [-0, +0, m]
@@ -116,45 +116,23 @@ void ReleaseClass(lua_State* state, BoundClass& type,
   }
 }
 
-// The cache reads a value straight from the registry.
-void StopCachingValues(lua_State* state, MemberTables& tables) {
-  for (const RegistryRef* names : {&tables.methods, &tables.getters}) {
-    names->Push(state);
-    for (lua_pushnil(state); lua_next(state, -2) != 0; lua_pop(state, 1)) {
-      const AhuMember& entry = tables.Find(lua_topointer(state, -2));
-      if (entry.read == kAhuValue || entry.read == kAhuScriptField ||
-          entry.read == kAhuOpenField) {
-        const_cast<AhuMember&>(entry).read = kAhuDecline;
-      }
-    }
-    lua_pop(state, 1);
-  }
-}
-
 // [-0, +0, m]
 void ReleaseAll(lua_State* state, RuntimeState& runtime,
                 const EnvironmentState& environment) {
-  const auto for_each_heir = [&](absl::FunctionRef<void(BoundClass&)> visit) {
-    for (std::size_t id = 0; id < runtime.classes().size(); ++id) {
-      BoundClass& type = runtime.ClassAt(id);
-      const BoundClass* ancestor = &type;
-      while (ancestor->is_script && !BelongsTo(*ancestor, environment)) {
-        ancestor = &ancestor->base(0);
-      }
-      if (ancestor->is_script) visit(type);
+  for (std::size_t id = 0; id < runtime.classes().size(); ++id) {
+    BoundClass& type = runtime.ClassAt(id);
+    const BoundClass* ancestor = &type;
+    while (ancestor->is_script && !BelongsTo(*ancestor, environment)) {
+      ancestor = &ancestor->base(0);
     }
-  };
-  for_each_heir([&](BoundClass& type) {
-    StopCachingValues(state, type.layout.instance);
-    StopCachingValues(state, type.layout.statics);
-  });
-  for_each_heir([&](BoundClass& type) {
-    if (BelongsTo(type, environment)) {
-      return ReleaseClass(state, type, environment.values);
+    if (!ancestor->is_script) continue;
+    if (ancestor == &type) {
+      ReleaseClass(state, type, environment.values);
+    } else {
+      type.table.Push(state);  // A subclass elsewhere needs its base.
+      environment.values.AddHolder(state);
     }
-    type.table.Push(state);  // A subclass elsewhere needs its base.
-    environment.values.AddHolder(state);
-  });
+  }
 }
 
 // Leaves a blank class in its place, for the loops over all classes.
@@ -168,7 +146,22 @@ void Forget(RuntimeState& runtime, const BoundClass& type) {
   runtime.classes().Vacate(type.id, std::move(blank));
 }
 
+// Its frame stays on the stack when the chunk, upvalue 2, ends in a tail call.
+int RunChunkOfEnvironment(lua_State* state) {
+  lua_pushvalue(state, lua_upvalueindex(2));
+  lua_insert(state, 1);
+  lua_call(state, lua_gettop(state) - 1, LUA_MULTRET);
+  return lua_gettop(state);
+}
+
 }  // namespace
+
+void WrapChunk(lua_State* state, int globals) {
+  SetGlobalsOfChunk(state, globals);
+  lua_pushvalue(state, globals);
+  lua_insert(state, -2);
+  lua_pushcclosure(state, RunChunkOfEnvironment, 2);
+}
 
 void SetGlobalsOfChunk(lua_State* state, int globals) {
   globals = lua_absindex(state, globals);

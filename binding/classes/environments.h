@@ -21,6 +21,9 @@ namespace ahu::internal {
 // Has the chunk on top of the stack run with the table at `globals`. Needs four
 // free stack slots. [-0, +0, m]
 void SetGlobalsOfChunk(lua_State* state, int globals);
+// The same, and replaces the chunk with a function that runs it as the
+// environment's, even if it ends in a tail call. [-1, +1, m]
+void WrapChunk(lua_State* state, int globals);
 
 // Pushes the globals of the environment whose code has led to the running call
 // of extend(), and returns true; or pushes nothing. Needs four free stack

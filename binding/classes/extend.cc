@@ -221,6 +221,7 @@ absl::Status Commit(BoundClass& type) {
   if (type.kind() == ClassKind::kSingleton) {
     BoundClass& native = *type.runtime->FindClass(type.descriptor);
     native.latest_extension = &type;
+    PinRelatives(type);  // Its extender may have dropped its mod.
     type.has_instances = true;
     type.runtime->ExtendSingleton(native);
   }
@@ -246,7 +247,7 @@ int AdoptInstance(lua_State* state, int /*status*/, lua_KContext /*context*/) {
   const BoundClass* made =
       header == nullptr ? nullptr : &runtime.ClassOf(*header);
   if (runtime.observer() != nullptr && made != nullptr && !IsDead(*header) &&
-      made->descriptor->is_object()) [[unlikely]] {
+      (header->record->flags & InstanceRecord::kIsObject) != 0) [[unlikely]] {
     RaiseIfError(state, [&] {
       runtime.observer()->OnConstruct(
           state, *static_cast<const ObjectRecord*>(header->record));

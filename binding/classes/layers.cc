@@ -82,7 +82,8 @@ void MergeLayersOfFile(BoundClass& added) {
     return layer.definition.SameRun(added.definition);
   };
   const BoundClass* lowest = nullptr;
-  for (BoundClass* layer = &added; ReachesItsBase(*layer);
+  for (BoundClass* layer = &added;
+       layer->is_layer() && layer->home_identity == added.home_identity;
        layer = &layer->base(0)) {
     if (layer->was_reloaded && is_of_run(*layer)) lowest = layer;
   }

@@ -107,7 +107,8 @@ void SetFallback(lua_State* state, const MemberTables& tables,
 
 void AddOverrides(const MemberTables& tables, Layout& layout) {
   for (const auto& [name, named] : tables.members) {
-    if (named.first().is_callable) {
+    // A layer overrides nothing in the classes beneath it.
+    if (named.first().is_callable && !named.is_from_layer) {
       // A flat_hash_map that throws as it grows is left broken.
       if (layout.script_methods.empty()) {
         layout.script_methods = decltype(layout.script_methods)(

@@ -31,11 +31,6 @@ const MemberTables& TablesOf(lua_State* state) {
   return static_cast<const MemberTables&>(ClosureData<AhuMemberCache>(state));
 }
 
-int PushCached(lua_State* state, const AhuMember& entry) {
-  lua_rawgeti(state, LUA_REGISTRYINDEX, entry.where.ref);
-  return 1;
-}
-
 // Raises "instance member not writable: parent (Sprite; read-only)".
 [[noreturn]] void RaiseAbout(lua_State* state, const MemberTables& tables,
                              const char* problem,
@@ -229,7 +224,10 @@ int StoreOpenField(lua_State* state, const MemberTables& tables) {
 int IndexInstance(lua_State* state) {
   const MemberTables& tables = TablesOf(state);
   const AhuMember& entry = tables.Find(lua_topointer(state, kKey));
-  if (entry.read == kAhuValue) return PushCached(state, entry);
+  if (entry.read == kAhuValue) {
+    return PushCachedValue(state, entry) != LUA_TNONE ? 1
+                                                      : Index(state, tables);
+  }
   if (entry.read != kAhuAccessor && entry.read < kAhuBool) {
     return TryReadScriptField(state, tables, entry) ? 1 : Index(state, tables);
   }
@@ -254,7 +252,10 @@ int IndexClass(lua_State* state) {
   const MemberTables& tables = TablesOf(state);
   if (tables.owner->draft != nullptr) return IndexDraft(state, *tables.owner);
   const AhuMember& entry = tables.Find(lua_topointer(state, kKey));
-  if (entry.read == kAhuValue) return PushCached(state, entry);
+  if (entry.read == kAhuValue) {
+    return PushCachedValue(state, entry) != LUA_TNONE ? 1
+                                                      : Index(state, tables);
+  }
   if (entry.read != kAhuAccessor) return Index(state, tables);
   return Run(state, static_cast<Callable&>(*entry.value.getter));
 }

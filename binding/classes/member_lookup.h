@@ -41,6 +41,14 @@ void DecodeNil(lua_State* state);
 // it has never been set. [-0, +(0|1), -]
 bool PushScriptField(lua_State* state, int userdata, int key);
 
+// Pushes the value of a member, and returns its type. The registry lacks those
+// of a dropped mod's classes: it then pushes what stands for one, and returns
+// LUA_TNONE. [-0, +1, -]
+inline int PushCachedValue(lua_State* state, const AhuMember& entry) {
+  const int type = lua_rawgeti(state, LUA_REGISTRYINDEX, entry.where.ref);
+  return type == LUA_TUSERDATA && lua_rawlen(state, -1) == 0 ? LUA_TNONE : type;
+}
+
 }  // namespace ahu::internal
 
 #endif  // AHU_BINDING_CLASSES_MEMBER_LOOKUP_H_

@@ -46,7 +46,8 @@ bool TryReadScriptField(lua_State* state, const MemberTables& tables,
   if (type == LUA_TNIL) {
     // The cache lacks long names, so this one may still be a member's.
     if (entry.is_used == 0) return lua_pop(state, pushed), false;
-    type = lua_rawgeti(state, LUA_REGISTRYINDEX, entry.where.ref);
+    type = PushCachedValue(state, entry);
+    if (type == LUA_TNONE) return lua_pop(state, pushed + 1), false;
   }
   if (type == LUA_TLIGHTUSERDATA) DecodeNil(state);
   return true;

@@ -108,7 +108,8 @@ absl::Status MakeMember(lua_State* state, BoundClass& type, bool is_static,
   lua_pushvalue(state, kValueArgument);
   return Protect(state, 1, 0, [&] {
     if (is_constructor) {
-      type.runtime->PushClosure(state, NewScriptInstance, &type, 1);
+      type.table.Push(state);  // Which keeps an environment's class alive.
+      type.runtime->PushClosure(state, NewScriptInstance, &type, 2);
     }
     member->value.Set(*type.runtime, state);
   });

@@ -31,7 +31,7 @@ bool ReadOwned(Reader in, const TypeInfo& type, const char* verb,
         problem));
     return false;
   }
-  if (scope.is_trial()) return true;
+  if (scope.is_trial() && !scope.uses_trial()) return true;
   address = argument.address;
   external = found;
   return true;
@@ -45,6 +45,10 @@ bool ReadShared(Reader in, const TypeInfo& type, void*& address,
   if (!ReadOwned(in, type, "share", WhyNotInSharedPtr, address, external))
     return false;
   if (external == nullptr) return true;
+  if (ReadScope::Of(in).rehearsal() != nullptr) {
+    address = nullptr;
+    return true;
+  }
   if (!external->is_shared()) ShareSole(*external);
   share = Shares::ShareOf(*external->owner());
   external->SetHeldByCpp(true);  // Until the next collection finds otherwise.

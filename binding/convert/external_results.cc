@@ -122,8 +122,10 @@ void WriteBorrowed(Writer& out, ExternalPointer pointer) {
 
 void WriteOwned(Writer& out, ExternalPointer pointer, OwnerPtr owner) {
   DeferredWriter& writer = DeferredWriter::Of(out);
-  WriteClaim(writer, ClaimOwned(writer.runtime(), pointer, std::move(owner)),
-             pointer);
+  WriteClaim(
+      writer,
+      ClaimOwned(writer.runtime(), writer.source(), pointer, std::move(owner)),
+      pointer);
 }
 
 void WriteShared(Writer& out, ExternalPointer pointer, SharedVoid share) {

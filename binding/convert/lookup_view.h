@@ -3,6 +3,7 @@
 #ifndef AHU_BINDING_CONVERT_LOOKUP_VIEW_H_
 #define AHU_BINDING_CONVERT_LOOKUP_VIEW_H_
 
+#include <cstddef>
 #include <functional>
 #include <memory>
 
@@ -16,6 +17,9 @@ using Resolver = std::function<void*()>;
 struct LookupSpec {
   const ClassDescriptor* type;
   std::shared_ptr<Resolver> resolver;
+  // The bytes of the function that it calls.
+  const void* closure;
+  std::size_t closure_size;
   bool is_const;
   bool may_be_derived;
 };

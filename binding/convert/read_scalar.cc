@@ -14,6 +14,7 @@
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/support/raise.h"
 #include "ahu/binding/types/plain_values.h"
+#include "ahu/core/objects/keeping.h"
 #include "ahu/core/objects/parts.h"
 
 namespace ahu::internal {
@@ -164,6 +165,20 @@ bool ReadUserdata(Reader in, const TypeInfo& type, Argument& argument) {
   return Mismatch(in, type);
 }
 
+// Whether it is a value that keeps something, or may be a field that does.
+bool KeepsAnything(Reader in, const InstanceRecord& record) {
+  if ((record.flags & (InstanceRecord::kIsObject | InstanceRecord::kMayKeep)) !=
+      InstanceRecord::kMayKeep) {
+    return false;
+  }
+  const ReadScope& scope = ReadScope::Of(in);
+  const absl::StatusOr<Object*> whole =
+      WholeFor(scope.runtime(), scope.state(), ReadScope::IndexOf(in),
+               StandInFor::kNone);
+  return !whole.ok() ||
+         (*whole != nullptr && !Keeping::KeptBy(**whole).empty());
+}
+
 }  // namespace
 
 bool ReadInstance(Reader in, const UserdataHeader& header, const TypeInfo& type,
@@ -188,6 +203,12 @@ bool ReadInstance(Reader in, const UserdataHeader& header, const TypeInfo& type,
                          actual.kind() == ClassKind::kValue
                              ? "; ahu.copy() gives one that can change"
                              : ""));
+    return false;
+  }
+  if (scope.is_for_storing() && KeepsAnything(in, record)) {
+    in.Fail(absl::StrCat("this ", actual.name,
+                         " keeps an object, so it can be stored only in a "
+                         "field of its own"));
     return false;
   }
   if ((root.record->flags & InstanceRecord::kIsObject) != 0) {

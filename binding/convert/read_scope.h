@@ -91,6 +91,14 @@ class ReadScope {
   // In a trial a mismatch is expected, and is not put into words.
   bool is_trial() const { return is_trial_; }
   void set_trial(bool trial) { is_trial_ = trial; }
+  // Whether what a trial reads is used if it fits. Otherwise it has no effect.
+  bool uses_trial() const { return uses_trial_; }
+  void set_uses_trial(bool uses) { uses_trial_ = uses; }
+
+  // Whether the values that it reads are to be stored where no whole can keep
+  // what they keep.
+  bool is_for_storing() const { return is_for_storing_; }
+  void set_for_storing(bool storing) { is_for_storing_ = storing; }
 
   // A rehearsal words a mismatch, but takes no instance from Lua. It notes here
   // those that it would take. Null for any other read.
@@ -185,6 +193,8 @@ class ReadScope {
   std::vector<Handover>* rehearsal_ = nullptr;
   int position_ = 0;
   bool is_trial_ = false;
+  bool uses_trial_ = false;
+  bool is_for_storing_ = false;
   bool is_raw_ = false;
   bool uses_in_place_ = false;
   bool keeps_all_bits_ = false;

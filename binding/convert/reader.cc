@@ -388,7 +388,9 @@ std::optional<std::size_t> BestAlternative(
   const std::int64_t cost_so_far = scope.TakeCost();
   std::optional<std::size_t> best;
   std::int64_t best_cost = std::numeric_limits<std::int64_t>::max();
+  const bool used_trial = scope.uses_trial();
   scope.set_trial(true);
+  scope.set_uses_trial(false);
   for (std::size_t part = 0; part < type.part_count && !scope.is_hopeless();
        ++part) {
     const bool fits = try_part(part);
@@ -399,6 +401,7 @@ std::optional<std::size_t> BestAlternative(
     }
   }
   scope.set_trial(was_trial);
+  scope.set_uses_trial(used_trial);
   scope.AddCost(cost_so_far);
   scope.AddSmallCost();
   if (scope.is_hopeless()) return std::nullopt;

@@ -59,7 +59,7 @@ class WorkingCopy {
     }
     // Moving a value may change its bytes, but nothing else should have.
     if (view_.parent == parent_ && !IsAsBefore(home) &&
-        (SizesAround(view_) < sizes_ || (!is_bytes && home == address_))) {
+        (SizesAround(view_) != sizes_ || (!is_bytes && home == address_))) {
       return absl::AbortedError(absl::StrCat(
           "ahu: C++ changed or displaced a ", type_.name,
           " during a call on it, so that call's changes were not stored"));

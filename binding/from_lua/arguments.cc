@@ -176,6 +176,7 @@ bool Arguments::Read() {
   if (callable_.is_field && callable_.role == Role::kSetter &&
       (values_[0].record->flags & InstanceRecord::kView) != 0) {
     position_ = 0;
+    scope_.set_for_storing(false);
     if (!ReadOne(position_)) return false;
   }
   if (callable_.is_variadic()) cost_ += kVariadicCost;
@@ -330,6 +331,7 @@ bool Arguments::Convert(Reader in, std::size_t position) {
             SetCount(in, param, value.size));
   }
   if (param.pointee != nullptr) return ConvertIndirect(&in, position);
+  if (callable_.role == Role::kSetter) scope_.set_for_storing(true);
   void* address = Allocate(*info.storage, 1);
   if (!info.read(in, address)) return false;
   value.address = address;

@@ -180,6 +180,10 @@ bool IsReadableFast(const Callable& callable, std::size_t position) {
       BitOf(position) == BitOf(position + 1)) {
     return false;
   }
+  // A field's setter looks at its self again, which may be a view.
+  if (position == 0 && callable.is_field && callable.role == Role::kSetter) {
+    return false;
+  }
   // A policy tells its call's holds from those of others by their number.
   return param.type.kind != TypeKind::kInstance ||
          (callable.policies == nullptr && !param.type.retains);

@@ -79,6 +79,7 @@ bool AddClasses(lua_State* state, const Callable& chooser,
                 OverloadMemo::Key& key) {
   constexpr std::uint64_t kUserdata = 0x0101010101010101U * kAhuIsUserdata;
   const ClassRegistry& classes = chooser.runtime->classes();
+  key.times_vacated = classes.times_vacated();
   auto next = key.classes.begin();
   for (std::uint64_t left = key.kinds & kUserdata; left != 0;
        left &= left - 1) {

@@ -107,6 +107,7 @@ int ReadAt(lua_State* state, MovingView& view, const Argument& key) {
 int ReadByKey(lua_State* state, MovingView& view, Argument& scalar_key) {
   ReadScope scope(*view.field->runtime, state, kKeyIndex);
   scope.set_trial(true);
+  scope.set_uses_trial(true);
   scope.set_keeps_all_bits(view.field->keeps_all_bits);
   Operand key;
   if (!IsNan(state, kKeyIndex) &&
@@ -197,6 +198,7 @@ class ElementWrite {
   }
 
   int Convert() {
+    scope_.set_for_storing(true);
     if (ops_.is_sequence()) {
       if (!ReadPosition(state_, key_.argument())) {
         return Refuse("a sequence's keys are integers");
@@ -212,24 +214,8 @@ class ElementWrite {
         !value_.Read(scope_.At(kValueIndex), *ops_.value)) {
       return FailToConvert(scope_, view_, "set", "value");
     }
-    if (ValueKeepsAnObject()) {
-      return Refuse("the value keeps an object, which an element cannot");
-    }
     return scope_.LostAnObject() ? Refuse("attempt to use a destroyed object")
                                  : 0;
-  }
-
-  bool ValueKeepsAnObject() const {
-    const UserdataHeader* value =
-        runtime_.classes().ToHeader(state_, kValueIndex);
-    if (value == nullptr || ops_.value_type == nullptr ||
-        (value->record->flags & InstanceRecord::kHasStandIn) == 0) {
-      return false;
-    }
-    const absl::StatusOr<Object*> whole =
-        WholeFor(runtime_, state_, kValueIndex, StandInFor::kNone);
-    return !whole.ok() ||
-           (*whole != nullptr && !Keeping::KeptBy(**whole).empty());
   }
 
   // Settles what nil means here. Returns the problem, if there is one.

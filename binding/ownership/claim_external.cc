@@ -91,7 +91,10 @@ absl::StatusOr<Claimed> ClaimPointer(RuntimeState& runtime, lua_State* state,
                                      const Callable* source, Loans* loans,
                                      const ExternalPointer& pointer) {
   ExternalIndex& index = ExternalIndex::Of(runtime);
-  const absl::StatusOr<Found> found = index.Find(pointer);
+  PolicyCall* policies = source == nullptr ? nullptr : source->policy_call;
+  if (policies != nullptr) policies->EndBeforeResults();
+  const absl::StatusOr<Found> found =
+      index.Find(pointer, policies != nullptr && policies->makes_result());
   if (!found.ok()) return found.status();
   External* known = External::Of(found->object);
   if (found->object != nullptr && known == nullptr) {
@@ -101,7 +104,13 @@ absl::StatusOr<Claimed> ClaimPointer(RuntimeState& runtime, lua_State* state,
     return Claimed{found->object, nullptr};
   }
 
-  PolicyCall* policies = source == nullptr ? nullptr : source->policy_call;
+  if (found->other_base != nullptr) {
+    External& first = found->other_base->First();
+    const Ptr<External> second = StandInFrom(index, *found);
+    second->BecomeSecondTo(first);
+    return Counted(*second);
+  }
+
   const bool has_policy = policies != nullptr && policies->has_result_policy();
   if (known != nullptr && !(has_policy && Parts::IsUnclaimed(*known)))
     return Claimed{known, nullptr};
@@ -110,7 +119,7 @@ absl::StatusOr<Claimed> ClaimPointer(RuntimeState& runtime, lua_State* state,
       known == nullptr ? found->type->spec->external : nullptr;
   if (ops != nullptr && ops->find_share != nullptr) {
     if (SharedVoid share = ops->find_share(found->address)) {
-      return ClaimOwned(runtime, pointer,
+      return ClaimOwned(runtime, nullptr, pointer,
                         index.shares().OwnerFor(std::move(share)));
     }
   }
@@ -153,8 +162,12 @@ absl::StatusOr<Claimed> ClaimMember(RuntimeState& runtime, lua_State* state,
 }
 
 absl::StatusOr<Claimed> ClaimOwned(RuntimeState& runtime,
+                                   const Callable* source,
                                    const ExternalPointer& pointer,
                                    OwnerPtr owner) {
+  if (source != nullptr && source->policy_call != nullptr) {
+    source->policy_call->EndBeforeResults();
+  }
   ExternalIndex& index = ExternalIndex::Of(runtime);
   absl::StatusOr<Found> found = index.Find(pointer);
   if (!found.ok()) return found.status();
@@ -170,20 +183,26 @@ absl::StatusOr<Claimed> ClaimOwned(RuntimeState& runtime,
   }
   if (known != nullptr && Access::IsDying(Parts::Outermost(*known))) {
     index.Remove(*known);  // A destructor has given it away.
-    return ClaimOwned(runtime, pointer, std::move(owner));
+    return ClaimOwned(runtime, source, pointer, std::move(owner));
   }
-  if (known != nullptr && known->owner() != nullptr && is_sole) {
+  External* met = known != nullptr ? known : found->other_base;
+  if (met != nullptr && met->First().owner() != nullptr && is_sole) {
     owner->Abandon();
     return Refusal(pointer, "Lua owns this ",
                    " already, so a unique_ptr cannot");
   }
 
   const Ptr<External> external = StandInFrom(index, *found);
+  if (found->other_base != nullptr) {
+    external->BecomeSecondTo(found->other_base->First());
+  }
   // A shared_ptr may lead to a data member, which stays a part.
-  if (!external->is_shared() && !Parts::IsEmbedded(*external))
-    external->SetOwner(std::move(owner));
+  External& first = external->First();
+  if (!first.is_shared() && !Parts::IsEmbedded(first)) {
+    first.SetOwner(std::move(owner));
+  }
   owner.reset();
-  external->IsInUse();
+  first.IsInUse();
   return Counted(*external);
 }
 

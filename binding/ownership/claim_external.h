@@ -32,6 +32,7 @@ absl::StatusOr<Claimed> ClaimMember(RuntimeState& runtime, lua_State* state,
 
 // For an instance that comes with its owner.
 absl::StatusOr<Claimed> ClaimOwned(RuntimeState& runtime,
+                                   const Callable* source,
                                    const ExternalPointer& pointer,
                                    OwnerPtr owner);
 

@@ -30,8 +30,7 @@ const char* WhyNotTakeable(External* external, const ClassDescriptor& as,
   if (owner.tag() != deleter) return "it needs another deleter";
   if (must_be_exact && !owner.DeletesAs(as))
     return "it is of a subclass, and the destructor is not virtual";
-  if (!Keeping::KeepersOf(*external, nullptr).empty())
-    return "another object keeps it";
+  if (Keeping::IsNeeded(*external)) return "another object keeps it";
   bool is_in_use = false;
   Parts::ForEach(*external, [&](const Object& object) {
     const ObjectRecord* record = Access::RecordOf(object);

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/externals/external.h"
 #include "ahu/binding/externals/external_index.h"
@@ -16,6 +17,7 @@
 #include "ahu/core/objects/lenders.h"
 #include "ahu/core/objects/parts.h"
 #include "ahu/core/objects/stand_in.h"
+#include "ahu/refs/store/collector_pause.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
@@ -178,12 +180,20 @@ std::vector<Object*> PolicyCall::EndedBy(const Policy& policy) const {
   if ((policy.kind != Kind::kEnds && policy.kind != Kind::kEndsParts) ||
       ObjectAt(policy.position) == nullptr)
     return {};
-  std::vector<Object*> named = WithEqualHandles(*ObjectAt(policy.position));
+  External* external = External::Of(ObjectAt(policy.position));
+  std::vector<Object*> named = WithEqualHandles(
+      external != nullptr ? external->First() : *ObjectAt(policy.position));
   if (policy.kind == Kind::kEnds) return named;
   std::vector<Object*> parts;
   for (Object* whole : named) {
-    Parts::ForEachDetachable(*whole,
-                             [&](Object& part) { parts.push_back(&part); });
+    Parts::ForEachDetachable(*whole, [&](Object& part) {
+      External* second = External::Of(&part);
+      if (second == nullptr || &second->First() == second) {
+        return parts.push_back(&part);
+      }
+      Parts::ForEachDetachable(part,
+                               [&](Object& own) { parts.push_back(&own); });
+    });
     for (Object* value : ValuesPointingInto(*whole)) parts.push_back(value);
   }
   return parts;
@@ -193,6 +203,7 @@ const char* PolicyCall::WhyNotAdoptable(const Policy& policy,
                                         const Object& object) const {
   if (Parts::WholeOf(object) != nullptr)
     return "it is a part of another object already";
+  if (HasSelf(callable_) && IsFieldThatOwns(0)) return "self is a field";
   if (object.is_lent()) return "C++ owns it";
   if (const External* external = External::Of(&object)) {
     if (external->is_shared()) return "it is shared";
@@ -231,6 +242,9 @@ const char* PolicyCall::WhyInUse(Object& whole) const {
       });
   for (const Object* keeper :
        Keeping::KeepersOf(whole, is_released ? self_.get() : nullptr)) {
+    if (keeper == ExternalIndex::Of(*callable_.runtime).lost_keeper()) {
+      return "something that has left Lua may still keep it";
+    }
     if (IsInOtherCall(*keeper, true))
       return "its keeper is in use by a call that has not returned";
   }
@@ -264,7 +278,7 @@ void PolicyCall::KeepArguments() {
     if (kept != nullptr && kept != self_.get()) {
       const bool replaces = policy.kind == Kind::kKeepsLast && !shares_self_;
       KeepArgument(*self_.get(), *kept, replaces ? &policy : nullptr,
-                   policy.kind == Kind::kKeepsLast);
+                   policy.kind == Kind::kKeepsLast, /*copies=*/false);
       if (replaces) begun_.push_back(&policy);
     }
   }
@@ -324,7 +338,9 @@ void PolicyCall::Release(const Policy& policy, bool succeeded) {
   if (kept.get() != nullptr) Keeping::SetLeaving(*kept.get(), nullptr);
   if (self_.get() != nullptr && succeeded &&
       (kept.get() != nullptr || kept.has_ended())) {
-    Keeping::Release(*self_.get(), kept.get());
+    const Object* snapshot =
+        kept.get() == nullptr ? nullptr : SnapshotIn(*self_.get(), *kept.get());
+    Keeping::Release(*self_.get(), snapshot != nullptr ? snapshot : kept.get());
   }
 }
 
@@ -349,19 +365,34 @@ void PolicyCall::End(bool returned) {
     External* external = External::Of(object);
     if (external != nullptr && external->owner() == nullptr) external->Leave();
   }
-  if (has_error_status_) return;
-  for (const Ending& ending : endings_) {
-    Object* object = ending.object.get();
+  if (!has_error_status_) ApplyEndings();
+}
+
+void PolicyCall::EndBeforeResults() {
+  if (endings_.empty()) return;
+  const CollectorPause pause(state_);
+  ApplyEndings();
+}
+
+void PolicyCall::ApplyEndings() {
+  for (Ending& ending : endings_) {
+    const WeakHandle handle = std::exchange(ending.object, WeakHandle());
+    Object* object = handle.get();
+    if (object == nullptr) continue;
+    const absl::Cleanup uncount = [&] {
+      if (handle.get() != nullptr) --Parts::Relate(*object).endings;
+    };
     const Object* whole = ending.whole.get();
-    if (object != nullptr &&
-        (whole == nullptr || Parts::WholeOf(*object) == whole))
+    if (whole == nullptr || Parts::WholeOf(*object) == whole)
       EndObject(*object);
   }
 }
 
-void KeepArgument(Object& keeper, Object& kept, const void* slot, bool once) {
+void KeepArgument(Object& keeper, Object& kept, const void* slot, bool once,
+                  bool copies) {
   const Hold hold(keeper);
   const Ptr<Object> snapshot = SnapshotOf(kept, /*and_value=*/true);
+  if (snapshot && !copies) Keeping::Keep(*snapshot, kept, nullptr);
   if (hold.object_ended()) return;
   if (snapshot) return Keeping::Keep(keeper, *snapshot, slot);
   if (slot == nullptr && once &&

@@ -37,6 +37,11 @@ class PolicyCall {
   bool returns_owned() const {
     return result_policy_->kind == Policy::Kind::kReturnsOwned;
   }
+  // A function whose result keeps an argument has just made that result.
+  bool makes_result() const;
+  // Applies Ends and EndsParts now, since a result may have the address of what
+  // they have freed. Runs no finalizer.
+  void EndBeforeResults();
   absl::Status ClaimResult(Object& result);
   void NoteErrorStatus() { has_error_status_ = true; }
 
@@ -69,11 +74,16 @@ class PolicyCall {
   std::vector<Object*> EndedBy(const Policy& policy) const;
   void Release(const Policy& policy, bool succeeded);
   void KeepArguments();
+  void ApplyEndings();
   void NoteRelations();
   void AdoptArguments();
   bool has_begun(const Policy& policy) const;
 
   // policy_results.cc
+  // Whether the argument is a field whose old value an assignment would end,
+  // with all that it owns, and without a word.
+  bool IsFieldThatOwns(std::size_t position) const;
+  absl::Status RefuseField(std::size_t position) const;
   absl::StatusOr<Object*> WholeOfResult() const;
   absl::Status TieWithin(int index, int depth);
   absl::Status Tie(int index, const UserdataHeader& header);
@@ -106,8 +116,10 @@ class PolicyCall {
 
 // Has `keeper` keep `kept`, or a snapshot if that stands for a value which
 // keeps others. With no `slot`, and `once`, it adds no second edge to the same
-// object. May run the collector.
-void KeepArgument(Object& keeper, Object& kept, const void* slot, bool once);
+// object. A keeper that `copies` the value does not depend on what later
+// becomes of it. May run the collector.
+void KeepArgument(Object& keeper, Object& kept, const void* slot, bool once,
+                  bool copies);
 
 }  // namespace ahu::internal
 

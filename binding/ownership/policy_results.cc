@@ -19,20 +19,6 @@ namespace ahu::internal {
 
 namespace {
 
-// A script that assigns a field ends what the old value owned, without a word.
-absl::Status CheckCanOwn(const RuntimeState& runtime,
-                         const UserdataHeader& field, const Object& part) {
-  const BoundClass& type = runtime.ClassOf(field);
-  if (!HasFinalizer(type) || LiesIn(Access::IdentityOf(part).address,
-                                    field.record->instance, type.spec->size)) {
-    return absl::OkStatus();
-  }
-  return absl::FailedPreconditionError(
-      absl::StrCat("a ", type.name,
-                   " that is a field cannot show a part that it owns; have it "
-                   "hold an ahu::Ptr"));
-}
-
 // How deep the tables nest that a result of this type is made of.
 int DepthOf(const TypeInfo& type) {
   if (type.kind == TypeKind::kFunction || type.part_count == 0) return 0;
@@ -45,6 +31,23 @@ int DepthOf(const TypeInfo& type) {
 }
 
 }  // namespace
+
+bool PolicyCall::makes_result() const {
+  return std::ranges::count(*callable_.policies, Policy::Kind::kResultKeeps,
+                            &Policy::kind) != 0;
+}
+
+bool PolicyCall::IsFieldThatOwns(std::size_t position) const {
+  return IsField(position) &&
+         HasFinalizer(callable_.runtime->ClassOf(*HeaderAt(position)));
+}
+
+absl::Status PolicyCall::RefuseField(std::size_t position) const {
+  return absl::FailedPreconditionError(
+      absl::StrCat("a ", callable_.runtime->ClassOf(*HeaderAt(position)).name,
+                   " that is a field cannot show a part that it owns; have it "
+                   "hold an ahu::Ptr"));
+}
 
 // What only a stand-in knows of must not outlive the argument that showed it,
 // so it is a part of that where there is no whole to be had.
@@ -70,10 +73,12 @@ absl::Status PolicyCall::ClaimResult(Object& result) {
   Object* whole = policy.kind == Kind::kReturnsSibling
                       ? whole_of_argument_.get()
                       : argument;
-  if (policy.kind == Kind::kReturnsPart && IsField(policy.position)) {
-    absl::Status status =
-        CheckCanOwn(*callable_.runtime, *HeaderAt(policy.position), result);
-    if (!status.ok()) return status;
+  if (policy.kind == Kind::kReturnsPart && IsFieldThatOwns(policy.position)) {
+    const UserdataHeader& field = *HeaderAt(policy.position);
+    if (!LiesIn(Access::IdentityOf(result).address, field.record->instance,
+                callable_.runtime->ClassOf(field).spec->size)) {
+      return RefuseField(policy.position);
+    }
   }
   if (External::Of(&result) != nullptr) {
     const absl::StatusOr<Object*> found = WholeOfResult();
@@ -92,11 +97,7 @@ int PolicyCall::TieResults(int outcome) {
   const bool may_point_into = has_result_policy() &&
                               result_policy_->names_argument() &&
                               MayHoldValues(*callable_.result);
-  if (!may_point_into &&
-      std::ranges::count(*callable_.policies, Policy::Kind::kResultKeeps,
-                         &Policy::kind) == 0) {
-    return outcome;
-  }
+  if (!may_point_into && !makes_result()) return outcome;
   absl::Status status;
   if (outcome == kPending) {
     status = Protect(state_, 0, 1,
@@ -160,12 +161,16 @@ absl::Status PolicyCall::Tie(int index, const UserdataHeader& header) {
     if (!result.ok() || *result == nullptr) return result.status();
     NoteMayKeep(*callable_.runtime, state_, index);
     if (points_into) {
+      if (policy.kind == Policy::Kind::kReturnsPart &&
+          IsFieldThatOwns(policy.position)) {
+        return RefuseField(policy.position);
+      }
       const absl::StatusOr<Object*> whole = WholeOfResult();
       if (!whole.ok()) return whole.status();
       PointInto(**result, **whole);
     } else if (ObjectAt(policy.position) != *result) {
       KeepArgument(**result, *ObjectAt(policy.position), nullptr,
-                   /*once=*/true);
+                   /*once=*/true, /*copies=*/true);
     }
   }
   return absl::OkStatus();

@@ -65,6 +65,14 @@ class ValueWhole final : public StandIn {
  private:
   Role role() const override { return Role::kValue; }
 
+  const Object* pointee() const override { return points_into.get(); }
+  bool IsIdleHandle() const override {
+    const UserdataHeader* header = value();
+    return pointee() != nullptr &&
+           (header == nullptr ||
+            !(header->record->is_held() || HasFinalizer(ClassOf(*header))));
+  }
+
   void OnEnd() noexcept override {
     UserdataHeader* header = value();
     if (header == nullptr || IsDead(*header)) return;
@@ -255,6 +263,19 @@ std::vector<Object*> WithEqualHandles(Object& object) {
     }
   }
   return equal;
+}
+
+Object* SnapshotIn(const Object& keeper, const Object& value) {
+  if (!IsValueWhole(value)) return nullptr;
+  Object* last = nullptr;
+  for (const Keeping::Kept& kept : Keeping::KeptBy(keeper)) {
+    ValueWhole* snapshot = ValueWhole::Of(kept.object.get());
+    if (kept.slot == nullptr && snapshot != nullptr &&
+        snapshot->original.get() == &value) {
+      last = snapshot;
+    }
+  }
+  return last;
 }
 
 Ptr<Object> SnapshotOf(Object& object, bool and_value) {

@@ -51,6 +51,8 @@ std::vector<Object*> WithEqualHandles(Object& object);
 // Null if there is no such thing. With `and_value` it holds the value too. May
 // run the collector.
 Ptr<Object> SnapshotOf(Object& object, bool and_value);
+// The last of those that `keeper` keeps of that value, or null.
+Object* SnapshotIn(const Object& keeper, const Object& value);
 
 // Notes that the instance at `index` is about to keep something. If it is a
 // value, so then may others of its class, and of those it lies in. Needs two

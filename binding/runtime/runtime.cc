@@ -190,7 +190,7 @@ absl::Status Runtime::RunChunk(std::string_view source, char origin,
             return internal::Protect(state, 1, 1, [&] {
               internal::RefAccess::Push(state, globals);
               lua_insert(state, 1);
-              internal::SetGlobalsOfChunk(state, 1);
+              internal::WrapChunk(state, 1);
             });
           }
           if (outcome == LUA_OK) return absl::OkStatus();
@@ -198,7 +198,8 @@ absl::Status Runtime::RunChunk(std::string_view source, char origin,
           return absl::Status(error.code(), internal::BriefMessage(
                                                 std::string(error.message())));
         },
-        internal::NoArguments, read, name);
+        internal::NoArguments, read,
+        std::string_view(chunk_name).substr(1));  // `name` may be the mod's.
   });
 }
 

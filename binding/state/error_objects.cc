@@ -84,7 +84,7 @@ const Ref* ErrorObjects::Find(const absl::Status& error) const {
 }
 
 void ErrorObjects::Prune() {
-  absl::erase_if(
+  std::erase_if(
       kept_, [](const auto& entry) { return entry.second.ticket.expired(); });
 }
 

@@ -21,6 +21,7 @@ class OverloadMemo {
     std::uint64_t kinds = 0;  // See KindFilter.
     // For each instance in turn, its class and whether it is const.
     std::array<std::uint32_t, 4> classes = {};
+    std::uint32_t times_vacated = 0;  // See ClassRegistry.
   };
 
   // Null if there is none.

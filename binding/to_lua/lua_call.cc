@@ -89,7 +89,12 @@ bool CallHandler(const EdgeList& edges, std::size_t position,
 
 }  // namespace
 
-void BeginTrial(Reader in) { ReadScope::Of(in).set_trial(true); }
+void BeginTrial(Reader in) {
+  ReadScope::Of(in).set_trial(true);
+  ReadScope::Of(in).set_uses_trial(true);
+}
+
+void EndEffects(Reader in) { ReadScope::Of(in).set_uses_trial(false); }
 
 absl::Status PushValues(RuntimeState& runtime, lua_State* state,
                         WriteArguments write, int* count) {

@@ -92,11 +92,11 @@ absl::Status CallWithOutputs(Call call, ReadResults read, Args&&... args) {
   if constexpr (!(kIsOutput<std::remove_reference_t<Args>> || ...)) {
     return call(Writing(std::forward<Args>(args)...), read);
   } else {
-    const auto send = []<class A>(Writer& out, A& argument) {
-      if constexpr (kIsOutput<A>) {
+    const auto send = []<class A>(Writer& out, A&& argument) {
+      if constexpr (kIsOutput<std::remove_reference_t<A>>) {
         argument.Send(out);
       } else {
-        Spread(out, argument);
+        Spread(out, std::forward<A>(argument));
       }
     };
     constexpr const TypeInfo& kOwn = *ResultType<R>::kType;
@@ -112,7 +112,9 @@ absl::Status CallWithOutputs(Call call, ReadResults read, Args&&... args) {
     const auto assign = []<class A>([[maybe_unused]] A& argument) {
       if constexpr (kIsOutput<A>) argument.Assign();
     };
-    const auto send_all = [&](Writer& out) { (send(out, args), ...); };
+    const auto send_all = [&](Writer& out) {
+      (send(out, std::forward<Args>(args)), ...);
+    };
     absl::Status status =
         call(Lending<decltype(send_all)>{send_all}, [&](Reader first) {
           return read.Take(first) && (receive(first, args) && ...);

@@ -42,6 +42,14 @@ absl::Status WriteStack(lua_State* state, WriteArguments write);
 
 // From now on, a mismatch is not put into words.
 void BeginTrial(Reader in);
+// Nor does reading take or share an instance.
+void EndEffects(Reader in);
+
+// Reads as a T would, and leaves the value alone.
+template <class T>
+struct Tested {};
+template <class T>
+using ToTest = std::conditional_t<kReadsDirectly<T>, T, Tested<T>>;
 
 // The ways to fill a std::optional<T>.
 template <class T>
@@ -241,5 +249,15 @@ struct FunctionType {
 };
 
 }  // namespace ahu::internal
+
+template <class T>
+struct ahu::Converter<ahu::internal::Tested<T>> {
+  static constexpr std::string_view kName = "any";
+  static std::optional<internal::Tested<T>> Read(Reader in) {
+    internal::EndEffects(in);
+    if (!in.AsOwned<T>().has_value()) return std::nullopt;
+    return internal::Tested<T>();
+  }
+};
 
 #endif  // AHU_BINDING_TO_LUA_TYPED_CALLS_H_

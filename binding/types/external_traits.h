@@ -41,6 +41,8 @@ using SharedVoid = std::shared_ptr<const void>;
 struct ExternalOps {
   // Its address differs between dynamic types. Needs RTTI.
   const void* (*dynamic_type)(const void* address) = nullptr;
+  // The address of the most derived object, which may be of any class.
+  const void* (*complete)(const void* address) = nullptr;
   // Takes over an instance that `delete` can end, even if it throws.
   OwnerPtr (*own)(void* address) = nullptr;
   // For enable_shared_from_this: what shares the instance already, and a first
@@ -67,6 +69,9 @@ inline constexpr ExternalOps kExternalOps = [] {
   if constexpr (HasDynamicType<T>) {
     ops.dynamic_type = [](const void* address) -> const void* {
       return &typeid(*static_cast<const T*>(address));
+    };
+    ops.complete = [](const void* address) {
+      return dynamic_cast<const void*>(static_cast<const T*>(address));
     };
   }
 #endif

@@ -46,6 +46,8 @@ class Owner {
   virtual void Abandon() noexcept {}
 
   virtual bool IsSharedWithCpp() const noexcept { return false; }
+  // Whether the instance may outlive this owner all the same.
+  virtual bool MayNotBeLast() const noexcept { return false; }
 
  private:
   Kind kind_;
@@ -132,6 +134,9 @@ class HolderOwner final : public Owner {
     } else {
       return false;
     }
+  }
+  bool MayNotBeLast() const noexcept override {
+    return !requires { Holder<P>::Count(holder_); };
   }
 
  private:

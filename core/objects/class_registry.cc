@@ -96,6 +96,7 @@ void ClassRegistry::Vacate(std::size_t id, std::unique_ptr<ClassInfo> blank) {
   blank->is_vacant = true;
   classes_[id] = std::move(blank);
   ++vacancies_;
+  ++times_vacated_;
 }
 
 Instance ClassRegistry::Resolve(Identity identity) const {

@@ -80,6 +80,8 @@ class ClassRegistry {
   // Deletes a script class that has no instances or subclasses. `blank` stands
   // in for it, related to no class, until a new one takes the id.
   void Vacate(std::size_t id, std::unique_ptr<ClassInfo> blank);
+  // While this stays the same, an id means the same class.
+  std::uint32_t times_vacated() const { return times_vacated_; }
 
   // The C++ class with this descriptor, or null.
   ClassInfo* Find(const ClassDescriptor* descriptor) const {
@@ -111,6 +113,7 @@ class ClassRegistry {
   AhuClasses tags_;  // The first is a random secret.
   std::vector<std::unique_ptr<ClassInfo>> classes_;
   std::size_t vacancies_ = 0;
+  std::uint32_t times_vacated_ = 0;
   absl::flat_hash_map<const ClassDescriptor*, ClassInfo*> by_descriptor_;
 };
 

@@ -22,10 +22,11 @@ constexpr int kUserdata = 1;  // The argument of __gc.
 constexpr int kMaxFailedSettlements = 3;
 
 // Puts a userdata back in its slots, and has it finalized again. [-0, +0, -]
-void Reinstate(lua_State* state, const ObjectRecord& record, int userdata) {
+void Reinstate(lua_State* state, ObjectRecord& record, int userdata) {
   lua_pushvalue(state, userdata);
   SlotTable::SetWeak(state, record);
   if (record.is_root()) {
+    record.defers_root = false;
     SlotTable::Root(record);
   } else {
     SlotTable::Unroot(record);

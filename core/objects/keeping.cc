@@ -1,5 +1,6 @@
 #include "ahu/core/objects/keeping.h"
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <unordered_set>
@@ -9,6 +10,7 @@
 #include "absl/container/inlined_vector.h"
 #include "ahu/core/detail/edge_list.h"
 #include "ahu/core/objects/parts.h"
+#include "ahu/core/objects/stand_in.h"
 
 namespace ahu::internal {
 
@@ -107,6 +109,13 @@ std::vector<Object*> Keeping::KeepersOf(Object& whole, const Object* leaving) {
   return found;
 }
 
+bool Keeping::IsNeeded(Object& whole) {
+  return !std::ranges::all_of(KeepersOf(whole, nullptr), [](Object* keeper) {
+    const StandIn* handle = StandIn::Of(keeper);
+    return handle != nullptr && handle->IsIdleHandle();
+  });
+}
+
 std::vector<Keeping::Kept> Keeping::KeptBy(const Object& keeper) {
   std::vector<Kept> kept;
   if (!keeper.is_related() || keeper.relations_->kept == nullptr) return kept;
@@ -157,11 +166,21 @@ void Keeping::StrandKeepersOutside(Object& whole) noexcept {
   Parts::ForEach(whole, [&](Object& kept) { Strand(kept, &whole); });
 }
 
+void Keeping::StrandHandles(Object& whole) noexcept {
+  if (!whole.is_related()) return;
+  Parts::ForEach(whole, [&](Object& kept) { Strand(kept, &whole, true); });
+}
+
 // A queue, not recursion: a chain of keepers may be of any length.
-void Keeping::Strand(Object& kept, const Object* spared) noexcept {
+void Keeping::Strand(Object& kept, const Object* spared,
+                     bool from_handles) noexcept {
   Object* queue = nullptr;
   const auto add_keepers = [&](Object& object) {
     for (const auto& [keeper, edges] : object.relations_->keepers) {
+      const StandIn* handle = StandIn::Of(keeper);
+      if (from_handles && (handle == nullptr || handle->pointee() != &object)) {
+        continue;
+      }
       if (keeper->relations_->is_stranded ||
           (keeper == object.relations_->leaving && edges == 1) ||
           Parts::IsWithin(*keeper, *spared)) {
@@ -172,6 +191,7 @@ void Keeping::Strand(Object& kept, const Object* spared) noexcept {
     }
   };
   add_keepers(kept);
+  from_handles = false;
   while (queue != nullptr) {
     Object& keeper = *std::exchange(queue, queue->relations_->next_stranded);
     Parts::MarkEnded(keeper);

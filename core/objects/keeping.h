@@ -51,10 +51,15 @@ class Keeping {
   // not to keep `whole` itself.
   static std::vector<Object*> KeepersOf(Object& whole, const Object* leaving);
 
+  // Whether any of those is more than an idle handle.
+  static bool IsNeeded(Object& whole);
+
   // Strands those that keep `kept`, and then those that keep them.
   static void StrandKeepers(Object& kept) noexcept;
   // The same for `whole` and its parts, leaving out the keepers among those.
   static void StrandKeepersOutside(Object& whole) noexcept;
+  // The same, but it starts only from the handles that point into them.
+  static void StrandHandles(Object& whole) noexcept;
 
   // Calls `end` on the whole behind `first`, after those that keep it or its
   // parts. It skips any that `may_end` refuses, and what they keep. Both may
@@ -68,7 +73,8 @@ class Keeping {
                                          const Object* kept);
   static void Erase(Object& keeper, std::size_t position);
   static void Forget(Object& keeper, Object* kept) noexcept;
-  static void Strand(Object& kept, const Object* spared) noexcept;
+  static void Strand(Object& kept, const Object* spared,
+                     bool from_handles = false) noexcept;
   static void ForEachKeepingWhole(Object& whole,
                                   absl::FunctionRef<void(Object&)> visit);
 };

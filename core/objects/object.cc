@@ -60,6 +60,7 @@ void Object::Destroy() {
   const absl::Cleanup finish = [&] {
     if (!hold.object_ended()) ObjectTable::RunFinalizers(*this);
     if (!hold.object_ended()) Parts::MarkEnded(*this);
+    if (!hold.object_ended()) internal::Keeping::StrandHandles(*this);
     if (!hold.object_ended()) Parts::ClearEdges(*this);
     if (!hold.object_ended()) ObjectTable::DropScriptStates(*this);
   };

@@ -36,6 +36,12 @@ class StandIn : public Object {
   enum class Role : std::uint8_t { kOther, kExternal, kValue };
   virtual Role role() const { return Role::kOther; }
 
+  // For a value that points into another object, as a handle does: that one.
+  virtual const Object* pointee() const { return nullptr; }
+  // Whether it is such a value, and no call or destructor will use it again
+  // once scripts cannot.
+  virtual bool IsIdleHandle() const { return false; }
+
   // None of these three may run a finalizer, or delete anything.
 
   // Scripts may no longer use it.

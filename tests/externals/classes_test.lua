@@ -53,6 +53,7 @@ end)
 
 test("an instance has its most derived registered class", function()
   local mallard = host.mallard()
+  if not host.hasRtti() then return expectEqual(mallard:getClassName(), "Flyer") end
   expectEqual({ mallard:getClassName(), mallard.quacks, mallard.depth }, { "Duck", 4, 2 })
 end)
 
@@ -143,4 +144,17 @@ test("the leak tools show it", function()
   kept.shelf.favorite = Thing.new()
   expectEqual(ahu.countObjects().Thing, 1)
   expectEqual(ahu.whyAlive(kept.shelf.favorite):find("favorite", 1, true) ~= nil, true)
+end)
+
+test("values met through the bases of an undeclared class end together", function()
+  local shelf = Shelf.new()
+  for _, byTask in ipairs({ false, true }) do
+    local tool = shelf:createTool()
+    local task = shelf:asTask(tool)
+    expectEqual(task:run(tool), 1)
+    if byTask then shelf:removeTask(task) else shelf:remove(tool) end
+    -- Without RTTI, nothing says that they are one instance.
+    expectEqual(ahu.isValid(tool) or ahu.isValid(task), not host.hasRtti())
+    if not host.hasRtti() then return end
+  end
 end)

@@ -110,6 +110,23 @@ test("a call's changes are never stored over another element", function()
     bag.items[1]:markAfter(function() bag:dropFirstItem() end)
   end)
   expectEqual(bag.items[1].name, "second")
+  expectReported("C++ changed or displaced a Item during a call", function()
+    bag.items[1]:markAfter(function() bag:prependItem() end)
+  end)
+  expectEqual({ bag.items[1].name, bag.items[2].name }, { Item().name, "second" })
+end)
+
+test("a Lookup keeps the memory that it has captured, or is refused", function()
+  local bag = Bag()
+  expectError("a Lookup cannot capture its address", function() return bag.items[1]:place() end)
+  local place = bag.item:place()
+  local item = Item()
+  item.at.x = 4
+  bag.item = item
+  bag = nil -- luacheck: ignore 311
+  collectgarbage()
+  collectgarbage()
+  expectEqual(place.x, 4)
 end)
 
 test("converting a value may resize the container that it is stored in", function()

@@ -159,6 +159,8 @@ void Bag::Bind(ahu::Class<Bag>& c) {
   });
   c.Method("dropFirstItem",
            [](Bag& bag) { bag.items.erase(bag.items.begin()); });
+  c.Method("prependItem",
+           [](Bag& bag) { bag.items.insert(bag.items.begin(), Item()); });
   c.Method("setY", [](Bag& bag, double y) { bag.points[0].y = y; });
   c.Method("growThenRead", [](Bag& bag, const Item& item) {
     bag.items.resize(1000);
@@ -226,6 +228,9 @@ void ahu::Binding<live::Point>::Bind(Class<live::Point>& c) {
 }
 
 void ahu::Binding<live::Item>::Bind(Class<live::Item>& c) {
+  c.Method("place", [](live::Item& item) {
+    return Lookup<live::Point>([&item] { return &item.at; });
+  });
   using live::Item;
   c.Field("name", &Item::name).Field("at", &Item::at);
   c.Field("counts", &Item::counts).Field("inner", &Item::inner);

@@ -61,10 +61,19 @@ struct Point {
   Number n;
 };
 
+struct Gadget {
+  Number n;
+};
+
 }  // namespace ahu::matrix
 
 AHU_VALUE(ahu::matrix::Point);
 inline void ahu::Binding<ahu::matrix::Point>::Bind(Class<matrix::Point>& c) {
+  matrix::BindNumber(c);
+}
+
+AHU_EXTERNAL(ahu::matrix::Gadget);
+inline void ahu::Binding<ahu::matrix::Gadget>::Bind(Class<matrix::Gadget>& c) {
   matrix::BindNumber(c);
 }
 
@@ -104,6 +113,16 @@ struct Objects : InstanceKind<Widget> {
   static Value AsValue(Widget& stored) { return &stored; }
   static int Read(const Value& widget) { return *widget->n; }
   static void Write(const Value& widget) { *widget->n = kWritten; }
+};
+
+// Its value is the owner's shared_ptr.
+struct Externals : InstanceKind<Gadget> {
+  using Value = std::shared_ptr<Gadget>;
+  using InstanceKind::Read;
+  using InstanceKind::Write;
+
+  static int Read(const Value& gadget) { return *gadget->n; }
+  static void Write(const Value& gadget) { *gadget->n = kWritten; }
 };
 
 struct Values : InstanceKind<Point> {

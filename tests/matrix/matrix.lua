@@ -69,10 +69,13 @@ routes = {
 }
 
 -- By now a variable is all that keeps what arrived, and then only the call on it does.
-function finish()
+function finish(wasBorrowed)
   owner = nil
   collect()
-  if kept ~= nil then
+  if wasBorrowed then
+    assert(not ahu.isValid(kept), "a loan has outlived its call")
+    kept = nil
+  elseif kept ~= nil then
     local number = item(kept):run(function()
       kept = nil
       collect()

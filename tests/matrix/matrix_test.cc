@@ -28,6 +28,7 @@ constexpr const char* kRoutes[] = {"argument", "result", "field",    "property",
 
 // What becomes of a write on the far side of a route.
 constexpr char kArrives = 'a';
+constexpr char kBorrowed = 'b';  // It arrives, but only during the call.
 constexpr char kRaises = 'r';
 constexpr char kArrivesInEdition2 = '2';  // In edition 1, it raises.
 constexpr char kCopy = 'c';  // It changes a copy that C++ asked for.
@@ -63,6 +64,19 @@ Row RowOf(const char* name, Place place, const char* field,
        {"Pointer", Owner<Kind, typename Kind::Pointer>::Register, by_pointer}}};
 }
 
+// No policy speaks for a global or an entry, so C++ must keep such an instance
+// valid itself.
+Row ExternalRow(const char* name, Place place, const char* field) {
+  return {name,
+          place,
+          Externals::kItem,
+          field,
+          {{"Reference", Owner<Externals, Gadget&>::Register,
+            "a a - a - - b b b -"},
+           {"Pointer", Owner<Externals, Gadget*>::Register,
+            "a a a a - - b b b a"}}};
+}
+
 // An object's value is a Ptr. Set() declares no parameter, so it copies a value
 // that it is given by reference, as a container's insert() would.
 std::vector<Row> Rows() {
@@ -87,6 +101,15 @@ std::vector<Row> Rows() {
                      "a a a a a a a a a a",  //
                      "a a - a a a a a a -",  //
                      "a a a a a a a a a a"),
+      {"SharedExternal",
+       Place::kCounted,
+       Externals::kItem,
+       "owner.counted",
+       {{"Value", Owner<Externals, Externals::Value>::Register,
+         "a a a a a a a a a a"}}},
+      ExternalRow("MemberExternal", Place::kMember, "owner.member"),
+      ExternalRow("ChildExternal", Place::kChild, "nil"),
+      ExternalRow("ElementExternal", Place::kElement, "nil"),
       RowOf<Values>("Value", Place::kMember, "owner.member",
                     "c c a r c c c c r c",  //
                     "a r - r c c r r r -",  //
@@ -124,6 +147,7 @@ struct Cell {
 
   char expected() const {
     const char outcome = form.outcomes[2 * route];
+    if (outcome == kBorrowed) return kArrives;
     if (outcome != kArrivesInEdition2) return outcome;
     return edition == 2 ? kArrives : kRaises;
   }
@@ -154,7 +178,7 @@ class MatrixTest : public ::testing::TestWithParam<Cell> {
   void SetUp() override {
     const Cell& cell = GetParam();
     ASSERT_THAT(cell.form.register_owner(lua_), Succeeds());
-    ASSERT_THAT((lua_.Register<Widget, Point>()), Succeeds());
+    ASSERT_THAT((lua_.Register<Widget, Point, Gadget>()), Succeeds());
     const bool is_pointer_field =
         route() == Route::kField && cell.form.name == std::string("Pointer");
     ASSERT_THAT(
@@ -208,7 +232,9 @@ TEST_P(MatrixTest, AWriteArrivesOrRaisesUnlessCppAskedForACopy) {
 TEST_P(MatrixTest, NothingDanglesOrLeaksWhenTheScriptDropsEverything) {
   ASSERT_THAT(lua().Set("dropping", true), Succeeds());
   ASSERT_NO_FATAL_FAILURE(TakeRoute());
-  EXPECT_THAT(lua().Call("finish"), Succeeds());
+  const bool is_borrowed =
+      GetParam().form.outcomes[2 * GetParam().route] == kBorrowed;
+  EXPECT_THAT(lua().Call("finish", is_borrowed), Succeeds());
   EXPECT_EQ(Number::live, 0);
 }
 

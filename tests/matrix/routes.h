@@ -30,7 +30,7 @@ enum class Route : std::uint8_t {
 
 // Where an owner stores the thing that travels.
 enum class Place : std::uint8_t {
-  kCounted,  // On its own, behind a Member. Only for objects.
+  kCounted,  // On its own, behind a Member or a shared_ptr.
   kMember,
   kChild,    // In a unique_ptr.
   kElement,  // In a vector.
@@ -78,6 +78,11 @@ class Owner : public AnyOwner {
       } else if (lend && place != Place::kMember) {
         stored_->Lend(this);
       }
+    } else if constexpr (kIsExternal) {
+      if (place == Place::kCounted) {
+        shared_ = std::make_shared<Gadget>();
+        stored_ = shared_.get();
+      }
     }
     pointer_ = Kind::AsPointer(*stored_);
   }
@@ -98,17 +103,21 @@ class Owner : public AnyOwner {
  private:
   using Type = typename Kind::Type;
   static constexpr bool kIsObject = std::is_same_v<Type, Widget>;
+  static constexpr bool kIsExternal = std::is_same_v<Type, Gadget>;
+  static constexpr bool kHasIdentity = kIsObject || kIsExternal;
   static constexpr bool kByValue = std::is_same_v<Form, typename Kind::Value>;
   // A Callback or an Event with a mutable reference to a value does not
   // compile.
   using Declared =
-      std::conditional_t<kIsObject, Form, typename ToConst<Form>::type>;
+      std::conditional_t<kHasIdentity, Form, typename ToConst<Form>::type>;
 
   Form Get() {
     if constexpr (std::is_reference_v<Form>) {
       return *stored_;
     } else if constexpr (std::is_same_v<Kind, Lookups>) {
       return Kind::AsValue(*stored_, this);
+    } else if constexpr (kByValue && kIsExternal) {
+      return shared_;
     } else if constexpr (kByValue) {
       return Kind::AsValue(*stored_);
     } else {
@@ -127,7 +136,7 @@ class Owner : public AnyOwner {
   }
 
   static std::vector<Type> NewElements() {
-    if constexpr (kIsObject) {
+    if constexpr (kHasIdentity) {
       return std::vector<Type>(1);
     } else {
       return {Kind::New()};
@@ -139,6 +148,7 @@ class Owner : public AnyOwner {
   std::vector<Type> elements_ = NewElements();
   Type array_[1] = {Kind::New()};
   Member<Widget> counted_{this};
+  std::shared_ptr<Gadget> shared_;
   Type* stored_ = &member_;
   typename Kind::Pointer pointer_ = {};
   Callback<void(Declared)> callback_{this};
@@ -148,9 +158,9 @@ class Owner : public AnyOwner {
 template <class Kind, class Form>
 void Owner<Kind, Form>::Bind(Class<Owner>& c) {
   c.Method("result", &Owner::Get);
-  if constexpr (kIsObject && !kByValue) c.ReturnsPart();
+  if constexpr (kHasIdentity && !kByValue) c.ReturnsPart();
   c.Property("property", &Owner::Get);
-  if constexpr (kIsObject && !kByValue) c.ReturnsPart();
+  if constexpr (kHasIdentity && !kByValue) c.ReturnsPart();
   c.Field("callback", &Owner::callback_);
   c.Method("listen", [](Owner& self, const Function<void(Declared)>& handler) {
     self.event_.Add(handler);
@@ -163,6 +173,8 @@ void Owner<Kind, Form>::Bind(Class<Owner>& c) {
   }
   if constexpr (kIsObject) {
     c.Field("counted", &Owner::counted_);
+  } else if constexpr (kIsExternal) {
+    c.Field("counted", &Owner::shared_);
   } else {
     c.Field("elements", &Owner::elements_);
   }
@@ -172,7 +184,9 @@ void Owner<Kind, Form>::Bind(Class<Owner>& c) {
   // C++ has no pointer to a reference member, and a Yield holds no reference.
   if constexpr (!std::is_reference_v<Form>) {
     if constexpr (!kByValue) c.Field("pointer", &Owner::pointer_);
+    if constexpr (kIsExternal && !kByValue) c.ReturnsPart();
     c.Method("yield", [](Owner& self) { return Yield<Form>(self.Get()); });
+    if constexpr (kIsExternal && !kByValue) c.ReturnsPart();
   }
 }
 

@@ -145,8 +145,7 @@ void ahu::Binding<Cell>::Bind(Class<Cell>& c) {
   c.StaticMethod("lend", &specimens::Lend);
   c.StaticMethod("discard", [](std::unique_ptr<Cell>,
                                specimens::Script script) { return script(); });
-  c.StaticMethod("discardAll",
-                 [](const std::vector<std::unique_ptr<Cell>>&) {});
+  c.StaticMethod("discardAll", [](std::vector<std::unique_ptr<Cell>>) {});
   c.StaticMethod("shared", [] { return std::make_shared<Cell>(); });
 }
 

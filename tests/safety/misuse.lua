@@ -138,6 +138,19 @@ misuse.gears = {
   end },
 }
 
+-- And each way in which Lua has an external instance.
+misuse.cells = {
+  { "a Cell", maker("Cell") },
+  { "a shared Cell", function() return Cell.shared() end },
+  { "a Cell in a Rack", function() return Rack.new():create() end },
+  { "a member Cell", function() return Rack.new().fixed end },
+  { "a Cell with an override", function()
+    local cell = Cell.new()
+    cell.rate = misuse.callback
+    return cell
+  end },
+}
+
 -- Each is a name, a function that makes the value, and "dead" if no parameter takes it.
 misuse.wrong = {
   { "nil", nothing },
@@ -219,6 +232,18 @@ misuse.wrong = {
     machine:rebuild()
     return machine
   end, "dead" },
+  { "a Socket", function() return Rack.new():socket() end },
+  { "a Spot that is looked up", function() return Rack.new():lastSpot() end },
+  { "a list of Spots", function() return Rack.new().spots end },
+  { "a Cell that was given away", function()
+    local cell = Cell.new()
+    return cell, Cell.discard(cell, nothing)
+  end, "dead" },
+  { "a Spot no longer lent", function()
+    local kept
+    Cell.lend(function(_, spot) kept = spot end)
+    return kept
+  end, "dead" },
   { "a Node no longer lent", function()
     local kept
     Tools.lend(function(node) kept = node end)
@@ -226,6 +251,7 @@ misuse.wrong = {
   end, "dead" },
 }
 for _, gear in ipairs(misuse.gears) do table.insert(misuse.wrong, gear) end
+for _, cell in ipairs(misuse.cells) do table.insert(misuse.wrong, cell) end
 
 local function iterate(value)
   local count = 0

@@ -60,9 +60,12 @@ local names = {
   "score", "area", "new", "hp", "open", "destroy",
   "name", "parent", "anchor", "bag", "onEnd", "hit",
   "axle", "driver", "mesh", "held",
+  "rate", "twin", "label", "spots", "shared", 1, 2, 3,
 }
 -- Names, and then the classes that scripts make.
-local classes = { "Node", "Sprite", "Prop", "Shape", "Joint", "Clock", "Gear", "Machine", "Belt" }
+local classes = {
+  "Node", "Sprite", "Prop", "Shape", "Joint", "Clock", "Gear", "Machine", "Belt", "Cell", "Rack",
+}
 
 local function anyClass()
   local class = choose(classes)
@@ -85,14 +88,17 @@ local function rarely(operation)
   end
 end
 
--- What keeps, moves or ends a gear matters in combination, so these are likelier than other calls.
-local function anyGear()
+-- What keeps, moves or ends a part matters in combination, so these are likelier than other calls.
+local function anyPart(class, makers)
   local value = slots[draw(slotCount)]
-  if ahu.isValid(value) and ahu.isA(value, Gear) then return value end
-  value = choose(misuse.gears)[2]()
+  if ahu.isValid(value) and ahu.isA(value, class) then return value end
+  value = choose(makers)[2]()
   slots[draw(slotCount)] = value
   return value
 end
+
+local function anyGear() return anyPart(Gear, misuse.gears) end
+local function anyCell() return anyPart(Cell, misuse.cells) end
 
 local function anyOf(class)
   return pick({ kind = "instance", name = class })
@@ -112,12 +118,28 @@ local relations = {
   function() slots[draw(slotCount)] = anyGear():spawn() end,
   function() Gear.scrap(anyGear()) end,
   function() Depot.shelve(anyGear()) end,
+  function() anyCell().twin = anyCell() end,
+  function() anyCell():rateTwin() end,
+  function() anyCell():run(intrude) end,
+  function() Cell.discard(anyCell(), intrude) end,
+  function() Cell.lend(intrude) end,
+  function() anyOf("Rack"):place(anyCell()) end,
+  function() anyOf("Rack"):remove(anyCell()) end,
+  function() anyOf("Rack").shared = anyCell() end,
+  function() slots[draw(slotCount)] = anyOf("Rack"):pop() end,
+  function() slots[draw(slotCount)] = anyOf("Rack"):create() end,
+  function() anyOf("Label").cell = anyCell() end,
+  function() anyOf("Rack").label = anyOf("Label") end,
+  function() anyOf("Label"):read() end,
+  function() slots[draw(slotCount)] = ahu.copy(slots[draw(slotCount)]) end,
+  function() anyOf("Spot"):raise(intrude) end,
+  function() choose({ table.insert, table.remove })(anyOf("Rack").spots, 1, anyOf("Spot")) end,
 }
 
 local function relate() choose(relations)() end
 
 local operations = {
-  relate, relate, relate, relate,
+  relate, relate, relate, relate, relate, relate, relate, relate,
   callTarget, callTarget, callTarget, callTarget, callTarget, callTarget, callTarget, callTarget,
   function() slots[draw(slotCount)] = choose(misuse.wrong)[2]() end,
   function() slots[draw(slotCount)] = nil end,

@@ -154,6 +154,38 @@ function scenarios.keepers(w)
   assert(w.gear.teeth == 1)
 end
 
+function scenarios.externals(w)
+  w.rack, w.cell = Rack.new(), Cell.new()
+  w.part = w.rack:create()
+  w.cell.twin = w.rack.fixed
+  w.part.spot.level = w.cell:rateTwin() + 1
+  w.rack:lastSpot().level = w.part.spot.level
+  w.rack:remove(w.part)
+  Cell.lend(function(cell, spot) w.lent, spot.level = cell, 1 end)
+  assert(not ahu.isValid(w.part) and not ahu.isValid(w.lent))
+end
+
+function scenarios.pointers(w)
+  w.rack, w.cell = Rack.new(), Cell.new()
+  w.rack:place(w.cell)
+  assert(w.rack:pop() == w.cell)
+  w.rack.shared, w.rack.weak = w.cell, Cell.shared()
+  w.rack.shared.note = "note"
+  w.rack.shared = nil
+  Cell.discard(Cell.new(), function() end)
+  Cell.discardAll({ Cell.new(), Cell.new() })
+end
+
+function scenarios.keepingValues(w)
+  w.rack, w.label = Rack.new(), Label.new()
+  w.label.cell = Cell.new()
+  w.rack.label = w.label
+  w.old = w.rack.label
+  w.rack.label = Label.new()
+  w.socket = ahu.copy(w.rack:socket())
+  assert(w.old:read() == 0 and w.socket:read() == 0)
+end
+
 -- Leaves work for every stage of closing.
 function scenarios.shutdown(w)
   w.root, w.bag, w.kept = Node.new("root"), Bag.new({ "a" }), Node.new("kept")

@@ -40,6 +40,12 @@ class Prop : public Object {
 
 void Prop::Bind(Class<Prop>& c) { c.Method("weight", &Prop::Weight); }
 
+class Crate : public Prop {
+  AHU_FACTORY(Crate, Prop);
+};
+
+void Crate::Bind(Class<Crate>& /*c*/) {}
+
 class Weather : public Object {
   AHU_SINGLETON(Weather, Object);
 };
@@ -353,7 +359,7 @@ TEST_F(EnvironmentTest, AnObjectThatTheEngineHoldsKeepsItsClass) {
   EXPECT_EQ(door->Weight(), 11);
   ASSERT_THAT(lua_.Set("door", door), Succeeds());
   EXPECT_THAT(lua_.Run(R"(
-    assert(door.locked and door:open() == 1)
+    assert(door.locked == true and door:open() == 1)
     Prop.getInterfaceTable().paint = function() return "red" end
     collectgarbage()
     assert(door:paint() == "red" and door:getClass().new():open() == 2)
@@ -429,6 +435,80 @@ TEST_F(EnvironmentTest, DroppingAModThatHasFilledTheMemoryFreesIt) {
   EXPECT_THAT(mod.Run("while true do hoard = {hoard} end"), Raises("memory"));
   mod = {};
   EXPECT_TRUE(IsAllFreed());
+}
+
+TEST_F(EnvironmentTest, AnOpenClassKeepsItsMethodsOnceItsModIsDropped) {
+  Mod("mod", R"(
+    shared.door = Prop.extend("Door", function(interface, class)
+      class.open = true
+      function interface:knock() return 3 end
+    end).new())");
+  EXPECT_THAT(lua_.Run<int>("return shared.door:knock()"), Gives(3));
+}
+
+TEST_F(EnvironmentTest, AReplacedConstructorOutlivesItsMod) {
+  constexpr std::string_view kScript = R"(
+    Prop.extend("Door", function(interface, class, _, superClass)
+      interface.width = 2
+      function class.new() return superClass.new() end
+    end)
+    shared.make = shared.make or Door.new)";
+  EXPECT_THAT(Mod("mod", kScript).Run(kScript), Succeeds());
+  EXPECT_THAT(lua_.Run<int>("collectgarbage() collectgarbage() "
+                            "return shared.make().width"),
+              Gives(2));
+}
+
+TEST_F(EnvironmentTest, AModWhoseSingletonExtenderFailedIsFreed) {
+  Mod("mod", "watch[_G] = true pcall(Weather.extend, 'Rain', error)");
+  EXPECT_TRUE(IsAllFreed());
+}
+
+TEST_F(EnvironmentTest, AClassIsAModsEvenAfterATailCallToAHelper) {
+  ASSERT_THAT(
+      lua_.Run(
+          "function class(name) return Prop.extend(name, function() end) end"),
+      Succeeds());
+  files_["gate.lua"] = "return class('Gate')";
+  Environment mod = Mod("mod", "return class('Door')");
+  EXPECT_THAT(mod.Call("require", "gate"), Succeeds());
+  EXPECT_THAT(mod.Run("assert(Door and Gate)"), Succeeds());
+  EXPECT_THAT(lua_.Run("assert(not Door and not Gate)"), Succeeds());
+}
+
+TEST_F(EnvironmentTest, AReloadThatInsertsALayerLeavesOverridesInPlace) {
+  const std::string layer = R"(
+    Prop.extend("Prop", function(interface)
+      function interface:weight() return 7 end
+    end))";
+  Environment mod = Mod("mod");
+  ASSERT_THAT(mod.Run(layer, "weights.lua"), Succeeds());
+  ASSERT_THAT(mod.Run("prop = Prop.new()"), Succeeds());
+  ASSERT_THAT(
+      mod.Run("Prop.extend('Prop', function() end)" + layer, "weights.lua"),
+      Succeeds());
+  EXPECT_THAT(mod.Run<int>("return prop:weight()"), Gives(7));
+}
+
+TEST_F(EnvironmentTest, ANewClassDoesNotInheritTheOverloadOfADroppedOne) {
+  ASSERT_THAT(lua_.Register<Crate>(), Succeeds());
+  ASSERT_THAT(lua_.Set("kind", [](Prop&) { return "prop"; }), Succeeds());
+  ASSERT_THAT(lua_.Set("kind", [](Crate&) { return "crate"; }), Succeeds());
+  for (int round = 0; round < 4; ++round) {
+    Mod("mod",
+        round % 2 == 0
+            ? "assert(kind(Prop.extend('A', function() end)()) == 'prop')"
+            : "assert(kind(Crate.extend('B', function() end)()) == 'crate')");
+    for (int collection = 0; collection < 3; ++collection)
+      lua_.CollectGarbage();
+  }
+}
+
+TEST_F(EnvironmentTest, AnErrorNamesAModWhoseHandleHasGone) {
+  auto mod = std::make_unique<Environment>(Mod("a mod with a long name"));
+  ASSERT_THAT(lua_.Set("unload", [&] { mod.reset(); }), Succeeds());
+  EXPECT_THAT(mod->Run<int>("unload() return 'x'"),
+              Raises("from 'a mod with a long name'"));
 }
 
 TEST_F(EnvironmentTest, AModMayBeDroppedByItsOwnScript) {
