@@ -3,7 +3,7 @@
 #ifndef AHU_BINDING_CLASSES_CLASS_SPEC_H_
 #define AHU_BINDING_CLASSES_CLASS_SPEC_H_
 
-#include <algorithm>
+#include <cstring>
 #include <new>
 #include <type_traits>
 #include <utility>
@@ -78,10 +78,11 @@ void MoveOver(void* from, void* to) {
   if constexpr (std::is_nothrow_move_constructible_v<T>) {
     target.~T();  // NOLINT(bugprone-use-after-move)
     ::new (to) T(std::move(*static_cast<T*>(from)));
+  } else if constexpr (std::is_trivially_move_assignable_v<T>) {
+    // Using an implicit operator= may draw a warning.
+    std::memcpy(to, from, sizeof(T));
   } else {
-    // In a system header, so that an implicit operator= draws no warning.
-    std::move(static_cast<T*>(from), static_cast<T*>(from) + 1,
-              static_cast<T*>(to));
+    target = std::move(*static_cast<T*>(from));
   }
 }
 

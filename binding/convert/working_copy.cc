@@ -57,9 +57,11 @@ class WorkingCopy {
     if (home == nullptr || (is_bytes && IsAsBefore(copy_.get()))) {
       return absl::OkStatus();
     }
-    // Moving a value may change its bytes, but nothing else should have.
+    // Growing may change the bytes of a value that it moves, unless that is
+    // plain. Nothing else should have.
+    const std::size_t sizes = SizesAround(view_);
     if (view_.parent == parent_ && !IsAsBefore(home) &&
-        (SizesAround(view_) != sizes_ || (!is_bytes && home == address_))) {
+        (sizes < sizes_ || (is_bytes ? sizes > sizes_ : home == address_))) {
       return absl::AbortedError(absl::StrCat(
           "ahu: C++ changed or displaced a ", type_.name,
           " during a call on it, so that call's changes were not stored"));

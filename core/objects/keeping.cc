@@ -225,7 +225,8 @@ void Keeping::EndInOrder(ObjectRecord& first,
   };
   absl::InlinedVector<Step, 16> work = {{&first, false}};
   while (!work.empty()) {
-    const auto [record, has_waited] = work.back();
+    ObjectRecord* const record = work.back().record;
+    const bool has_waited = work.back().has_waited;
     work.pop_back();
     if (record->object == nullptr ||
         (!has_waited && record->object->relations_->awaits_keepers)) {

@@ -374,7 +374,7 @@ TEST_P(PoliciesTest, PolicyThatCannotApplyIsAnError) {
   EXPECT_THAT(lua().Set("f", function().Keeps(1)),
               Raises("the function has no self"));
   EXPECT_THAT(lua().Set("f", function().Ends(2)),
-              Raises("not a pointer or a reference to an Object"));
+              Raises("not a pointer or a reference to a bound class"));
   EXPECT_THAT(lua().Set("f", function().ReturnsOwned().ReturnsStatic()),
               Raises("the function has ReturnsOwned() already"));
   EXPECT_THAT(lua().Set("f", NativeFunction([] { return 1; }).ReturnsOwned()),

@@ -371,6 +371,9 @@ function misuse.mustRefuse(param, value, isDead)
   if wanted == "function" and (type(value) == "table" or type(value) == "userdata") then
     return getmetatable(value) == nil -- Any other may have a __call.
   end
+  if wanted == "table" and type(value) == "userdata" and tostring(value):find("^container") then
+    return false
+  end
   if type(value) ~= wanted then return true end
   if param.kind == "integer" then
     return not math.tointeger(value) or value < param.min or value > param.max

@@ -62,6 +62,7 @@ end
 
 local function isMeantToFail(target, message)
   return target.label:find("Tools.fail", 1, true) or message:find("the specimen declines", 1, true)
+    or message:find("at most 0 bytes", 1, true) -- A buffer of size 1 has no room for text.
 end
 
 local refusals = 0

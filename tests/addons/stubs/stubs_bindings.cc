@@ -31,7 +31,7 @@ enum class Layers : std::int64_t {
 struct Body {
   std::vector<Vec2> points;
   std::map<std::string, int> tags;
-  const std::vector<int> ids;
+  const std::vector<int> ids = {};
   float matrix[4] = {};
   char label[8] = {};
 };
