@@ -49,6 +49,9 @@ class Markers {
   // The script does not pass this parameter, which always gets its default.
   Builder& Fixed(int parameter) { return Mark(Kind::kFixed, parameter); }
 
+  // This parameter is a pointer to an instance, and nil is an error.
+  Builder& NotNull(int parameter) { return Mark(Kind::kNotNull, parameter); }
+
   // Each uint64_t that the function takes or returns is the Lua integer with
   // the same bits, so the larger half is negative. It may also follow a field,
   // a property or a constant.

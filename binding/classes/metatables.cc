@@ -217,10 +217,8 @@ void BuildInstanceMetatable(lua_State* state, BoundClass& type,
     lua_setfield(state, -2, name.c_str());
   }
   SetMetamethod(state, runtime, "__tostring", InstanceToString, &type);
-  if (runtime.edition() >= 2) {
-    lua_pushcfunction(state, Snapshot);
-    lua_setfield(state, -2, "__serialize");
-  }
+  lua_pushcfunction(state, Snapshot);
+  lua_setfield(state, -2, "__serialize");
   SetIdentity(state, type);
   FindMembers(type.declared.statics, "__instance_mt")
       ->property->value.Push(state);

@@ -24,12 +24,12 @@ struct AllResults {
 };
 
 std::string MarkerName(const Marker& marker) {
-  constexpr const char* kNames[] = {"Out", "Array", "CountedArray", "Buffer",
-                                    "Fixed"};
+  constexpr const char* kNames[] = {"Out",    "Array", "CountedArray",
+                                    "Buffer", "Fixed", "NotNull"};
   if (marker.kind == Marker::Kind::kAllBits) return "AllBits()";
   return absl::StrCat(
       kNames[static_cast<std::size_t>(marker.kind)], "(", marker.parameter,
-      marker.kind == Marker::Kind::kOut || marker.kind == Marker::Kind::kFixed
+      marker.kind == Marker::Kind::kOut || marker.kind >= Marker::Kind::kFixed
           ? ""
           : absl::StrCat(", ", marker.operand),
       ")");
@@ -116,6 +116,15 @@ const char* MarkFixed(Parameter& param) {
   return nullptr;
 }
 
+const char* MarkNotNull(Parameter& param) {
+  if (param.type.kind != TypeKind::kInstance || !param.type.nullable ||
+      param.info->read != nullptr || param.pointee != nullptr) {
+    return "that parameter is not a raw pointer or a Ptr to a bound class";
+  }
+  param.type.nullable = false;
+  return nullptr;
+}
+
 // Finds the parameter that has an array's length, and makes it `length`.
 const char* MarkLength(Callable& callable, const Parameter& array,
                        const Marker& marker, std::size_t& length) {
@@ -186,6 +195,7 @@ const char* ApplyMarker(Callable& callable, const Marker& marker) {
   if (param == nullptr) return "there is no such parameter";
   if (marker.kind == Marker::Kind::kFixed) return MarkFixed(*param);
   if (param->source == Source::kDefault) return "that parameter is fixed";
+  if (marker.kind == Marker::Kind::kNotNull) return MarkNotNull(*param);
   if (marker.kind == Marker::Kind::kOut) return MarkOut(*param);
   return MarkArray(callable, *param, marker);
 }

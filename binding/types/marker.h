@@ -15,6 +15,7 @@ struct Marker {
     kCountedArray,
     kBuffer,
     kFixed,
+    kNotNull,
     kAllBits,
   };
 

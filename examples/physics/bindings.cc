@@ -75,6 +75,7 @@ void ahu::Binding<b2RevoluteJointDef>::Bind(Class<b2RevoluteJointDef>& c) {
   c.Method("initialize", &b2RevoluteJointDef::Initialize)
       .KeepsLast(1)
       .KeepsLast(2);
+  c.NotNull(1).NotNull(2);
 }
 
 void ahu::Binding<b2Shape>::Bind(Class<b2Shape>& c) {
@@ -100,11 +101,13 @@ void ahu::Binding<b2Fixture>::Bind(Class<b2Fixture>& c) {
 void ahu::Binding<b2Body>::Bind(Class<b2Body>& c) {
   c.Method("createFixture",
            Overload<const b2FixtureDef*>(&b2Body::CreateFixture))
+      .NotNull(1)
       .ReturnsPart();
   c.Method("createFixture",
            Overload<const b2Shape*, float>(&b2Body::CreateFixture))
+      .NotNull(1)
       .ReturnsPart();
-  c.Method("destroyFixture", &b2Body::DestroyFixture).Ends(1);
+  c.Method("destroyFixture", &b2Body::DestroyFixture).NotNull(1).Ends(1);
   c.Method("getFixtureList", Overload<>(&b2Body::GetFixtureList)).ReturnsPart();
   c.Method("getNext", Overload<>(&b2Body::GetNext)).ReturnsSibling();
   c.Property("position", &b2Body::GetPosition)
@@ -136,12 +139,15 @@ void ahu::Binding<b2ContactListener>::Bind(Class<b2ContactListener>& c) {
 
 void ahu::Binding<b2World>::Bind(Class<b2World>& c) {
   c.Constructor<const b2Vec2&>().Method("step", &b2World::Step);
-  c.Method("createBody", &b2World::CreateBody).ReturnsPart();
-  c.Method("destroyBody", &b2World::DestroyBody).Ends(1);
+  c.Method("createBody", &b2World::CreateBody).NotNull(1).ReturnsPart();
+  c.Method("destroyBody", &b2World::DestroyBody).NotNull(1).Ends(1);
   c.Method("getBodyList", Overload<>(&b2World::GetBodyList)).ReturnsPart();
   // A joint keeps what its description does, so it ends with either body.
-  c.Method("createJoint", &b2World::CreateJoint).ReturnsPart().ResultKeeps(1);
-  c.Method("destroyJoint", &b2World::DestroyJoint).Ends(1);
+  c.Method("createJoint", &b2World::CreateJoint)
+      .NotNull(1)
+      .ReturnsPart()
+      .ResultKeeps(1);
+  c.Method("destroyJoint", &b2World::DestroyJoint).NotNull(1).Ends(1);
   c.Method("setContactListener", &b2World::SetContactListener).KeepsLast();
 }
 

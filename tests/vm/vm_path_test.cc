@@ -131,7 +131,7 @@ TEST(VmPathTest, ItIsTakenWhereTheNamesOfTheMetamethodsCollide) {
 }
 
 TEST(VmPathTest, UnusualOperationsAreLeftToTheMetamethod) {
-  for (const char* code : {"thing.i8 = 1.0", "thing.flag = 1",
+  for (const char* code : {"thing.i8 = 1.0", "thing.u8 = 2.0",
                            "bag.extra = print", "bag.extra = Thing.new()"}) {
     EXPECT_THAT(RunWithoutDeclining(code), Raises("declined")) << code;
   }

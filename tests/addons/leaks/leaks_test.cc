@@ -68,6 +68,14 @@ TEST(LeaksTest, CountingCollectsWhatDestructorsLetGo) {
   EXPECT_THAT(CountObjects(lua), Gives(IsEmpty()));
 }
 
+TEST(LeaksTest, WhyAliveNamesTheModThatHoldsAnObject) {
+  Runtime lua = NewRuntime();
+  Environment mod = lua.NewEnvironment("castle").value();
+  EXPECT_THAT(
+      mod.Run<std::string>("guard = Enemy() return ahu.whyAlive(guard)"),
+      Gives("environment 'castle'.guard -> Enemy"));
+}
+
 TEST(LeaksTest, WhyAliveNamesEachWayThatCppHoldsAnObject) {
   Enemy lent;
   lent.Lend();

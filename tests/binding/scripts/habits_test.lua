@@ -199,3 +199,14 @@ test("an open object takes keys of any type, and a cycle through one is collecte
   for _ = 1, 3 do collectgarbage() end
   expectEqual(next(weak), nil)
 end)
+
+test("a debugger's snapshot shows an object's fields, to a limited depth", function()
+  local Enemy = Sprite.extend("Enemy", function(interface)
+    interface.hp, interface.rival = 100, false
+  end)
+  local enemy = Enemy()
+  enemy.rival, enemy.position.x = enemy, 3
+  local shown = debug.getmetatable(enemy).__serialize(enemy)
+  expectEqual({ shown.__name, shown.hp, shown.name, shown.position.x }, { "Enemy", 100, "node", 3 })
+  expectEqual(shown.rival.rival.rival, tostring(enemy))
+end)

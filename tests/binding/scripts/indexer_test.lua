@@ -158,8 +158,8 @@ test("the real metatable has metamethods, and no member", function()
   for key in pairs(debug.getmetatable(Sprite.new())) do keys[#keys + 1] = key end
   table.sort(keys)
   expectEqual(keys, {
-    "__close", "__gc", "__index", "__metatable", "__name", "__newindex", "__pairs", "__tostring",
-    "__type",
+    "__close", "__gc", "__index", "__metatable", "__name", "__newindex", "__pairs", "__serialize",
+    "__tostring", "__type",
   })
   expectEqual({ next(Sprite), next(Sprite, "__id") }, { "__id" })
 end)
