@@ -142,12 +142,46 @@ bool NeedsScriptState(const BoundClass& value_type) {
              });
 }
 
+bool HasKeepingPolicy(const Callable& callable) {
+  return (callable.policies != nullptr &&
+          std::ranges::any_of(*callable.policies,
+                              [](const Policy& policy) {
+                                return policy.kind == Policy::Kind::kKeeps ||
+                                       policy.kind == Policy::Kind::kKeepsLast;
+                              })) ||
+         std::ranges::any_of(callable.overloads, [&](const auto& overload) {
+           return overload.get() != &callable && HasKeepingPolicy(*overload);
+         });
+}
+
+// Whether it, a base or one of its fields has a way to store a pointer.
+bool IsBoundToKeep(const BoundClass& value_type) {
+  for (std::size_t position = 0; position < value_type.bases.size();
+       ++position) {
+    if (value_type.base(position).may_keep) return true;
+  }
+  for (const auto& [name, named] : value_type.declared.instance) {
+    const MemberInfo& member = named.first();
+    for (const Callable* callable : {member.call.get(), member.setter.get()}) {
+      if (callable != nullptr && HasKeepingPolicy(*callable)) return true;
+    }
+    if (member.getter == nullptr || !IsInPlace(*member.getter->result))
+      continue;
+    const BoundClass* field =
+        value_type.runtime->FindClass(member.getter->result->descriptor);
+    if (field != nullptr && field->may_keep) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Layout Flatten(BoundClass& type,
                absl::FunctionRef<const Layout&(const BoundClass&)> layout_of) {
   type.has_script_state =
       type.kind() == ClassKind::kValue && NeedsScriptState(type);
+  if (type.kind() == ClassKind::kValue && IsBoundToKeep(type))
+    type.may_keep = true;
   Layout layout;
   for (std::size_t position = 0; position < type.bases.size(); ++position) {
     const Layout& base = layout_of(type.base(position));

@@ -1,5 +1,8 @@
 // Reading an external instance into a smart pointer.
 
+#include <vector>
+
+#include "absl/cleanup/cleanup.h"
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/convert/read_scope.h"
 #include "ahu/binding/externals/shares.h"
@@ -24,6 +27,7 @@ bool ReadOwned(Reader in, const TypeInfo& type, const char* verb,
       (argument.record->flags & InstanceRecord::kIsObject) == 0
           ? nullptr
           : External::Of(static_cast<ObjectRecord*>(argument.record)->object);
+  if (found != nullptr) found = &found->First();
   if (const char* problem = why_not(found)) {
     in.Fail(absl::StrCat(
         "cannot ", verb, " this ",
@@ -87,7 +91,22 @@ bool Handover::Read(Reader in, const TypeInfo& type, const void* deleter,
 }
 
 void Handover::ExpectToTake(Reader in) const {
-  if (stand_in_.get() != nullptr) ReadScope::Of(in).ForgetLastKept();
+  ReadScope& scope = ReadScope::Of(in);
+  if (stand_in_.get() != nullptr) scope.ForgetKeptFrom(scope.kept_count() - 1);
+}
+
+bool Rehearse(Reader in, absl::FunctionRef<bool()> read) {
+  ReadScope& scope = ReadScope::Of(in);
+  std::vector<Handover> promised;
+  const absl::Cleanup restore = [&scope, outer = scope.rehearsal(),
+                                 kept = scope.kept_count(),
+                                 elements = scope.elements()] {
+    scope.set_rehearsal(outer);
+    scope.ForgetKeptFrom(kept);
+    scope.elements() = elements;
+  };
+  scope.set_rehearsal(&promised);
+  return read();
 }
 
 }  // namespace ahu::internal

@@ -165,8 +165,11 @@ class ReadScope {
     holds_.emplace_back(record_or_object);
   }
 
-  // For an instance that the conversion itself is about to end.
-  void ForgetLastKept() { holds_.pop_back(); }
+  // For what a read has only tried, or is itself about to end.
+  std::size_t kept_count() const { return holds_.size(); }
+  void ForgetKeptFrom(std::size_t count) {
+    while (holds_.size() > count) holds_.pop_back();
+  }
 
   // Zeroed memory that lasts as long as the scope.
   void* Allocate(std::size_t size) {

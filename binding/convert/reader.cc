@@ -393,7 +393,9 @@ std::optional<std::size_t> BestAlternative(
   scope.set_uses_trial(false);
   for (std::size_t part = 0; part < type.part_count && !scope.is_hopeless();
        ++part) {
+    const std::size_t kept = scope.kept_count();
     const bool fits = try_part(part);
+    scope.ForgetKeptFrom(kept);
     const std::int64_t cost = scope.TakeCost();
     if (fits && cost < best_cost) {
       best = part;

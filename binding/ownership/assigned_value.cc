@@ -37,18 +37,18 @@ absl::Status AssignedValue::Keep(lua_State* state) {
   const Ptr<Object> snapshot = SnapshotOf(**value, /*and_value=*/false);
   if (!snapshot) return absl::OkStatus();
   if (const BoundClass* type = runtime.FindClass(param.type.descriptor)) {
-    type->may_keep = true;
+    NoteMayKeep(*type);
   }
+  absl::StatusOr<Object*> self = nullptr;
+  bool replaces = true;
   if (!setter_.has_self || setter_.singleton != nullptr) {
-    ExternalIndex::Of(runtime).KeepUntilClose(*snapshot);
-    return absl::OkStatus();
+    self = ExternalIndex::Of(runtime).EnsureLostKeeper();
+  } else {
+    self = WholeFor(runtime, state, 1, StandInFor::kAll);
+    NoteMayKeep(runtime, state, 1);
+    replaces = !IsFieldView(runtime, *runtime.classes().ToHeader(state, 1));
   }
-  const absl::StatusOr<Object*> self =
-      WholeFor(runtime, state, 1, StandInFor::kAll);
   if (!self.ok() || *self == nullptr) return self.status();
-  NoteMayKeep(runtime, state, 1);
-  const bool replaces =
-      !IsFieldView(runtime, *runtime.classes().ToHeader(state, 1));
   WeakHandle keeper(*self);
   const Hold hold(**self);
   Keeping::Keep(**self, *snapshot, replaces ? &setter_ : nullptr);

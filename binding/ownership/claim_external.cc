@@ -10,6 +10,7 @@
 #include "ahu/binding/ownership/policy_call.h"
 #include "ahu/binding/ownership/value_whole.h"
 #include "ahu/binding/support/raise.h"
+#include "ahu/core/objects/keeping.h"
 #include "ahu/core/objects/parts.h"
 
 namespace ahu::internal {
@@ -85,6 +86,20 @@ absl::StatusOr<Claimed> ClaimAsOwned(ExternalIndex& index,
   return Counted(*external);
 }
 
+// A result may have the address of what its own call has freed. It may as well
+// be that very instance, spared, so one that keeps something stays as it is.
+void MakeWayForResult(const ExternalIndex& index, const Callable* source,
+                      const ExternalPointer& pointer) {
+  if (source == nullptr || source->policy_call == nullptr ||
+      !source->policy_call->has_endings()) {
+    return;
+  }
+  const External* there = index.At(*pointer.type, pointer.address);
+  if (there == nullptr || Keeping::KeptBy(*there).empty()) {
+    source->policy_call->EndBeforeResults();
+  }
+}
+
 }  // namespace
 
 absl::StatusOr<Claimed> ClaimPointer(RuntimeState& runtime, lua_State* state,
@@ -92,7 +107,7 @@ absl::StatusOr<Claimed> ClaimPointer(RuntimeState& runtime, lua_State* state,
                                      const ExternalPointer& pointer) {
   ExternalIndex& index = ExternalIndex::Of(runtime);
   PolicyCall* policies = source == nullptr ? nullptr : source->policy_call;
-  if (policies != nullptr) policies->EndBeforeResults();
+  MakeWayForResult(index, source, pointer);
   const absl::StatusOr<Found> found =
       index.Find(pointer, policies != nullptr && policies->makes_result());
   if (!found.ok()) return found.status();
@@ -165,10 +180,8 @@ absl::StatusOr<Claimed> ClaimOwned(RuntimeState& runtime,
                                    const Callable* source,
                                    const ExternalPointer& pointer,
                                    OwnerPtr owner) {
-  if (source != nullptr && source->policy_call != nullptr) {
-    source->policy_call->EndBeforeResults();
-  }
   ExternalIndex& index = ExternalIndex::Of(runtime);
+  MakeWayForResult(index, source, pointer);
   absl::StatusOr<Found> found = index.Find(pointer);
   if (!found.ok()) return found.status();
   const bool is_sole = owner->kind() == Owner::Kind::kSole;

@@ -291,6 +291,8 @@ void PolicyCall::NoteRelations() {
         policy.names_argument() ? ObjectAt(policy.position) : nullptr;
     if (object == nullptr) continue;
     if (policy.kind == Kind::kReturnsSibling) {
+      if (External* external = External::Of(object))
+        object = &external->First();
       Object* whole = PointsInto(*object);
       whole_of_argument_ =
           WeakHandle(whole != nullptr ? whole : Parts::WholeOf(*object));
@@ -344,19 +346,23 @@ void PolicyCall::Release(const Policy& policy, bool succeeded) {
   }
 }
 
-void PolicyCall::End(bool returned) {
-  const bool succeeded = returned && !has_error_status_;
-  // First, so that self is no keeper of what the call also ends.
+// This comes first, so that self is no keeper of what the call also ends.
+void PolicyCall::LetGo(bool succeeded) {
+  if (std::exchange(has_let_go_, true)) return;
   for (const Policy& policy : *callable_.policies) {
     if (policy.kind == Kind::kReleases) Release(policy, succeeded);
+    if (policy.kind == Kind::kKeepsLast && self_.get() != nullptr &&
+        !shares_self_) {
+      Keeping::Settle(*self_.get(), has_begun(policy), &policy, succeeded);
+    }
   }
+}
+
+void PolicyCall::End(bool returned) {
+  LetGo(returned && !has_error_status_);
   for (const Policy& policy : *callable_.policies) {
     if (policy.is_for_result()) continue;
-    Object* self = self_.get();
     Object* object = ObjectAt(policy.position);
-    if (policy.kind == Kind::kKeepsLast && self != nullptr && !shares_self_) {
-      Keeping::Settle(*self, has_begun(policy), &policy, succeeded);
-    }
     if (object == nullptr || policy.kind != Kind::kAdopts ||
         !has_error_status_ || !has_begun(policy))
       continue;
@@ -365,17 +371,18 @@ void PolicyCall::End(bool returned) {
     External* external = External::Of(object);
     if (external != nullptr && external->owner() == nullptr) external->Leave();
   }
-  if (!has_error_status_) ApplyEndings();
+  if (!has_error_status_) ApplyEndings(/*to_objects=*/true);
 }
 
 void PolicyCall::EndBeforeResults() {
-  if (endings_.empty()) return;
   const CollectorPause pause(state_);
-  ApplyEndings();
+  LetGo(true);
+  ApplyEndings(/*to_objects=*/false);
 }
 
-void PolicyCall::ApplyEndings() {
+void PolicyCall::ApplyEndings(bool to_objects) {
   for (Ending& ending : endings_) {
+    if (!to_objects && StandIn::Of(ending.object.get()) == nullptr) continue;
     const WeakHandle handle = std::exchange(ending.object, WeakHandle());
     Object* object = handle.get();
     if (object == nullptr) continue;

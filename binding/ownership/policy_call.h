@@ -39,8 +39,9 @@ class PolicyCall {
   }
   // A function whose result keeps an argument has just made that result.
   bool makes_result() const;
-  // Applies Ends and EndsParts now, since a result may have the address of what
-  // they have freed. Runs no finalizer.
+  bool has_endings() const { return !endings_.empty(); }
+  // Applies Ends and EndsParts now, to all but Objects, whose destructors say
+  // when they end. Runs no finalizer.
   void EndBeforeResults();
   absl::Status ClaimResult(Object& result);
   void NoteErrorStatus() { has_error_status_ = true; }
@@ -74,7 +75,8 @@ class PolicyCall {
   std::vector<Object*> EndedBy(const Policy& policy) const;
   void Release(const Policy& policy, bool succeeded);
   void KeepArguments();
-  void ApplyEndings();
+  void LetGo(bool succeeded);
+  void ApplyEndings(bool to_objects);
   void NoteRelations();
   void AdoptArguments();
   bool has_begun(const Policy& policy) const;
@@ -112,6 +114,7 @@ class PolicyCall {
   };
   std::vector<Ending> endings_;
   bool has_error_status_ = false;
+  bool has_let_go_ = false;
 };
 
 // Has `keeper` keep `kept`, or a snapshot if that stands for a value which

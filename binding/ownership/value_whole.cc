@@ -150,7 +150,8 @@ void KeepTheSame(const Object& original, ValueWhole& copy, bool with_slots) {
     const void* slot = with_slots ? kept.slot : nullptr;
     const ValueWhole* snapshot = ValueWhole::Of(object);
     if (slot == nullptr && snapshot != nullptr && snapshot->is_snapshot &&
-        snapshot->original == nullptr) {
+        snapshot->original == nullptr &&
+        snapshot->points_into.get() == nullptr) {
       const Hold hold(*object);
       KeepTheSame(*object, copy, false);
     } else if (slot != nullptr || !Keeping::Keeps(copy, *object)) {
@@ -289,12 +290,18 @@ Ptr<Object> SnapshotOf(Object& object, bool and_value) {
   return snapshot;
 }
 
+bool NoteMayKeep(const BoundClass& type) {
+  const StorageOps* ops = type.spec->storage;
+  type.may_keep = ops == nullptr || ops->alignment >= alignof(void*);
+  return type.may_keep;
+}
+
 void NoteMayKeep(const RuntimeState& runtime, lua_State* state, int index) {
   lua_pushvalue(state, index);
   while (const UserdataHeader* header = runtime.classes().ToHeader(state, -1)) {
     std::uint64_t& flags = header->record->flags;
     if ((flags & InstanceRecord::kIsObject) != 0 || Moves(*header)) break;
-    runtime.ClassOf(*header).may_keep = true;
+    if (!NoteMayKeep(runtime.ClassOf(*header))) break;
     if ((flags & InstanceRecord::kView) == 0) break;
     flags |= InstanceRecord::kMayKeep;
     lua_getiuservalue(state, -1, ViewHeader::kParent);
@@ -309,7 +316,9 @@ absl::Status CopyKeeping(RuntimeState& runtime, lua_State* state, int original,
       *static_cast<UserdataHeader*>(lua_touserdata(state, original));
   const BoundClass& type = runtime.ClassOf(
       *static_cast<UserdataHeader*>(lua_touserdata(state, copy)));
-  if (!type.may_keep) return absl::OkStatus();
+  const bool is_whole_value =
+      header.class_tag == type.class_tag && !IsFieldView(runtime, header);
+  if (!is_whole_value && !type.may_keep) return absl::OkStatus();
   const absl::StatusOr<Object*> keeper =
       WholeFor(runtime, state, original, StandInFor::kNone);
   if (!keeper.ok() || *keeper == nullptr) return keeper.status();
@@ -318,9 +327,7 @@ absl::Status CopyKeeping(RuntimeState& runtime, lua_State* state, int original,
   const absl::StatusOr<Object*> stand_in =
       WholeFor(runtime, state, copy, StandInFor::kAll);
   if (!stand_in.ok() || *stand_in == nullptr) return stand_in.status();
-  KeepTheSame(
-      **keeper, *ValueWhole::Of(*stand_in),
-      header.class_tag == type.class_tag && !IsFieldView(runtime, header));
+  KeepTheSame(**keeper, *ValueWhole::Of(*stand_in), is_whole_value);
   return absl::OkStatus();
 }
 

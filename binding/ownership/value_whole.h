@@ -54,6 +54,9 @@ Ptr<Object> SnapshotOf(Object& object, bool and_value);
 // The last of those that `keeper` keeps of that value, or null.
 Object* SnapshotIn(const Object& keeper, const Object& value);
 
+// Sets `may_keep` and returns it. A type that has no room for a pointer never
+// does.
+bool NoteMayKeep(const BoundClass& type);
 // Notes that the instance at `index` is about to keep something. If it is a
 // value, so then may others of its class, and of those it lies in. Needs two
 // free stack slots. [-0, +0, -]

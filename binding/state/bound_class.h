@@ -178,8 +178,8 @@ struct BoundClass : ClassInfo {
   // Value types. See ValueHeader.
   bool has_script_state = false;
   mutable bool has_const_views = false;  // Of fields that are bound as const.
-  // Whether any value of it has kept or pointed into something. A copy of such
-  // a field must keep all that the field's whole does.
+  // Whether its values can keep something, or any has pointed into one. A copy
+  // of such a field must keep all that the field's whole does.
   mutable bool may_keep = false;
 
   // Script classes.

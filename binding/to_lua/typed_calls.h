@@ -61,6 +61,10 @@ struct Fill {
     return ReadDirectly(state, index, type, ResultAt(target));
   }
   static bool FromOne(void* target, Reader in) {
+    if constexpr (Contains(kTypeOf<T>, &TypeInfo::takes)) {
+      if (!Rehearse(in, [&] { return in.AsOwned<T>().has_value(); }))
+        return false;
+    }
     if (auto value = in.AsOwned<T>()) {
       return ResultAt(target).emplace(std::move(*value)), true;
     }

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "absl/container/inlined_vector.h"
+#include "absl/functional/function_ref.h"
 #include "ahu/binding/converter.h"
 #include "ahu/binding/types/instance_traits.h"
 #include "ahu/binding/types/owner.h"
@@ -205,6 +206,10 @@ class Handover {
   WeakHandle stand_in_;
   void* address_ = nullptr;
 };
+
+// Runs `read`, which takes no instance meanwhile, and returns its result. A
+// value that passes can then be read with no fear of losing a half of it.
+bool Rehearse(Reader in, absl::FunctionRef<bool()> read);
 
 }  // namespace ahu::internal
 

@@ -255,3 +255,27 @@ test("what an alias keeps outlasts the alias's value", function()
   shelf = nil -- luacheck: ignore 311
   expectEqual(collect(), { "shelf", "spare+partner" })
 end)
+
+test("what an alias keeps outlasts its destroy(), and its whole at closing", function()
+  shelves = { Shelf.new(), Shelf.new() }
+  local spare = host.spareOf(shelves[1])
+  spare.partner = Thing.new("partner")
+  spare:destroy()
+  expectEqual(collect(), {})
+  alias = host.spareOf(shelves[2])
+  alias.partner = Thing.new("partner")
+end)
+
+test("a variant takes a unique_ptr", function()
+  expectEqual({ host.takeEither(Thing.new("a")), host.takeEither(1) }, { 0, 1 })
+  expectEqual(deleted(), { "a" })
+end)
+
+test("a Get that fails has taken nothing", function()
+  list = { Thing.new("a"), 5 }
+  expectError("Thing expected", host.getList, "list")
+  expectEqual(list[1].name, "a")
+  list[2] = nil
+  host.getList("list")
+  expectEqual(deleted(), { "a" })
+end)
