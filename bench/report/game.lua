@@ -60,7 +60,8 @@ function game.headline(results)
     "Peak memory",
   }
   local sentence = "A whole game of 2,000 scripted units runs **%.1f times** as fast as with sol2 "
-    .. "on the VM path, and **%.1f times** as fast on stock Lua. Both bindings have their checks on. "
+    .. "on the VM path, and **%.1f times** as fast on stock Lua. "
+    .. "Both bindings have their checks on. "
     .. "The last three columns are for 20,000 units."
   return sentence:format(speedups[1], speedups[2]), tables.grid(columns, rows)
 end

@@ -153,12 +153,10 @@ BoundClass& HomeFor(lua_State* state, BoundClass& type, std::string_view name) {
 absl::Status AddScriptMember(lua_State* state, BoundClass& type, bool is_static,
                              std::shared_ptr<MemberInfo> member) {
   const std::string_view name = StringAt(state, kKeyArgument);
-  if (type.draft != nullptr) {
-    if (member == nullptr) {
-      (is_static ? type.draft->nil_statics : type.draft->nil_fields)
-          .emplace(name);
-    }
-    Put(MembersFor(*type.draft, is_static, name), name, std::move(member));
+  if (Declarations* draft = type.draft.get()) {
+    auto& nil_names = is_static ? draft->nil_statics : draft->nil_fields;
+    if (member == nullptr) nil_names.emplace(name);
+    Put(MembersFor(*draft, is_static, name), name, std::move(member));
     return absl::OkStatus();
   }
   if (member != nullptr) {

@@ -179,10 +179,10 @@ template <Expect kFirst, Expect kSecond>
   constexpr bool kHoldSecond = kSecond == Expect::kInstance;
   [[maybe_unused]] const Parameter* params = callable.params.data();
   Argument arguments[2];
-  if constexpr (kFirst != Expect::kNothing) {
-    if (!ReadFast<kFirst>(state, params[0], arguments[0])) [[unlikely]] {
-      return kDeclined;
-    }
+  if constexpr (kFirst == Expect::kNothing) {
+    arguments[0].record = &callable.no_record;
+  } else if (!ReadFast<kFirst>(state, params[0], arguments[0])) [[unlikely]] {
+    return kDeclined;
   }
   if constexpr (kSecond != Expect::kNothing) {
     if (!ReadFast<kSecond>(state, params[1], arguments[1])) [[unlikely]] {

@@ -76,31 +76,33 @@ bool Arguments::ConvertIndirect(const Reader* in, std::size_t position) {
   return true;
 }
 
-bool Arguments::ConvertArray(const Reader* in, std::size_t position) {
+bool Arguments::ConvertArray(const Reader* passed, std::size_t position) {
   const Parameter& param = callable_.params[position];
   const bool is_text = param.pointee->is_text;
+  const bool is_passed = passed != nullptr;
+  const Reader in = is_passed ? *passed : scope_.At(0);
   Argument given = {};
-  if (in != nullptr && is_text) {
-    if (!ReadScalar(*in, param.type, given)) return false;
-  } else if (in != nullptr) {
-    const std::optional<std::size_t> length = in->Length();
+  if (is_passed && is_text) {
+    if (!ReadScalar(in, param.type, given)) return false;
+  } else if (is_passed) {
+    const std::optional<std::size_t> length = in.Length();
     if (!length.has_value()) return false;
     given.size = *length;
   }
   const std::size_t needed =
-      given.size + (in != nullptr && param.type.c_string ? 1 : 0);
+      given.size + (is_passed && param.type.c_string ? 1 : 0);
   std::size_t length = param.length;
   if (param.extent == Extent::kCounted) {
     length = needed;
-    if (!SetCount(*in, param, length)) return false;
+    if (!SetCount(in, param, length)) return false;
   } else if (param.extent == Extent::kBuffer) {
     length = needed;
     if (!scope_.is_trial() && !ReadSize(param, length)) return false;
   }
   if (needed > length) {
     return param.type.c_string && length > 0
-               ? TooMany(*in, length - 1, given.size, "bytes")
-               : TooMany(*in, length, needed, is_text ? "bytes" : "elements");
+               ? TooMany(in, length - 1, given.size, "bytes")
+               : TooMany(in, length, needed, is_text ? "bytes" : "elements");
   }
 
   Argument& value = values_[position];
@@ -114,8 +116,8 @@ bool Arguments::ConvertArray(const Reader* in, std::size_t position) {
   }
   // Too few is reported at the missing element, which may be optional.
   const std::size_t to_read =
-      in != nullptr && param.extent == Extent::kFixed ? length : given.size;
-  if (to_read > 0 && !ForEachElement(*in, to_read, [&](Reader element) {
+      is_passed && param.extent == Extent::kFixed ? length : given.size;
+  if (to_read > 0 && !ForEachElement(in, to_read, [&](Reader element) {
         const bool ok =
             param.info->read(element, ElementAt(param, value, value.size));
         if (ok) ++value.size;

@@ -66,10 +66,10 @@ absl::StatusOr<Claimed> ClaimAsOwned(ExternalIndex& index,
   if (declared == nullptr) return NotRegistered(*pointer.type);
   if (!pointer.type->is_external())
     return Refusal(pointer, "Lua cannot own a pointer to a ", "");
-  const BoundClass& type =
-      found.object == nullptr
-          ? *found.type
-          : *runtime.FindClass(&External::Of(found.object)->type());
+  const External* known = External::Of(found.object);
+  const BoundClass* derived =
+      known == nullptr ? found.type : runtime.FindClass(&known->type());
+  const BoundClass& type = derived != nullptr ? *derived : *declared;
 
   OwnerPtr owner = PutInHolder(type, found.address);
   if (owner == nullptr && type.spec->external->own != nullptr) {

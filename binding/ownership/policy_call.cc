@@ -177,12 +177,12 @@ const char* PolicyCall::Check(const Policy& policy) const {
 }
 
 std::vector<Object*> PolicyCall::EndedBy(const Policy& policy) const {
-  if ((policy.kind != Kind::kEnds && policy.kind != Kind::kEndsParts) ||
-      ObjectAt(policy.position) == nullptr)
-    return {};
-  External* external = External::Of(ObjectAt(policy.position));
-  std::vector<Object*> named = WithEqualHandles(
-      external != nullptr ? external->First() : *ObjectAt(policy.position));
+  if (policy.kind != Kind::kEnds && policy.kind != Kind::kEndsParts) return {};
+  Object* object = ObjectAt(policy.position);
+  if (object == nullptr) return {};
+  External* external = External::Of(object);
+  std::vector<Object*> named =
+      WithEqualHandles(external != nullptr ? external->First() : *object);
   if (policy.kind == Kind::kEnds) return named;
   std::vector<Object*> parts;
   for (Object* whole : named) {

@@ -63,7 +63,8 @@ class RawWalk {
     for (std::size_t steps = 0; steps < kMaxSteps; ++steps) {
       const std::size_t dot = rest.find('.');
       if (dot == std::string_view::npos) return Step(keys_.Find(rest));
-      const int type = Step(keys_.Find({rest.data(), dot}));
+      const int type =
+          Step(keys_.Find(std::string_view(rest.begin(), rest.begin() + dot)));
       if (type != LUA_TTABLE) return StopShort(type);
       table_ = kUnderKey;
       rest.remove_prefix(dot + 1);

@@ -19,7 +19,7 @@ end)
 
 test("borrowing", function()
   local saved
-  function configure(settings)
+  function configure(settings) -- luacheck: ignore 111
     settings.volume = 0.5
     saved = settings
   end

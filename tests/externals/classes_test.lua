@@ -79,7 +79,7 @@ test("a first member is another value, and a part", function()
   expectEqual(rawequal(inner, outer), false)
   expectEqual(rawequal(inner, outer.inner), true)
   expectError("read-only", function() outer.inner = Left.new() end)
-  outer = nil -- luacheck: ignore 311
+  outer = nil -- luacheck: ignore 311 331
   collect()
   inner.left = 9
   expectEqual(inner.left, 9)

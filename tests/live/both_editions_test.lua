@@ -36,7 +36,8 @@ test("an array of char is a string that must fit", function()
   bag.names[2] = "xyz"
   expectError("at most 7 bytes expected, got one of 8", function() bag.label = "12345678" end)
   expectError("zero byte", function() bag.label = "a\0b" end)
-  expectEqual({ bag.label, bag.names[2], ahu.copy(bag.names) }, { "1234567", "xyz", { "ab", "xyz" } })
+  expectEqual({ bag.label, bag.names[2], ahu.copy(bag.names) },
+    { "1234567", "xyz", { "ab", "xyz" } })
 end)
 
 test("an object in a C array is a part of the owner", function()

@@ -1,7 +1,8 @@
 -- In edition 2, a class's name belongs to one file.
 
 local function define(chunk, base, member)
-  local source = ("%s.extend('Door', function(interface) interface.%s = 1 end)"):format(base, member)
+  local source = ("%s.extend('Door', function(interface) interface.%s = 1 end)")
+    :format(base, member)
   assert(load(source, chunk))()
 end
 

@@ -30,7 +30,9 @@ test("the table library does to a sequence what it does to a table", function()
     for _, list in ipairs({ bag.ids, model }) do
       if choice <= 2 then table.insert(list, position, step) end
       if choice == 3 then results[#results + 1] = table.remove(list, position) or 0 end
-      if choice == 4 then table.sort(list, function(a, b) return a % 7 + a / 1e3 < b % 7 + b / 1e3 end) end
+      if choice == 4 then
+        table.sort(list, function(a, b) return a % 7 + a / 1e3 < b % 7 + b / 1e3 end)
+      end
       if choice == 5 and #list > 1 then table.move(list, 2, #list, 1) end
     end
     expectEqual({ bag:getIds(), results[1] }, { model, results[2] })
@@ -63,7 +65,8 @@ test("each kind of sequence is live", function()
   bag.triple[3] = 9
   bag.gaps[2] = nil
   expectEqual(ahu.copy(bag.flags), { true, true, false })
-  expectEqual({ table.remove(bag.flags), table.concat(bag.words), sum(bag.triple) }, { false, "zab", 12 })
+  expectEqual({ table.remove(bag.flags), table.concat(bag.words), sum(bag.triple) },
+    { false, "zab", 12 })
   expectEqual({ #bag.gaps, entries(pairs, bag.gaps) }, { 3, { 1, nil, 3 } })
   expectError("its length is fixed at 3", table.insert, bag.triple, 4)
 end)

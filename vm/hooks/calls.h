@@ -47,7 +47,7 @@ AHU_INLINE int ahu_read_instance(const AhuParameter* parameter,
 }
 
 AHU_OUTLINE int ahu_has_no_zero(const TString* text) {
-  return strlen(getstr(text)) == (size_t)tsslen(text);
+  return strlen(getstr(text)) == tsslen(text);
 }
 
 AHU_INLINE int ahu_read_argument(const AhuParameter* parameter,

@@ -6,7 +6,7 @@ print(ahu.isA(sprite, Node), ahu.isA(sprite, Clock), ahu.isA(sprite, Vec2))
 print(ahu.isA(sprite, sprite:getClass()))
 print(sprite:getClass().new(), sprite:getClass().getClassName())
 print(ahu.isA(sprite, 5)) -- BAD
-print(sprite:getClass().nwe()) -- BAD
+print(Body.new():getClass().nwe()) -- BAD
 
 -- With no annotation, an extender knows what its base has.
 Node.extend("Plain", function(interface, _, superInterface)
@@ -52,7 +52,8 @@ body:attach(wheel)
 body:share(wheel)
 body:attach(body) -- BAD
 print(assert(body:clone()).label, assert(body:share(body)).label)
-print(body:next().label) -- BAD
+local following = body:next()
+print(following.label) -- BAD
 body:visit(function(point) print(point.y) end) -- BAD
 body:centre().x = 1
 print(math.floor(wheel.friction), string.len(wheel.label))

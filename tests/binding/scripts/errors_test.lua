@@ -26,7 +26,8 @@ test("an error in a __close replaces the object, and one that is caught there do
   end
   assert(rawequal(failThenClose(function() error(second) end), second))
   assert(failThenClose(function() error("text") end):find("text"))
-  assert(rawequal(failThenClose(function() pcall(throughCpp, function() error(second) end) end), first))
+  local function failInClose() pcall(throughCpp, function() error(second) end) end
+  assert(rawequal(failThenClose(failInClose), first))
 end)
 
 test("an error object is collected once it has been handled", function()
@@ -98,7 +99,8 @@ test("a field that was never declared says how to declare it", function()
   expectError(hint, function() Hunter.new().target = 1 end)
   expectError(hint, function() return Wolf.new().target end)
   expectError("write class.leader = false", function() return Hunter.leader end)
-  expectError("not found: qqqqqq (Wolf; declare it in the extender)", function() Wolf.new().qqqqqq = 1 end)
+  expectError("not found: qqqqqq (Wolf; declare it in the extender)",
+    function() Wolf.new().qqqqqq = 1 end)
 end)
 
 test("an event without its object gives a hint that works", function()
@@ -116,7 +118,8 @@ test("a colon after superInterface is explained", function()
     function interface.update() super:update(1) end
     function interface.getClassName() super:getClassName() end
   end)
-  local hint = "got the interface table of Node); call a method of an interface table with '.', and pass self"
+  local hint = "got the interface table of Node); "
+    .. "call a method of an interface table with '.', and pass self"
   expectError(hint, Child.new().update)
   expectError(hint, Child.new().getClassName)
 end)

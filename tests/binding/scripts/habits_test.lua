@@ -66,7 +66,8 @@ test("pairs on a class lists its constants and statics", function()
   expectEqual(keys(Sprite),
     { "MAX_DEPTH", "TAG", "family", "find", "gravity", "new", "version", "volume" })
   Node.extend("Enemy", function(_, class) class.level = 2 end)
-  expectEqual({ entries(Enemy).level, entries(Enemy).find, entries(Clock).scale }, { 2, Node.find, 1 })
+  expectEqual({ entries(Enemy).level, entries(Enemy).find, entries(Clock).scale },
+    { 2, Node.find, 1 })
 end)
 
 test("ipairs ends at the end of an indexer, where any other read raises", function()
@@ -94,7 +95,8 @@ end)
 test("a deep copy of a class acts as the class", function()
   local copy = deepCopy({ Button, Blend, Clock, Node.getInterfaceTable() })
   assert(ahu.isA(copy[1](), Button) and copy[1] == Button and copy[1] ~= Sprite)
-  expectEqual({ tostring(copy[1]), copy[1].getClassName(), copy[2].ADD }, { "class Button", "Button", Blend.ADD })
+  expectEqual({ tostring(copy[1]), copy[1].getClassName(), copy[2].ADD },
+    { "class Button", "Button", Blend.ADD })
   copy[1].onBroadcast.fire("works")
 end)
 
@@ -124,7 +126,8 @@ test("a script class defines each operator, for its subclasses too", function()
   local a, b = Base.extend("Derived", function() end)(), Base()
   for name, use in pairs(uses) do expectEqual(load("local a = ... return " .. use)(a), name) end
   do local _ <close> = a end
-  expectEqual({ a == b, a < b, a <= b, rawequal(closed, a), ahu.isValid(a) }, { true, false, true, true, true })
+  expectEqual({ a == b, a < b, a <= b, rawequal(closed, a), ahu.isValid(a) },
+    { true, false, true, true, true })
   expectError("arithmetic", function() return Node() + 1 end)
 end)
 
@@ -144,7 +147,8 @@ test("operators come and go with a reload, and a failed one leaves them", functi
     expectEqual({ #hill, -hill, tostring(hill) }, { 4, "flat", "a hill" })
     define(function() end)
     collectgarbage()
-    expectEqual({ #hill, tostring(hill):sub(1, 5), (pcall(function() return -hill end)) }, { 3, "Hill:", false })
+    expectEqual({ #hill, tostring(hill):sub(1, 5), (pcall(function() return -hill end)) },
+      { 3, "Hill:", false })
   end
 end)
 
@@ -163,7 +167,8 @@ test("an open class's table takes any field, and subclasses inherit the named on
   expectEqual({ Bag.size, Bag[1] }, {})
   Bag.size, Bag[1], Bag.__own, Bag.open = 3, "one", true, "yes"
   function Bag.greet() return "hello" end
-  expectEqual({ Bag[1], Bag.__own, Bag.open, Pouch.size, Pouch.greet() }, { "one", true, "yes", 3, "hello" })
+  expectEqual({ Bag[1], Bag.__own, Bag.open, Pouch.size, Pouch.greet() },
+    { "one", true, "yes", 3, "hello" })
   Pouch.size = 1
   Bag.size = Bag.size + 1
   expectEqual({ Bag.size, Pouch.size, entries(Bag).size, entries(Bag)[1] }, { 4, 1, 4, "one" })
@@ -180,7 +185,9 @@ test("an open class's functions can be wrapped, and that outlasts a reload", fun
     bag.weight = 9
     return bag
   end
-  local function define() return load("return Bag.extend('Sack', function() end)", "@sack.lua")() end
+  local function define()
+    return load("return Bag.extend('Sack', function() end)", "@sack.lua")()
+  end
   define().size = 2
   expectEqual({ Bag().weight, define().size, Sack().weight, Pouch().weight }, { 9, 2, 9, 1 })
 end)
@@ -195,7 +202,7 @@ test("an open object takes keys of any type, and a cycle through one is collecte
   end
   expectEqual({ bag[nil], bag[0 / 0], bag[3] }, {})
   expectError("index is nil", function() bag[nil] = 1 end)
-  weak[bag], bag = true, nil
+  weak[bag], bag = true, nil -- luacheck: ignore 331
   for _ = 1, 3 do collectgarbage() end
   expectEqual(next(weak), nil)
 end)

@@ -33,7 +33,8 @@ test("an addition gives way to a subclass's own member", function()
   Sprite.extend("Sprite", function(interface, _, super)
     function interface:hello() return super.hello(self) .. " sprite" end
   end)
-  expectEqual({ older.frame, Enemy():hello():sub(-5), Sprite():hello() }, { 0, "enemy", "node sprite" })
+  expectEqual({ older.frame, Enemy():hello():sub(-5), Sprite():hello() },
+    { 0, "enemy", "node sprite" })
 end)
 
 test("a layer never finds its own addition beneath it", function()
