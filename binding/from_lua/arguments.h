@@ -56,7 +56,7 @@ class Arguments {
 
   // indirect_arguments.cc
   bool ConvertIndirect(const Reader* in, std::size_t position);
-  bool ConvertArray(const Reader* in, std::size_t position);
+  bool ConvertArray(const Reader* passed, std::size_t position);
   bool SetCount(Reader in, const Parameter& array, std::size_t length);
   bool ReadSize(const Parameter& buffer, std::size_t& length);
   static void DestroyIndirect(const Parameter& param, const Argument& value);

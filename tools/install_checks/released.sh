@@ -44,6 +44,12 @@ for script in tests/binding/scripts/*.lua; do
   sed -Ei "/^test\(/ { :case; /\nend\)$/! { \$! { N; b case } }; /$probes/ s/[^\n]//g }" "$script"
   if grep -Eq "$probes" "$script"; then rm "$script"; fi
 done
+# These checks pin what the release got wrong: an open class refused most keys
+# and class members, and a class looked to libraries like an empty table.
+sed -Ei -e 's/(\{ Node.new\(\), )Bag.new\(\), (Counter.new\(\), Node \})/\1\2/' \
+  -e '/get, bag, true|set, Bag, "coins"|getmetatable\(Sprite\), false|next\(Sprite\), nil/d' \
+  -e 's/"__newindex", "__tostring"/"__newindex", "__pairs", "__serialize", "__tostring"/' \
+  tests/binding/scripts/indexer_test.lua
 cat >tests/binding/BUILD <<'END'
 load("//:defs.bzl", "ahu_lua_test")
 
