@@ -8,6 +8,7 @@
 #include "ahu/vm/hooks/bridge.h"
 #include "ahu/vm/hooks/fields.h"
 #include "ahu/vm/hooks/internals.h"
+#include "ahu/vm/hooks/views.h"
 
 // The C functions of a container's metamethods.
 static int ahu_index_element(lua_State* L) { return ahu_decline(L); }
@@ -26,17 +27,13 @@ AHU_INLINE const AhuUserdataHeader* ahu_moving_view(Udata* userdata,
              : NULL;
 }
 
-// Reads the container that `getter` has left in the script state of `owner`.
-AHU_INLINE int ahu_load_container(lua_State* L, AhuFunction* getter,
-                                  Udata* owner, TValue* result) {
-  TValue key;
+// The container that `getter` has left in the script state of `owner`, or null.
+AHU_INLINE const TValue* ahu_find_container(const AhuFunction* getter,
+                                            const Udata* owner) {
   const TValue* slot;
-  if (owner->nuvalue == 0 || !ttistable(&owner->uv[0].uv)) return 0;
-  setpvalue(&key, getter);
-  slot = luaH_get(hvalue(&owner->uv[0].uv), &key);
-  if (isempty(slot)) return 0;
-  setobj(L, result, slot);
-  return 1;
+  if (owner->nuvalue == 0 || !ttistable(&owner->uv[0].uv)) return NULL;
+  slot = ahu_find_by_pointer(hvalue(&owner->uv[0].uv), (uintptr_t)getter);
+  return slot == NULL || isempty(slot) ? NULL : slot;
 }
 
 AHU_INLINE AhuElement ahu_find_element(lua_State* L, Udata* container,

@@ -15,33 +15,36 @@
 #include "ahu/vm/hooks/metatables.h"
 #include "ahu/vm/hooks/views.h"
 
-// `result` is register A, as for ahu_get().
 AHU_OUTLINE int ahu_try_getter(lua_State* L, AhuFunction* getter,
                                const TValue* metamethod, const TValue* self,
-                               const TValue* key, StkId result) {
-  const AhuParameter* parameter = &getter->parameters[0];
+                               const TValue* key) {
   const AhuUserdataHeader* header = ahu_header_of(uvalue(self));
   AhuArgument self_read;
-  if (l_unlikely(L->ci->next == NULL || header == NULL ||
-                 !ahu_read_instance(parameter, header, &self_read))) {
+  if (l_unlikely(
+          L->ci->next == NULL || header == NULL ||
+          !ahu_read_instance(&getter->parameters[0], header, &self_read))) {
     return 0;
   }
-  if (getter->field.has_offset) {
-    const TValue* view =
-        ahu_find_view(&getter->field, uvalue(self), header->state,
-                      (const char*)self_read.value.address);
-    if (l_likely(view != NULL)) {
-      setobj2s(L, result, view);
-      return 1;
-    }
-  }
-  if (getter->keeps_container &&
-      ahu_load_container(
-          L, getter, uvalue(self),
-          s2v(AHU_STACK(L->ci->func) + 1 + GETARG_A(L->ci->u.l.savedpc[-1])))) {
-    return 1;
-  }
   ahu_get(L, getter, &self_read, metamethod, self, key);
+  return 1;
+}
+
+// Reads the view or the container that `getter` has made before, if it has.
+AHU_OUTLINE int ahu_try_get_again(lua_State* L, const AhuFunction* getter,
+                                  Udata* self, StkId result) {
+  const AhuUserdataHeader* header = ahu_header_of(self);
+  AhuArgument self_read;
+  const TValue* made;
+  if (l_unlikely(header == NULL || !ahu_read_instance(&getter->parameters[0],
+                                                      header, &self_read))) {
+    return 0;
+  }
+  made = getter->field.has_offset
+             ? ahu_find_view(&getter->field, self, header->state,
+                             (const char*)self_read.value.address)
+             : ahu_find_container(getter, self);
+  if (l_unlikely(made == NULL)) return 0;
+  setobj2s(L, result, made);
   return 1;
 }
 
@@ -113,6 +116,7 @@ AHU_INLINE int ahu_try_get_from_instance(lua_State* L, CallInfo* ci,
                                          StkId result) {
   const AhuMemberCache* cache;
   const AhuMember* member;
+  AhuFunction* getter;
   if (l_unlikely(!ahu_has_cache(uvalue(self)->metatable))) return 0;
   cache = ahu_cache_of(uvalue(self)->metatable);
   if (l_unlikely(!ahu_has_key(&cache->index))) return 0;
@@ -132,8 +136,10 @@ AHU_INLINE int ahu_try_get_from_instance(lua_State* L, CallInfo* ci,
     return 1;
   }
   if (member->read != kAhuAccessor) return 0;
-  return ahu_try_getter(L, member->value.getter, ahu_slot_of(&cache->index),
-                        self, key, result);
+  getter = member->value.getter;
+  return ((getter->field.has_offset | getter->keeps_container) != 0 &&
+          ahu_try_get_again(L, getter, uvalue(self), result)) ||
+         ahu_try_getter(L, getter, ahu_slot_of(&cache->index), self, key);
 }
 
 // `self` is a full userdata.
