@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "absl/strings/str_cat.h"
-#include "ahu/binding/convert/deferred_writer.h"
 #include "ahu/binding/from_lua/dispatch.h"
 #include "ahu/binding/from_lua/fast_path.h"
 #include "ahu/binding/from_lua/moved_values.h"
@@ -16,7 +15,6 @@
 #include "ahu/binding/state/value_userdata.h"
 #include "ahu/binding/support/call_stack.h"
 #include "ahu/binding/support/raise.h"
-#include "ahu/binding/support/text.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
@@ -25,30 +23,11 @@ namespace {
 constexpr std::int64_t kDefaultCost = 4;
 constexpr std::int64_t kVariadicCost = kConversionCost / 2;
 
-constexpr char kUseDot[] = "; call it with '.' in place of ':'";
-
 // Whether `Class:function()` passed the class to a function that takes nothing.
 bool HasStrayClass(lua_State* state, const Callable& callable) {
   return callable.most_arguments == 0 &&
          ToClass(*callable.runtime, state, 1) != nullptr &&
          CalledWithColon(state);
-}
-
-// For the function of an event, whose name is like "Sprite.onHit.add".
-std::string EventHint(const std::string& name) {
-  const std::size_t verb = name.rfind('.');
-  const std::size_t dot = name.find('.');
-  const std::string event = name.substr(dot + 1, verb - dot - 1);
-  if (name.ends_with(".fire")) {
-    return absl::StrCat("; write object.", event, ".fire(object, ...)");
-  }
-  return absl::StrCat("; write object:", name.ends_with(".add") ? "on" : "off",
-                      "(\"", event, "\", handler)");
-}
-
-std::string NameInCall(lua_State* state, const Callable& callable) {
-  if (!callable.is_dynamic) return callable.name;
-  return absl::StrCat(callable.owner->name, ".", Brief(StringAt(state, 2)));
 }
 
 // Counts a call on each object that was passed to it, or on the one that a
@@ -258,58 +237,6 @@ bool Arguments::ReadOne(std::size_t position) {
   return Convert(passed, position);
 }
 
-bool Arguments::ReadDefault(const DefaultValue& value, std::size_t position) {
-  lua_State* state = scope_.state();
-  absl::Status status;
-  if (lua_checkstack(state, LUA_MINSTACK + 1) == 0) {
-    status = StackExhausted();
-  } else {
-    DeferredWriter writer(scope_.runtime(), state);
-    writer.set_keeps_all_bits(callable_.keeps_all_bits);
-    value.write(writer, value.value.get());
-    status = writer.Finish();
-  }
-  if (!status.ok()) {
-    scope_.NewFailure().fatal = std::move(status);
-    return false;
-  }
-  if (!Convert(scope_.Pushed(lua_gettop(state)), position)) {
-    scope_.failure().problem.insert(0, "its default does not fit: ");
-    return false;
-  }
-  RememberDefault(value, position);
-  return true;
-}
-
-// Lets later calls take a default without converting it, if it cannot change.
-// It has fitted, and is on top of the stack.
-void Arguments::RememberDefault(const DefaultValue& value,
-                                std::size_t position) {
-  Parameter& param = callable_.params[position];
-  if (!param.is_scalar() || param.if_missing.has_value()) return;
-  lua_State* state = scope_.state();
-  const TypeInfo& given = WithoutOptional(*value.type);
-  Argument argument = NoArgument(callable_, param);
-  if (value.is_plain_value) {
-    if (given.descriptor != param.type.descriptor || param.type.mutates) return;
-    argument.address = value.value.get();
-  } else if (given.kind >= TypeKind::kInstance && given.name != "nil") {
-    return;
-  } else if (!lua_isnil(state, -1)) {
-    if (!ReadPassed(state, param, lua_gettop(state), argument)) return;
-    if (given.kind == TypeKind::kString) {
-      if (param.default_text == nullptr) {  // A running call may be using it.
-        param.default_text =
-            std::make_shared<const std::string>(argument.text, argument.size);
-      }
-      argument.text = param.default_text->c_str();
-    }
-  }
-  param.if_missing = argument;
-  if (!TakesNil(param.type)) param.if_nil = argument;
-  DescribeToVmPath(callable_);
-}
-
 bool Arguments::ReadSingleton() {
   const absl::StatusOr<ObjectRecord*> record =
       scope_.runtime().SingletonOf(*callable_.singleton);
@@ -425,69 +352,6 @@ int Arguments::CheckIndex() {
       state, absl::StrCat(
                  "index ", index, " is out of range for '", callable_.name,
                  size > 0 ? absl::StrCat("' (1 to ", size, ")") : "' (empty)"));
-}
-
-int Arguments::Fail() {
-  lua_State* state = scope_.state();
-  const ReadScope::Failure& failure = scope_.failure();
-  if (failure.is_destroyed && failure.path.empty()) {
-    return internal::Fail(state, failure.problem);
-  }
-  const Parameter& param = callable_.params[position_];
-  const bool is_self = failed_at_self() && (callable_.role != Role::kFunction &&
-                                            callable_.role != Role::kOperator);
-  std::string subject;
-  if (param.index <= 0) {
-    subject = "cannot use";
-  } else if (callable_.role == Role::kSetter) {
-    subject = is_self ? "cannot set" : "bad value for";
-  } else if (is_self) {
-    subject = "bad self for";
-  } else {
-    const int number = param.index + scope_.position() -
-                       (callable_.role == Role::kMethod ? 1 : 0);
-    subject = absl::StrCat("bad argument #", number, " to");
-  }
-  absl::StrAppend(&subject, " '", NameInCall(state, callable_), "'");
-  if (!failure.fatal.ok()) {
-    return internal::Fail(state, absl::StrCat(subject, ": "), failure.fatal);
-  }
-  return internal::Fail(
-      state, absl::StrCat(subject, " (", scope_.Describe(), ")",
-                          CallingHint(state, callable_, count_, is_self)));
-}
-
-std::string CallingHint(lua_State* state, const Callable& callable, int count,
-                        bool bad_self) {
-  if (callable.takes_event_owner && callable.singleton == nullptr &&
-      lua_type(state, 1) != LUA_TUSERDATA) {
-    return EventHint(callable.name);
-  }
-  if (callable.role == Role::kMethod) {
-    if (bad_self) {
-      if (ToInterface(*callable.runtime, state, 1) != nullptr) {
-        return kPassSelf;
-      }
-      const UserdataHeader* header =
-          callable.runtime->classes().ToHeader(state, 1);
-      const bool right_class =
-          header != nullptr &&
-          callable.owner->CastFrom(header->class_tag) != nullptr;
-      if (right_class || CalledWithColon(state)) return "";
-      return "; call it with ':' in place of '.'";
-    }
-    // The first argument may have stood in for self.
-    const bool too_few =
-        count < std::ranges::count(callable.params, Source::kScript,
-                                   &Parameter::source);
-    return too_few && CalledWithDot(state)
-               ? "; did you call it with '.' in place of ':'?"
-               : "";
-  }
-  const bool is_static =
-      callable.role == Role::kFunction || callable.role == Role::kConstructor;
-  return is_static && lua_istable(state, 1) && CalledWithColon(state) ? kUseDot
-                                                                      : "";
 }
 
 int RunGeneral(lua_State* state, Callable& callable) {

@@ -43,16 +43,18 @@ class Arguments {
   bool Rehearse();
   bool TryFast(std::size_t position);
   bool ReadOne(std::size_t position);
-  void RememberDefault(const DefaultValue& value, std::size_t position);
   bool LostAnInstance() const;
   bool ReadSingleton();
   bool Convert(Reader in, std::size_t position);
-  bool ReadDefault(const DefaultValue& value, std::size_t position);
   bool CheckMoves();
   void* Allocate(const StorageOps& ops, std::size_t count);
   int CheckIndex();
   int Call(PolicyCall* policies);
   int CallFunction(PolicyCall* policies);
+
+  // default_arguments.cc
+  bool ReadDefault(const DefaultValue& value, std::size_t position);
+  void RememberDefault(const DefaultValue& value, std::size_t position);
 
   // indirect_arguments.cc
   bool ConvertIndirect(const Reader* in, std::size_t position);
@@ -76,6 +78,8 @@ class Arguments {
   std::vector<std::unique_ptr<std::byte[]>> overflow_;
   std::byte storage_[192];
 };
+
+inline constexpr char kUseDot[] = "; call it with '.' in place of ':'";
 
 // "; use ':' in place of '.'" and the like, if that may be what went wrong with
 // a call of `callable` that was passed `count` values.

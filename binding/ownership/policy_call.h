@@ -67,11 +67,6 @@ class PolicyCall {
   bool IsField(std::size_t position) const;
   absl::Status FindStandIns();
 
-  absl::Status CheckAll() const;
-  const char* Check(const Policy& policy) const;
-  const char* WhyNotAdoptable(const Policy& policy, const Object& object) const;
-  const char* WhyInUse(Object& whole) const;
-  bool IsInOtherCall(const Object& object, bool counting_holds) const;
   std::vector<Object*> EndedBy(const Policy& policy) const;
   void Release(const Policy& policy, bool succeeded);
   void KeepArguments();
@@ -80,6 +75,13 @@ class PolicyCall {
   void NoteRelations();
   void AdoptArguments();
   bool has_begun(const Policy& policy) const;
+
+  // policy_refusals.cc
+  absl::Status CheckAll() const;
+  const char* Check(const Policy& policy) const;
+  const char* WhyNotAdoptable(const Policy& policy, const Object& object) const;
+  const char* WhyInUse(Object& whole) const;
+  bool IsInOtherCall(const Object& object, bool counting_holds) const;
 
   // policy_results.cc
   // Whether the argument is a field whose old value an assignment would end,
