@@ -215,5 +215,6 @@ test("a debugger's snapshot shows an object's fields, to a limited depth", funct
   enemy.rival, enemy.position.x = enemy, 3
   local shown = debug.getmetatable(enemy).__serialize(enemy)
   expectEqual({ shown.__name, shown.hp, shown.name, shown.position.x }, { "Enemy", 100, "node", 3 })
-  expectEqual(shown.rival.rival.rival, tostring(enemy))
+  expectEqual({ shown.rival.hp, shown.rival.rival.__name }, { 100, "Enemy" })
+  for _, value in pairs(shown.rival.rival) do assert(type(value) ~= "table") end
 end)
