@@ -2,6 +2,17 @@ load("//:defs.bzl", "ahu_lua_test")
 load("//examples:defs.bzl", "output_test")
 load("//tools:defs.bzl", "ahu_cc_binary", "ahu_cc_library")
 
+config_setting(
+    name = "no_rtti",
+    values = {"cxxopt": "-fno-rtti"},
+)
+
+# Box2D returns joints and shapes as their bases, and scripts use the subclasses.
+NEEDS_RTTI = select({
+    ":no_rtti": ["@platforms//:incompatible"],
+    "//conditions:default": [],
+})
+
 ahu_cc_binary(
     name = "falling_box",
     srcs = ["falling_box.cc"],
@@ -15,6 +26,7 @@ ahu_cc_binary(
 ahu_cc_library(
     name = "bindings",
     srcs = ["bindings.cc"],
+    target_compatible_with = NEEDS_RTTI,
     deps = [
         "//:ahu",
         "//addons:set_up",
