@@ -7,9 +7,17 @@ config_setting(
     values = {"cxxopt": "-fno-rtti"},
 )
 
+constraint_setting(name = "rtti")
+
+# No platform has this.
+constraint_value(
+    name = "missing",
+    constraint_setting = ":rtti",
+)
+
 # Box2D returns joints and shapes as their bases, and scripts use the subclasses.
 NEEDS_RTTI = select({
-    ":no_rtti": ["@platforms//:incompatible"],
+    ":no_rtti": [":missing"],
     "//conditions:default": [],
 })
 
