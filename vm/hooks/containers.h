@@ -8,6 +8,7 @@
 #include "ahu/vm/hooks/bridge.h"
 #include "ahu/vm/hooks/fields.h"
 #include "ahu/vm/hooks/internals.h"
+#include "ahu/vm/hooks/metatables.h"
 #include "ahu/vm/hooks/views.h"
 
 // The C functions of a container's metamethods.
@@ -94,17 +95,23 @@ AHU_INLINE char* ahu_locate_field(const AhuMemberCache* cache,
   return instance == NULL ? NULL : instance + member->where.offset;
 }
 
-AHU_OUTLINE int ahu_load_moving_field(const AhuMemberCache* cache,
-                                      const AhuMember* member, Udata* userdata,
+// These two find the member again. Passing it would keep registers from the
+// interpreter's common case.
+
+AHU_OUTLINE int ahu_load_moving_field(const TValue* self, const TValue* key,
                                       TValue* result) {
-  const char* address = ahu_locate_field(cache, member, userdata, 0);
+  const AhuMemberCache* cache = ahu_cache_of(uvalue(self)->metatable);
+  const AhuMember* member = AhuFindMember(cache, tsvalue(key));
+  const char* address = ahu_locate_field(cache, member, uvalue(self), 0);
   return address != NULL && ahu_load_scalar(member->read, address, result);
 }
 
-AHU_OUTLINE int ahu_store_moving_field(const AhuMemberCache* cache,
-                                       const AhuMember* member, Udata* userdata,
+AHU_OUTLINE int ahu_store_moving_field(const TValue* self, const TValue* key,
                                        const TValue* value) {
-  char* address = ahu_locate_field(cache, member, userdata, AHU_STATE_CONST);
+  const AhuMemberCache* cache = ahu_cache_of(uvalue(self)->metatable);
+  const AhuMember* member = AhuFindMember(cache, tsvalue(key));
+  char* address =
+      ahu_locate_field(cache, member, uvalue(self), AHU_STATE_CONST);
   return address != NULL && ahu_store_scalar(member->write, address, value);
 }
 

@@ -145,11 +145,9 @@ AHU_INLINE const AhuInstanceRecord* ahu_ordinary_state(
   return header->state;
 }
 
-// Where a C++ field is. For a script field, this leads nowhere.
 AHU_INLINE char* ahu_address_of(const AhuInstanceRecord* state,
                                 const AhuMember* member) {
-  // NOLINTNEXTLINE(performance-no-int-to-ptr)
-  return (char*)((uintptr_t)state->instance + (uintptr_t)member->where.offset);
+  return (char*)state->instance + member->where.offset;
 }
 
 AHU_INLINE int ahu_load_scalar(int access, const char* address,
@@ -189,16 +187,11 @@ AHU_INLINE int ahu_load_field(lua_State* L, const AhuMemberCache* cache,
                               const TString* key, TValue* result) {
   const AhuInstanceRecord* state =
       ahu_ordinary_state(cache, userdata, AHU_STATE_DEAD | AHU_STATE_VIEW);
-  const char* address;
   if (l_unlikely(state == NULL)) return 0;
-  address = ahu_address_of(state, member);
-  switch (member->read) {
-    case kAhuScriptField:
-    case kAhuOpenField:
-      return ahu_load_script_field(L, cache, member, userdata, key, result);
-    default:
-      return ahu_load_scalar(member->read, address, result);
-  }
+  return member->read >= kAhuBool
+             ? ahu_load_scalar(member->read, ahu_address_of(state, member),
+                               result)
+             : ahu_load_script_field(L, cache, member, userdata, key, result);
 }
 
 AHU_INLINE int ahu_store_scalar(int access, char* address,
@@ -239,16 +232,11 @@ AHU_INLINE int ahu_store_field(lua_State* L, const AhuMemberCache* cache,
                                const TString* key, const TValue* value) {
   const AhuInstanceRecord* state = ahu_ordinary_state(
       cache, userdata, AHU_STATE_DEAD | AHU_STATE_VIEW | AHU_STATE_CONST);
-  char* address;
   if (l_unlikely(state == NULL)) return 0;
-  address = ahu_address_of(state, member);
-  switch (member->write) {
-    case kAhuScriptField:
-    case kAhuOpenField:
-      return ahu_store_script_field(L, cache, member, userdata, key, value);
-    default:
-      return ahu_store_scalar(member->write, address, value);
-  }
+  return member->write >= kAhuBool
+             ? ahu_store_scalar(member->write, ahu_address_of(state, member),
+                                value)
+             : ahu_store_script_field(L, cache, member, userdata, key, value);
 }
 
 #endif  // AHU_VM_HOOKS_FIELDS_H_

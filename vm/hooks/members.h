@@ -129,7 +129,7 @@ AHU_INLINE int ahu_try_get_from_instance(lua_State* L, CallInfo* ci,
   if (l_likely(member->read > kAhuAccessor)) {
     return ahu_load_field(L, cache, member, uvalue(self), tsvalue(key),
                           s2v(result)) ||
-           ahu_load_moving_field(cache, member, uvalue(self), s2v(result));
+           ahu_load_moving_field(self, key, s2v(result));
   }
   if (member->read == kAhuValue) {
     ahu_load_value(L, member, s2v(result));
@@ -158,7 +158,7 @@ AHU_INLINE int ahu_try_set(lua_State* L, CallInfo* ci, const TValue* self,
   if (l_likely(member->write > kAhuAccessor)) {
     return ahu_store_field(L, cache, member, uvalue(self), tsvalue(key),
                            value) ||
-           ahu_store_moving_field(cache, member, uvalue(self), value);
+           ahu_store_moving_field(self, key, value);
   }
   if (member->write != kAhuAccessor) return 0;
   return ahu_try_setter(L, member->setter, ahu_slot_of(&cache->new_index), self,
