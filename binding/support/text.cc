@@ -23,7 +23,7 @@ constexpr std::size_t kMessageTail = 1500;
 constexpr std::size_t kMessageHead = kMaxBriefMessage - kMessageTail - 64;
 constexpr std::size_t kMaxMisspelling = 64;
 
-enum class Layout : std::uint8_t { kOneLine, kKeepLines };
+enum class Lines : std::uint8_t { kOneLine, kKeepLines };
 
 // The characters beyond ASCII that drive a terminal, break a line or reorder
 // the text around them.
@@ -33,14 +33,14 @@ bool IsWideControl(std::uint32_t code) {
 }
 
 // Removes the first character, or stray byte, of `text` and renders it.
-std::string TakeCharacter(std::string_view& text, Layout layout) {
+std::string TakeCharacter(std::string_view& text, Lines lines) {
   const std::string_view before = text;
   const std::optional<std::uint32_t> taken = TakeCodePoint(text, {});
   if (!taken) text.remove_prefix(1);
   const std::uint32_t code = taken.value_or(0);
   const std::string_view bytes = before.substr(0, before.size() - text.size());
-  if (code == '\n') return layout == Layout::kKeepLines ? "\n" : "\\n";
-  if (code == '\t') return layout == Layout::kKeepLines ? "\t" : "\\t";
+  if (code == '\n') return lines == Lines::kKeepLines ? "\n" : "\\n";
+  if (code == '\t') return lines == Lines::kKeepLines ? "\t" : "\\t";
   if (code == '\r') return "\\r";
   if (code < 0x20 || code == 0x7F) {
     return absl::StrFormat("\\x%02X", static_cast<unsigned char>(bytes[0]));
@@ -50,11 +50,11 @@ std::string TakeCharacter(std::string_view& text, Layout layout) {
 }
 
 // Removes and renders as much of the start of `text` as fits in `room` bytes.
-std::string TakeHead(std::string_view& text, std::size_t room, Layout layout) {
+std::string TakeHead(std::string_view& text, std::size_t room, Lines lines) {
   std::string head;
   while (!text.empty()) {
     std::string_view rest = text;
-    const std::string character = TakeCharacter(rest, layout);
+    const std::string character = TakeCharacter(rest, lines);
     if (head.size() + character.size() > room) break;
     head += character;
     text = rest;
@@ -63,17 +63,17 @@ std::string TakeHead(std::string_view& text, std::size_t room, Layout layout) {
 }
 
 // Removes and renders as much of the end of `text` as fits in `room` bytes.
-std::string TakeTail(std::string_view& text, std::size_t room, Layout layout) {
+std::string TakeTail(std::string_view& text, std::size_t room, Lines lines) {
   std::string_view kept =
       text.substr(text.size() - std::min(text.size(), room));
   for (int i = 0; i < 3 && !kept.empty() && IsContinuation(kept[0]); ++i) {
     kept.remove_prefix(1);
   }
   std::string_view all = kept;
-  const std::string tail = TakeHead(all, std::string::npos, layout);
+  const std::string tail = TakeHead(all, std::string::npos, lines);
   std::size_t start = 0;
   while (tail.size() - start > room) {
-    start += TakeCharacter(kept, layout).size();
+    start += TakeCharacter(kept, lines).size();
   }
   text.remove_suffix(kept.size());
   return tail.substr(start);
@@ -124,17 +124,17 @@ std::size_t Distance(std::string_view key, std::string_view name,
 
 std::string Brief(std::string_view text) {
   std::string_view rest = text;
-  std::string brief = TakeHead(rest, kMaxBrief, Layout::kOneLine);
+  std::string brief = TakeHead(rest, kMaxBrief, Lines::kOneLine);
   if (!rest.empty()) absl::StrAppend(&brief, "... (", text.size(), " bytes)");
   return brief;
 }
 
 std::string BriefMessage(std::string_view text) {
   std::string_view rest = text;
-  std::string whole = TakeHead(rest, kMaxBriefMessage, Layout::kKeepLines);
+  std::string whole = TakeHead(rest, kMaxBriefMessage, Lines::kKeepLines);
   if (rest.empty()) return whole;
-  const std::string head = TakeHead(text, kMessageHead, Layout::kKeepLines);
-  const std::string tail = TakeTail(text, kMessageTail, Layout::kKeepLines);
+  const std::string head = TakeHead(text, kMessageHead, Lines::kKeepLines);
+  const std::string tail = TakeTail(text, kMessageTail, Lines::kKeepLines);
   return absl::StrCat(head, " ... (", text.size(), " bytes omitted) ... ",
                       tail);
 }
