@@ -39,16 +39,17 @@ absl::Status AssignedValue::Keep(lua_State* state) {
   if (const BoundClass* type = runtime.FindClass(param.type.descriptor)) {
     NoteMayKeep(*type);
   }
-  absl::StatusOr<Object*> self = nullptr;
-  bool replaces = true;
+  // A copy of a static field has no whole to take its keeping from.
   if (!setter_.has_self || setter_.singleton != nullptr) {
-    self = ExternalIndex::Of(runtime).EnsureLostKeeper();
-  } else {
-    self = WholeFor(runtime, state, 1, StandInFor::kAll);
-    NoteMayKeep(runtime, state, 1);
-    replaces = !IsFieldView(runtime, *runtime.classes().ToHeader(state, 1));
+    ExternalIndex::Of(runtime).KeepUntilClose(*snapshot);
+    return absl::OkStatus();
   }
+  const absl::StatusOr<Object*> self =
+      WholeFor(runtime, state, 1, StandInFor::kAll);
   if (!self.ok() || *self == nullptr) return self.status();
+  NoteMayKeep(runtime, state, 1);
+  const bool replaces =
+      !IsFieldView(runtime, *runtime.classes().ToHeader(state, 1));
   WeakHandle keeper(*self);
   const Hold hold(**self);
   Keeping::Keep(**self, *snapshot, replaces ? &setter_ : nullptr);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include <vector>
 
 #include "absl/strings/str_cat.h"
 #include "ahu/binding/externals/external_index.h"
@@ -12,6 +13,7 @@
 #include "ahu/binding/support/raise.h"
 #include "ahu/core/objects/keeping.h"
 #include "ahu/core/objects/parts.h"
+#include "ahu/refs/store/collector_pause.h"
 
 namespace ahu::internal {
 
@@ -86,28 +88,81 @@ absl::StatusOr<Claimed> ClaimAsOwned(ExternalIndex& index,
   return Counted(*external);
 }
 
-// A result may have the address of what its own call has freed. It may as well
-// be that very instance, spared, so one that keeps something stays as it is.
-void MakeWayForResult(const ExternalIndex& index, const Callable* source,
-                      const ExternalPointer& pointer) {
-  if (source == nullptr || source->policy_call == nullptr ||
-      !source->policy_call->has_endings()) {
-    return;
+// Runs `claim` once the call that returns `pointer` has ended what it ends,
+// since a new instance may have that address. It may as well be the old one,
+// spared, so the result keeps what that one did.
+template <class Claiming>
+absl::StatusOr<Claimed> AfterEndings(RuntimeState& runtime,
+                                     const Callable* source,
+                                     const ExternalPointer& pointer,
+                                     Claiming claim) {
+  PolicyCall* policies = source == nullptr ? nullptr : source->policy_call;
+  if (policies == nullptr || !policies->has_endings()) return claim();
+  const External* there =
+      ExternalIndex::Of(runtime).At(*pointer.type, pointer.address);
+  std::vector<Keeping::Kept> all;
+  if (there != nullptr && Parts::IsEnding(*there))
+    all = Keeping::KeptBy(*there);
+  const CollectorPause pause(runtime.main());
+  policies->EndBeforeResults();
+  absl::StatusOr<Claimed> claimed = claim();
+  if (!claimed.ok()) return claimed;
+  for (const Keeping::Kept& kept : all) {
+    Object* object = kept.object.get();
+    if (object == nullptr || object->is_destroyed()) continue;
+    Keeping::Keep(*claimed->object, *object, kept.slot);
+    if (kept.slot != nullptr)
+      Keeping::Settle(*claimed->object, true, kept.slot, false);
   }
-  const External* there = index.At(*pointer.type, pointer.address);
-  if (there == nullptr || Keeping::KeptBy(*there).empty()) {
-    source->policy_call->EndBeforeResults();
-  }
+  return claimed;
 }
 
-}  // namespace
+absl::StatusOr<Claimed> GiveOwner(RuntimeState& runtime,
+                                  const ExternalPointer& pointer,
+                                  OwnerPtr owner) {
+  ExternalIndex& index = ExternalIndex::Of(runtime);
+  absl::StatusOr<Found> found = index.Find(pointer);
+  if (!found.ok()) return found.status();
+  const bool is_sole = owner->kind() == Owner::Kind::kSole;
+  External* known = External::Of(found->object);
+  if (found->object != nullptr && known == nullptr) {
+    if (!is_sole)
+      return Refusal(pointer, "this ",
+                     " is an ahu::Object, which only an ahu::Ptr can share");
+    owner->Abandon();
+    if (found->object->is_lent()) Parts::Disown(*found->object);
+    return Claimed{found->object, found->object};
+  }
+  if (known != nullptr && Access::IsDying(Parts::Outermost(*known))) {
+    index.Remove(*known);  // A destructor has given it away.
+    return GiveOwner(runtime, pointer, std::move(owner));
+  }
+  External* met = known != nullptr ? known : found->other_base;
+  if (met != nullptr && met->First().owner() != nullptr && is_sole) {
+    owner->Abandon();
+    return Refusal(pointer, "Lua owns this ",
+                   " already, so a unique_ptr cannot");
+  }
 
-absl::StatusOr<Claimed> ClaimPointer(RuntimeState& runtime, lua_State* state,
-                                     const Callable* source, Loans* loans,
-                                     const ExternalPointer& pointer) {
+  const Ptr<External> external = StandInFrom(index, *found);
+  if (found->other_base != nullptr) {
+    external->BecomeSecondTo(found->other_base->First());
+  }
+  // A shared_ptr may lead to a data member, which stays a part.
+  External& first = external->First();
+  if (!first.is_shared() && !Parts::IsEmbedded(first)) {
+    first.SetOwner(std::move(owner));
+  }
+  owner.reset();
+  first.IsInUse();
+  return Counted(*external);
+}
+
+absl::StatusOr<Claimed> FindOrClaim(RuntimeState& runtime, lua_State* state,
+                                    const Callable* source, Loans* loans,
+                                    const ExternalPointer& pointer) {
   ExternalIndex& index = ExternalIndex::Of(runtime);
   PolicyCall* policies = source == nullptr ? nullptr : source->policy_call;
-  MakeWayForResult(index, source, pointer);
   const absl::StatusOr<Found> found =
       index.Find(pointer, policies != nullptr && policies->makes_result());
   if (!found.ok()) return found.status();
@@ -134,8 +189,8 @@ absl::StatusOr<Claimed> ClaimPointer(RuntimeState& runtime, lua_State* state,
       known == nullptr ? found->type->spec->external : nullptr;
   if (ops != nullptr && ops->find_share != nullptr) {
     if (SharedVoid share = ops->find_share(found->address)) {
-      return ClaimOwned(runtime, nullptr, pointer,
-                        index.shares().OwnerFor(std::move(share)));
+      return GiveOwner(runtime, pointer,
+                       index.shares().OwnerFor(std::move(share)));
     }
   }
   if (has_policy && policies->returns_owned())
@@ -161,6 +216,16 @@ absl::StatusOr<Claimed> ClaimPointer(RuntimeState& runtime, lua_State* state,
   return Counted(*external);
 }
 
+}  // namespace
+
+absl::StatusOr<Claimed> ClaimPointer(RuntimeState& runtime, lua_State* state,
+                                     const Callable* source, Loans* loans,
+                                     const ExternalPointer& pointer) {
+  return AfterEndings(runtime, source, pointer, [&] {
+    return FindOrClaim(runtime, state, source, loans, pointer);
+  });
+}
+
 absl::StatusOr<Claimed> ClaimMember(RuntimeState& runtime, lua_State* state,
                                     int self, const ExternalPointer& pointer) {
   ExternalIndex& index = ExternalIndex::Of(runtime);
@@ -180,43 +245,9 @@ absl::StatusOr<Claimed> ClaimOwned(RuntimeState& runtime,
                                    const Callable* source,
                                    const ExternalPointer& pointer,
                                    OwnerPtr owner) {
-  ExternalIndex& index = ExternalIndex::Of(runtime);
-  MakeWayForResult(index, source, pointer);
-  absl::StatusOr<Found> found = index.Find(pointer);
-  if (!found.ok()) return found.status();
-  const bool is_sole = owner->kind() == Owner::Kind::kSole;
-  External* known = External::Of(found->object);
-  if (found->object != nullptr && known == nullptr) {
-    if (!is_sole)
-      return Refusal(pointer, "this ",
-                     " is an ahu::Object, which only an ahu::Ptr can share");
-    owner->Abandon();
-    if (found->object->is_lent()) Parts::Disown(*found->object);
-    return Claimed{found->object, found->object};
-  }
-  if (known != nullptr && Access::IsDying(Parts::Outermost(*known))) {
-    index.Remove(*known);  // A destructor has given it away.
-    return ClaimOwned(runtime, source, pointer, std::move(owner));
-  }
-  External* met = known != nullptr ? known : found->other_base;
-  if (met != nullptr && met->First().owner() != nullptr && is_sole) {
-    owner->Abandon();
-    return Refusal(pointer, "Lua owns this ",
-                   " already, so a unique_ptr cannot");
-  }
-
-  const Ptr<External> external = StandInFrom(index, *found);
-  if (found->other_base != nullptr) {
-    external->BecomeSecondTo(found->other_base->First());
-  }
-  // A shared_ptr may lead to a data member, which stays a part.
-  External& first = external->First();
-  if (!first.is_shared() && !Parts::IsEmbedded(first)) {
-    first.SetOwner(std::move(owner));
-  }
-  owner.reset();
-  first.IsInUse();
-  return Counted(*external);
+  return AfterEndings(runtime, source, pointer, [&] {
+    return GiveOwner(runtime, pointer, std::move(owner));
+  });
 }
 
 bool HasHolderForNew(const BoundClass& type) {

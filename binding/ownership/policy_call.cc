@@ -15,7 +15,6 @@
 #include "ahu/core/objects/lenders.h"
 #include "ahu/core/objects/parts.h"
 #include "ahu/core/objects/stand_in.h"
-#include "ahu/refs/store/collector_pause.h"
 #include "ahu/refs/store/protect.h"
 
 namespace ahu::internal {
@@ -265,7 +264,6 @@ void PolicyCall::End(bool returned) {
 }
 
 void PolicyCall::EndBeforeResults() {
-  const CollectorPause pause(state_);
   LetGo(true);
   ApplyEndings(/*to_objects=*/false);
 }

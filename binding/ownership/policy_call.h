@@ -41,7 +41,7 @@ class PolicyCall {
   bool makes_result() const;
   bool has_endings() const { return !endings_.empty(); }
   // Applies Ends and EndsParts now, to all but Objects, whose destructors say
-  // when they end. Runs no finalizer.
+  // when they end. May run the collector.
   void EndBeforeResults();
   absl::Status ClaimResult(Object& result);
   void NoteErrorStatus() { has_error_status_ = true; }

@@ -292,7 +292,8 @@ Ptr<Object> SnapshotOf(Object& object, bool and_value) {
 
 bool NoteMayKeep(const BoundClass& type) {
   const StorageOps* ops = type.spec->storage;
-  type.may_keep = ops == nullptr || ops->alignment >= alignof(void*);
+  type.may_keep =
+      type.may_keep || ops == nullptr || ops->alignment >= alignof(void*);
   return type.may_keep;
 }
 

@@ -54,8 +54,8 @@ Ptr<Object> SnapshotOf(Object& object, bool and_value);
 // The last of those that `keeper` keeps of that value, or null.
 Object* SnapshotIn(const Object& keeper, const Object& value);
 
-// Sets `may_keep` and returns it. A type that has no room for a pointer never
-// does.
+// Sets `may_keep` and returns it. It leaves alone a type that is not aligned as
+// a pointer is, such as a vector of floats.
 bool NoteMayKeep(const BoundClass& type);
 // Notes that the instance at `index` is about to keep something. If it is a
 // value, so then may others of its class, and of those it lies in. Needs two

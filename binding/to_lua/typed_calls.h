@@ -71,11 +71,17 @@ struct Fill {
     return false;
   }
   static bool FromSeveral(void* target, Reader first) {
-    auto values = Converter<T>::ReadEach(
-        [&]<class U>(std::optional<U>& result, int offset) {
-          auto value = ValueAfter(first, offset).AsOwned<U>();
-          if (value.has_value()) result.emplace(std::move(*value));
-        });
+    const auto read = [&] {
+      return Converter<T>::ReadEach(
+          [&]<class U>(std::optional<U>& result, int offset) {
+            auto value = ValueAfter(first, offset).AsOwned<U>();
+            if (value.has_value()) result.emplace(std::move(*value));
+          });
+    };
+    if constexpr (Contains(kTypeOf<T>, &TypeInfo::takes)) {
+      if (!Rehearse(first, [&] { return read().has_value(); })) return false;
+    }
+    auto values = read();
     if (values.has_value()) ResultAt(target).emplace(std::move(*values));
     return values.has_value();
   }

@@ -211,6 +211,7 @@ end)
 test("a result may have the address of what its own call has ended", function()
   local desk = Desk.new()
   local first = desk:refill()
+  first.guide = Thing.new()
   expectEqual(desk:refill().name, "slot")
   expectEnded(first)
 end)
@@ -280,4 +281,15 @@ test("a call may end what self kept, keep another, and return that", function()
   thing:replaceGuide(shelf, nil, first)
   expectEqual(thing:replaceGuide(shelf, first, second).name, "c")
   expectEqual(thing.name, "a")
+end)
+
+test("what a static field has kept outlasts the next assignment", function()
+  local order = Order.new()
+  order.thing = Thing.new("a")
+  Desk.standing = order
+  local old = Desk.standing
+  order.thing = Thing.new("b")
+  Desk.standing = order
+  expectEqual(collect(), {})
+  expectEqual(old:describe(), "a")
 end)
