@@ -20,7 +20,7 @@ Sections (default: all):
                     path. With _stock after its name, Ahu, plain Lua or sol2
                     runs on stock Lua. Of sol2's three forms, the default is the
                     fastest, repeated.
-  --rounds=N        The number of interleaved runs (default 3)
+  --rounds=N        The number of interleaved runs (default 3, or 11 for the game)
   --quick           Two short rounds, with no large game, and no build or
                     instructions section unless it is named
   --docs            Rewrite the figures and the chart in docs/ and README.md,
@@ -226,25 +226,19 @@ measure_round() {
 measure_rows() {
   local section=$1 measure=measure_time count=${rounds:-3} jobs round
   if has_twin "$section"; then measure=measure_ratio; fi
+  if [[ $section == game ]]; then count=${rounds:-11}; fi
   jobs=$(plan "$section")
   [[ -n $jobs ]] || return 0
   if has_twin "$section"; then
     echo "# ratios to a twin are the median of $count runs of at least $seconds s"
   elif [[ $section == game ]]; then
-    echo "# the game's figures are the best of $count runs, or of one at ten times the size"
+    echo "# the game's figures are the median of $count runs, or those of one at ten times the size"
   elif [[ $'\n'$jobs == *$'\n'timed* ]]; then
     echo "# times are the best of $count runs of at least $seconds s"
   fi
   for ((round = 1; round <= count; round++)); do
     echo "bench: $section, round $round of $count" >&2
-    if [[ $section == game ]]; then
-      # A game takes many seconds, so each build of Lua gets a core.
-      sed -n '/_stock$/p' <<<"$jobs" | measure_round "$measure" "$round" &
-      sed '/_stock$/d' <<<"$jobs" | measure_round "$measure" "$round"
-      wait $!
-    else
-      measure_round "$measure" "$round" <<<"$jobs"
-    fi
+    measure_round "$measure" "$round" <<<"$jobs"
   done
 }
 

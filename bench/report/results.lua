@@ -29,6 +29,7 @@ function Results.parse(text)
 end
 
 ---Noise only adds to a time, so the least counts. It moves a ratio either way, so the median does.
+---The same goes for a game, which is too long for any run to be free of noise.
 ---@param row string
 ---@param binding string
 ---@return number?
@@ -36,7 +37,7 @@ function Results:figure(row, binding)
   local rounds = (self.figures[row] or {})[binding]
   if not rounds then return nil end
   table.sort(rounds)
-  if not binding:find("/twin$") then return rounds[1] end
+  if not binding:find("/twin$") and not row:find("^game") then return rounds[1] end
   return (rounds[(#rounds + 1) // 2] + rounds[#rounds // 2 + 1]) / 2
 end
 
