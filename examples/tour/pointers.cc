@@ -34,7 +34,8 @@ struct Mixer {
 class Bank {
  public:
   void AddRef() { ++count_; }
-  void Drop() {
+  // Where this is inlined, GCC 12 wrongly warns of a use after free.
+  [[gnu::noinline]] void Drop() {
     if (--count_ == 0) delete this;
   }
   int count() const { return count_; }
