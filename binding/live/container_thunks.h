@@ -71,13 +71,16 @@ int ReturnElement(lua_State* state, const Callable& field, E& element,
   }
 }
 
+template <class E>
+concept ShownInPlace = ValueType<std::remove_const_t<E>> ||
+                       ExternalType<std::remove_const_t<E>> || LiveContainer<E>;
+
 // Fills in how elements are read. `Access::Find` gives an E*, or null.
 template <class E, class Access, bool kMayShowInPlace>
 constexpr void SetReading(ContainerOps& ops) {
   using Plain = std::remove_const_t<E>;
   ops.is_const = std::is_const_v<E>;
-  if constexpr (kMayShowInPlace &&
-                (ValueType<Plain> || ExternalType<Plain> || LiveContainer<E>)) {
+  if constexpr (kMayShowInPlace && ShownInPlace<E>) {
     if constexpr (!LiveContainer<E>) {
       ops.value_type = DescriptorOf<Plain>();
     } else {
@@ -171,7 +174,7 @@ struct SequenceAccess {
         ops.find = [](void* container, const Argument& key) -> void* {
           return const_cast<std::remove_const_t<E>*>(Find(container, key));
         };
-      } else if (ops.find != nullptr) {
+      } else if constexpr (ShownInPlace<E>) {
         ops.access = kAhuValue;
       }
     } else {
