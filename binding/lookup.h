@@ -62,13 +62,6 @@ struct Converter<Lookup<T>> {
   static constexpr internal::TypeInfo kType = {
       .kind = internal::TypeKind::kInstance,
       .descriptor = internal::DescriptorOf<Plain>()};
-  static constexpr bool MayBeDerived() {
-    if constexpr (internal::ValueType<Plain>) {
-      return std::is_polymorphic_v<T> && !std::is_final_v<T>;
-    } else {
-      return true;
-    }
-  }
   static void Write(Writer& out, const Lookup<T>& lookup) {
     internal::WriteLookup(out, {.type = kType.descriptor,
                                 .resolver = lookup.resolver_,

@@ -110,9 +110,7 @@ absl::StatusOr<Claimed> AfterEndings(RuntimeState& runtime,
   for (const Keeping::Kept& kept : all) {
     Object* object = kept.object.get();
     if (object == nullptr || object->is_destroyed()) continue;
-    Keeping::Keep(*claimed->object, *object, kept.slot);
-    if (kept.slot != nullptr)
-      Keeping::Settle(*claimed->object, true, kept.slot, false);
+    Keeping::KeepAlso(*claimed->object, *object, kept.slot);
   }
   return claimed;
 }

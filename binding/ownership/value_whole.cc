@@ -155,8 +155,7 @@ void KeepTheSame(const Object& original, ValueWhole& copy, bool with_slots) {
       const Hold hold(*object);
       KeepTheSame(*object, copy, false);
     } else if (slot != nullptr || !Keeping::Keeps(copy, *object)) {
-      Keeping::Keep(copy, *object, slot);
-      if (slot != nullptr) Keeping::Settle(copy, true, slot, false);
+      Keeping::KeepAlso(copy, *object, slot);
     }
   }
   copy.points_into = WeakHandle(PointsInto(original));

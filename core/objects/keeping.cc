@@ -36,6 +36,11 @@ void Keeping::Keep(Object& keeper, Object& kept, const void* slot) {
   if (owner.get() != nullptr) std::move(undo).Cancel();
 }
 
+void Keeping::KeepAlso(Object& keeper, Object& kept, const void* slot) {
+  Keep(keeper, kept, slot);
+  if (slot != nullptr) Settle(keeper, true, slot, false);
+}
+
 void Keeping::Settle(Object& keeper, bool added, const void* slot,
                      bool succeeded) {
   if (!keeper.is_related() || keeper.relations_->kept == nullptr) return;

@@ -23,6 +23,8 @@ class Keeping {
   // Adds an edge. If that throws, nothing has changed. May run the collector.
   // The edges of a `slot` replace each other; null is for those that add up.
   static void Keep(Object& keeper, Object& kept, const void* slot);
+  // The same outside any call, as for a copy: the slot's other edges stay.
+  static void KeepAlso(Object& keeper, Object& kept, const void* slot);
   // Ends a call that stores in `slot`, and that has `added` an edge unless it
   // stores null. If it `succeeded`, the slot's edges from before that call go.
   static void Settle(Object& keeper, bool added, const void* slot,
